@@ -1,0 +1,18 @@
+export default {
+  testEnvironment: 'node',
+  roots: ['<rootDir>/test'],
+  testRegex: '[.-](spec|test)\\.ts$',
+  testTimeout: 60_000,
+  verbose: false,
+  setupFiles: ['reflect-metadata'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: {
+    '\\.ts$': ['ts-jest', { useESM: true }],
+  },
+  moduleNameMapper: {
+    '^nestjs-geda$': '<rootDir>/lib/index.ts',
+    '^nestjs-geda/core$': '<rootDir>/lib/core.ts',
+    '^nestjs-geda/(typeorm|mikro-orm)$': '<rootDir>/lib/$1/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
+  },
+};
