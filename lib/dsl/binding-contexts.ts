@@ -1,0 +1,115 @@
+import type {
+  AdapterRef,
+  DtoToEntityMatcher,
+  EntityRetriever,
+  ValueConverter,
+  ValueType,
+} from '../adapters/adapter.interfaces.js';
+import type { EntityPath, ProjectionPath } from '../mapping/entity-path.js';
+import type { DtoCollectionOptions, NestedOptions, Ordering } from '../mapping/options.js';
+import type { ClassRef } from '../reflection/classes.js';
+import type { DtoEntityContext } from './registry.interfaces.js';
+
+// Each method sets the decorator option of the same name; mapping/options.ts says what they mean.
+
+/** Leads from one binding to the next. */
+export interface DtoEntityContextAppender<Dto = unknown, Entity = unknown> {
+  and(): DtoEntityContext<Dto, Entity>;
+}
+
+interface DirectionSteps<Dto, Entity> extends DtoEntityContextAppender<Dto, Entity> {
+  readOnly(on?: boolean): this;
+  writeOnly(on?: boolean): this;
+}
+
+interface PathSteps<Dto, Entity> extends DirectionSteps<Dto, Entity> {
+  /** Sets `value`, the dotted path on the entity. */
+  forField(path: EntityPath<Entity>): this;
+  entity(...classes: (ClassRef | readonly ClassRef[])[]): this;
+  entityBeanKeys(...keys: (string | readonly string[])[]): this;
+}
+
+interface NestedSteps<Dto, Entity> extends PathSteps<Dto, Entity> {
+  dto(dtoClass: ClassRef): this;
+  dtoBeanKey(key: string): this;
+  fields(fields: NonNullable<NestedOptions['fields']>): this;
+  construct(build: NonNullable<NestedOptions['construct']>): this;
+  constructEntity(build: NonNullable<NestedOptions['constructEntity']>): this;
+}
+
+interface RetrieverSteps {
+  retriever(retriever: AdapterRef<EntityRetriever>): this;
+  onMissing(policy: 'error' | 'null'): this;
+}
+
+interface OrderSteps {
+  orderBy(ordering: Ordering): this;
+  orderBy(...fields: string[]): this;
+}
+
+interface ItemSteps<Dto, Entity> extends NestedSteps<Dto, Entity> {
+  matchBy(...fields: (string | readonly string[])[]): this;
+  dtoToEntityMatcher(matcher: AdapterRef<DtoToEntityMatcher>): this;
+  dtoToEntityMatcherKey(key: string): this;
+  entityGenericType(entityClass: ClassRef): this;
+  entityGenericTypeKey(key: string): this;
+}
+
+/** The DSL's `@DtoField`. */
+export interface DtoFieldContext<Dto = unknown, Entity = unknown> extends NestedSteps<Dto, Entity> {
+  converter(converter: AdapterRef<ValueConverter>): this;
+  types(dtoType: ValueType, entityType: ValueType): this;
+  types(pair: readonly [ValueType, ValueType]): this;
+  convert(on?: boolean): this;
+  /** Makes this a virtual field. */
+  forVirtual(): DtoVirtualFieldContext<Dto, Entity>;
+  /** Makes this a parent, fetched by the given field of the nested DTO. Default: `'id'`. */
+  dtoParent(key?: string): DtoParentContext<Dto, Entity>;
+}
+
+/** The DSL's `@DtoParent`. */
+export interface DtoParentContext<Dto = unknown, Entity = unknown>
+  extends NestedSteps<Dto, Entity>, RetrieverSteps {}
+
+/** The DSL's `@DtoVirtualField`. */
+export interface DtoVirtualFieldContext<Dto = unknown, Entity = unknown> extends DirectionSteps<Dto, Entity> {
+  converter(converter: AdapterRef<ValueConverter>): this;
+  needs(...paths: (ProjectionPath<Entity> | readonly ProjectionPath<Entity>[])[]): this;
+}
+
+/** The DSL's `@DtoCollection`. */
+export interface DtoCollectionContext<Dto = unknown, Entity = unknown>
+  extends ItemSteps<Dto, Entity>, OrderSteps {
+  dtoCollectionClass(container: ClassRef): this;
+  dtoCollectionClassKey(key: string): this;
+  entityCollectionClass(container: ClassRef): this;
+  entityCollectionClassKey(key: string): this;
+  where(keep: NonNullable<DtoCollectionOptions['where']>): this;
+  whereDto(keep: NonNullable<DtoCollectionOptions['whereDto']>): this;
+  keepDtoOrder(on?: boolean): this;
+  removeMissing(on?: boolean): this;
+  onUnknownKey(policy: 'add' | 'reject'): this;
+}
+
+/** The DSL's `@DtoMap`. */
+export interface DtoMapContext<Dto = unknown, Entity = unknown> extends ItemSteps<Dto, Entity> {
+  dtoMapClass(container: ClassRef): this;
+  dtoMapClassKey(key: string): this;
+  entityMapOrCollectionClass(container: ClassRef): this;
+  entityMapOrCollectionClassKey(key: string): this;
+  entityCollectionMapKey(property: string): this;
+  useEntityMapKey(on?: boolean): this;
+}
+
+/** The DSL's `@DtoReference`. */
+export interface DtoReferenceContext<Dto = unknown, Entity = unknown>
+  extends PathSteps<Dto, Entity>, RetrieverSteps {
+  key(property: string): this;
+  many(on?: boolean): this;
+}
+
+/** The DSL's `@DtoProjection`. */
+export interface DtoProjectionContext<Dto = unknown, Entity = unknown>
+  extends DtoEntityContextAppender<Dto, Entity>, OrderSteps {
+  forField(path: ProjectionPath<Entity>): this;
+}

@@ -1,0 +1,56 @@
+import { describe } from '../reflection/values.js';
+import { Fault, formatKey } from './fault.js';
+
+const expected = (what: string, value: unknown): Fault =>
+  new Fault('INVALID_VALUE', `Expected ${what}, but got ${describe(value)}.`);
+
+const exceeded = (what: string, limit: string, value: number): Fault =>
+  new Fault('LIMIT_EXCEEDED', `${what} than limits.${limit} allows (${value}).`);
+
+/** The wording of failed transfers. Keys are the only data that it quotes. */
+export const faults = {
+  notAnObject: (value: unknown): Fault => expected('an object', value),
+  notACollection: (value: unknown): Fault => expected('an array', value),
+  notAMap: (value: unknown): Fault => expected('an object of keys and values', value),
+  notAKey: (value: unknown): Fault => expected('a key such as a number or a text', value),
+  parentWithoutKey: (key: string): Fault =>
+    new Fault('INVALID_VALUE', `Expected an object with the key "${key}".`),
+  unknownSubtype: (discriminator: string, names: readonly string[]): Fault =>
+    new Fault('INVALID_VALUE', `Expected "${discriminator}" to be one of: ${names.join(', ')}.`),
+  subtypeChanged: (discriminator: string): Fault =>
+    new Fault('INVALID_VALUE', `"${discriminator}" of the object being updated cannot change.`),
+  constructorCycle: (): Fault =>
+    new Fault(
+      'INVALID_VALUE',
+      'This cycle passes through a constructor (construct or constructEntity), so it cannot be built.',
+    ),
+  notFound: (entity: string, key: unknown): Fault =>
+    new Fault('NOT_FOUND', `No ${entity} has the key ${formatKey(key)}.`),
+  duplicateKey: (key: unknown): Fault =>
+    new Fault('DUPLICATE_KEY', `The key ${formatKey(key)} appears twice.`),
+  duplicateMatch: (): Fault => new Fault('DUPLICATE_KEY', 'An earlier item matches the same stored item.'),
+  unknownKey: (key: unknown): Fault =>
+    new Fault('UNKNOWN_KEY', `No item of this collection has the key ${formatKey(key)}.`),
+  unknownMatch: (): Fault => new Fault('UNKNOWN_KEY', 'No item of this collection matches.'),
+  tooDeep: (limit: number): Fault => exceeded('The data is nested more deeply', 'maxDepth', limit),
+  tooManyItems: (limit: number): Fault => exceeded('There are more items', 'maxItems', limit),
+  tooManyComparisons: (limit: number): Fault =>
+    exceeded('Matching takes more comparisons', 'maxComparisons', limit),
+  asyncRequired: (): Fault =>
+    new Fault(
+      'ASYNC_REQUIRED',
+      'An adapter or a lazy relation gave a promise. Await the async twin of this call (assembleEntityAsync, ' +
+        'assembleDtoAsync), or declare the @Transferable method async.',
+    ),
+  notLoaded: (entity: string, property: string): Fault =>
+    new Fault(
+      'NOT_LOADED',
+      `${entity}.${property} was not loaded, so saving a write into it would lose stored data. ` +
+        'Load it first, for example with findOptionsFor().',
+    ),
+  badBatchResult: (value: unknown): Fault =>
+    new Fault(
+      'ADAPTER_FAILED',
+      `retrieveByPrimaryKeys must give a Map of key to entity, not ${describe(value)}.`,
+    ),
+};

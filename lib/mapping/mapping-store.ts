@@ -1,0 +1,37 @@
+import type { BeanFactory } from '../adapters/adapter.interfaces.js';
+import { misuse } from '../errors/misuse.js';
+import { getOrCreate } from '../reflection/caches.js';
+import type { Class } from '../reflection/classes.js';
+import type { Mapping } from './mapping.js';
+
+/** The key under which a DSL registry keeps its store. */
+export const STORE = Symbol.for('nestjs-geda.store');
+
+const NONE: ReadonlyMap<Class, Mapping> = new Map();
+
+/** The content of one DSL registry: mappings by DTO and entity class, with `Object` for the generic one. */
+export class MappingStore {
+  revision = 0;
+  private readonly mappings = new Map<Class, Map<Class, Mapping>>();
+
+  constructor(readonly beanFactory: BeanFactory | undefined) {}
+
+  dtoClasses(): Class[] {
+    return [...this.mappings.keys()];
+  }
+
+  mappingsOf(dtoClass: Class): ReadonlyMap<Class, Mapping> {
+    return this.mappings.get(dtoClass) ?? NONE;
+  }
+
+  set(dtoClass: Class, entityClass: Class, mapping: Mapping): void {
+    getOrCreate(this.mappings, dtoClass, () => new Map<Class, Mapping>()).set(entityClass, mapping);
+    this.revision++;
+  }
+}
+
+export function storeOf(registry: object): MappingStore {
+  const store = (registry as { [STORE]?: MappingStore })[STORE];
+  if (store === undefined) throw misuse.notARegistry();
+  return store;
+}

@@ -1,0 +1,80 @@
+import type { Class } from '../reflection/classes.js';
+import { isArray } from '../reflection/values.js';
+import type {
+  DtoCollectionOptions,
+  DtoFieldOptions,
+  DtoMapOptions,
+  DtoOptions,
+  DtoProjectionOptions,
+  DtoReferenceOptions,
+  DtoVirtualFieldOptions,
+  RetrieverOptions,
+} from './options.js';
+
+export interface OptionsByKind {
+  field: DtoFieldOptions;
+  parent: DtoFieldOptions & RetrieverOptions & { readonly key?: string };
+  virtual: Partial<DtoVirtualFieldOptions>;
+  collection: DtoCollectionOptions;
+  map: DtoMapOptions;
+  reference: DtoReferenceOptions;
+  projection: DtoProjectionOptions & { readonly value?: string };
+}
+
+export type BindingKind = keyof OptionsByKind;
+
+/** How one DTO field is tied to the entity. */
+export type Binding<Kind extends BindingKind = BindingKind> = {
+  [K in Kind]: { readonly kind: K; readonly name: string; readonly options: OptionsByKind[K] };
+}[Kind];
+
+/** All that is declared for a DTO class, whether by decorators or by the DSL. */
+export interface Mapping {
+  readonly options: DtoOptions;
+  readonly bindings: readonly Binding[];
+  /** Mistakes seen while declaring. They wait here, so that all can be reported at once. */
+  readonly mistakes: readonly { readonly name: string; readonly text: string }[];
+}
+
+/** A binding that an entity declares for a DTO class. */
+export interface ForeignBinding {
+  readonly dto: Class | (() => Class);
+  readonly binding: Binding;
+}
+
+export const EMPTY_MAPPING: Mapping = Object.freeze({ options: {}, bindings: [], mistakes: [] });
+
+export function createBinding(kind: BindingKind, name: string, options: object): Binding {
+  return Object.freeze({ kind, name, options: frozenCopy(options) });
+}
+
+/** A binding for a field that is already bound takes the earlier one's place in the order. */
+export function withBindings(mapping: Mapping, added: readonly Binding[]): Mapping {
+  const byName = new Map([...mapping.bindings, ...added].map((binding) => [binding.name, binding]));
+  return Object.freeze({ ...mapping, bindings: Object.freeze([...byName.values()]) });
+}
+
+export function withOptions(mapping: Mapping, options: DtoOptions): Mapping {
+  return Object.freeze({ ...mapping, options: frozenCopy({ ...mapping.options, ...options }) });
+}
+
+export function withMistake(mapping: Mapping, name: string, text: string): Mapping {
+  return Object.freeze({ ...mapping, mistakes: [...mapping.mistakes, { name, text }] });
+}
+
+export function findBinding(mapping: Mapping, name: string): Binding | undefined {
+  return mapping.bindings.find((binding) => binding.name === name);
+}
+
+/** A string in place of a binding's options is its path. */
+export function toOptions<T extends object>(options: string | T | undefined): T | { value?: string } {
+  return typeof options === 'string' ? { value: options } : (options ?? {});
+}
+
+function frozenCopy<T extends object>(options: T): T {
+  const entries = Object.entries(options).map(([name, value]: [string, unknown]) => [
+    name,
+    isArray(value) ? Object.freeze([...value]) : value,
+  ]);
+  return Object.freeze(Object.fromEntries(entries)) as T;
+}

@@ -1,0 +1,67 @@
+import type { BindingKind, OptionsByKind } from './mapping.js';
+import type { DtoOptions } from './options.js';
+
+const DIRECTION = ['readOnly', 'writeOnly'] as const;
+const PATH = [...DIRECTION, 'value', 'entity', 'entityBeanKeys'] as const;
+const NESTED = [...PATH, 'dto', 'dtoBeanKey', 'fields', 'construct', 'constructEntity'] as const;
+const RETRIEVER = ['key', 'retriever', 'onMissing'] as const;
+const ITEMS = [
+  ...NESTED,
+  'matchBy',
+  'dtoToEntityMatcher',
+  'dtoToEntityMatcherKey',
+  'entityGenericType',
+  'entityGenericTypeKey',
+] as const;
+
+/** The options of each kind of binding. The DSL takes its methods from here, and the plan refuses any other. */
+export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof OptionsByKind[K])[] } = {
+  field: [...NESTED, 'converter', 'types', 'convert'],
+  parent: [...NESTED, ...RETRIEVER],
+  virtual: [...DIRECTION, 'converter', 'needs'],
+  collection: [
+    ...ITEMS,
+    'dtoCollectionClass',
+    'dtoCollectionClassKey',
+    'entityCollectionClass',
+    'entityCollectionClassKey',
+    'orderBy',
+    'where',
+    'whereDto',
+    'keepDtoOrder',
+    'removeMissing',
+    'onUnknownKey',
+  ],
+  map: [
+    ...ITEMS,
+    'dtoMapClass',
+    'dtoMapClassKey',
+    'entityMapOrCollectionClass',
+    'entityMapOrCollectionClassKey',
+    'entityCollectionMapKey',
+    'useEntityMapKey',
+  ],
+  reference: [...PATH, ...RETRIEVER, 'many'],
+  projection: ['value', 'readOnly', 'orderBy'],
+};
+
+export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [
+  'entity',
+  'entityKey',
+  'discriminator',
+  'subtypes',
+  'construct',
+  'constructEntity',
+  'convert',
+  'accessors',
+  'from',
+  'pick',
+  'omit',
+];
+
+/** The options that take one of a few words. */
+export const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
+  ['accessors', ['properties', 'methods']],
+  ['onMissing', ['error', 'null']],
+  ['onUnknownKey', ['add', 'reject']],
+]);
