@@ -1,0 +1,104 @@
+import type { Step } from '../plan/plan.js';
+import { incomingItems, itemsOf } from './containers.js';
+import { checkItem, ItemMatcher } from './item-matcher.js';
+import { arrange, commitItems, filled, reportItems, storedItems } from './item-sync.js';
+import { NEW } from './matching.js';
+import { editPath, type Place, readRelation } from './paths.js';
+import { after, each } from './pending.js';
+import type { Pipe } from './pipe.js';
+import type { Route } from './route.js';
+import type { Run } from './run.js';
+import { sendable } from './sendable.js';
+
+interface Incoming {
+  readonly dtos: readonly unknown[];
+  /** Their indexes as sent, where some were skipped. */
+  readonly segments: readonly number[] | undefined;
+}
+
+/** A collection of nested DTOs. A write synchronises the entity's own container. */
+export class CollectionPipe implements Pipe<'collection'> {
+  private readonly matcher: ItemMatcher;
+
+  constructor(
+    readonly step: Step<'collection'>,
+    readonly route: Route,
+  ) {
+    this.matcher = new ItemMatcher(step, route);
+  }
+
+  read(entity: object, run: Run): unknown {
+    return this.readFrom(0, entity, run);
+  }
+
+  readFrom(index: number, start: unknown, run: Run): unknown {
+    const { path, visible, order, dtoContainer, where } = this.step;
+    return after(readRelation(path.hops, index, start, run), (collection) => {
+      if (collection == null) return collection;
+      const items = visible ? itemsOf(collection).filter((item) => this.shows(item)) : itemsOf(collection);
+      return after(this.route.readAll(items, run) as unknown[], (dtos) => {
+        const sorted = order ? sortWithNullsLast(dtos, order) : dtos;
+        return sendable(filled(dtoContainer, sorted, where), where);
+      });
+    });
+  }
+
+  write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
+    const { path, where } = this.step;
+    const incoming = this.incoming(value ?? [], run);
+    const apply = (current: unknown, place: Place): unknown =>
+      current == null && value === null ? current : this.sync(incoming, current, place, run);
+    return editPath(
+      { hops: path.hops, where, end: 'content', creates: value !== null, apply },
+      holder,
+      run,
+      fresh,
+    );
+  }
+
+  announce(value: unknown, run: Run): void {
+    if (!this.route.fetches) return;
+    for (const dto of this.incoming(value, run).dtos) this.route.announce(dto, run);
+  }
+
+  private shows(item: unknown): boolean {
+    const { visible } = this.step;
+    return visible === undefined || item == null || Boolean(visible(item));
+  }
+
+  private incoming(value: unknown, run: Run): Incoming {
+    const { wanted } = this.step;
+    const dtos = incomingItems(value, run.environment.limits);
+    if (wanted === undefined) return { dtos, segments: undefined };
+    const keep = each(dtos, run, (dto) => (checkItem(dto), Boolean(wanted(dto)))) as boolean[];
+    const segments = [...dtos.keys()].filter((index) => keep[index]);
+    return { dtos: segments.map((index) => dtos[index]), segments };
+  }
+
+  private sync({ dtos, segments }: Incoming, current: unknown, place: Place, run: Run): unknown {
+    const { step, route } = this;
+    const stored = storedItems(current, step.where);
+    const shown = step.visible && stored.map((item) => this.shows(item));
+    const candidates = shown ? stored.map((item, index) => (shown[index] ? item : undefined)) : stored;
+    const rules = { where: step.where, rejectUnknown: step.rejectUnknown, segments };
+
+    return after(this.matcher.match(dtos, candidates, rules, run), (matches) => {
+      const write = (dto: unknown, index: number): unknown =>
+        route.write(dto, matches[index] === NEW ? undefined : stored[matches[index]], run, place);
+      return after(each(dtos, run, write, segments), (results) => {
+        const sync = { stored, matches, results, segments };
+        const order = arrange(
+          sync,
+          (index) => !step.removeMissing || shown?.[index] === false,
+          step.keepDtoOrder,
+        );
+        reportItems(sync, order, run);
+        return commitItems(sync, order, current, place, step, run);
+      });
+    });
+  }
+}
+
+function sortWithNullsLast(dtos: unknown[], order: (left: unknown, right: unknown) => number): unknown[] {
+  return [...dtos.filter((dto) => dto !== null).sort(order), ...dtos.filter((dto) => dto === null)];
+}

@@ -1,0 +1,182 @@
+import { type Segment, within } from '../errors/fault.js';
+import { faults } from '../errors/faults.js';
+import { mistakes } from '../errors/mistakes.js';
+import type { Step } from '../plan/plan.js';
+import { mistakeAt } from '../plan/problems.js';
+import { describe, isObject } from '../reflection/values.js';
+import { reportValue } from './changes.js';
+import { entriesOf, type Entry, isMapLike, itemsOf } from './containers.js';
+import { ItemMatcher } from './item-matcher.js';
+import { arrange, commitItems, type Order, reportItems, storedItems, type Sync } from './item-sync.js';
+import { assign } from './journal.js';
+import { exactToken } from './keys.js';
+import { commitEntries, filledMap } from './map-containers.js';
+import { matchByKey, matchByMatcher, type Matches, NEW } from './matching.js';
+import { editPath, type Place, readRelation } from './paths.js';
+import { after, each, type Pending } from './pending.js';
+import type { Pipe } from './pipe.js';
+import type { Route } from './route.js';
+import type { Run } from './run.js';
+import { sendable } from './sendable.js';
+
+/** A map of nested DTOs: from a map's values, from its keys, or from a collection. */
+export class MapPipe implements Pipe<'map'> {
+  private readonly matcher: ItemMatcher;
+
+  constructor(
+    readonly step: Step<'map'>,
+    readonly route: Route,
+  ) {
+    this.matcher = new ItemMatcher(step, route);
+  }
+
+  read(entity: object, run: Run): unknown {
+    const { path, itemKey, keysAreItems, dtoContainer, where } = this.step;
+    return after(readRelation(path.hops, 0, entity, run), (held) => {
+      if (held == null) return held;
+      const entries = itemKey ? distinct(this.keyed(itemsOf(held).filter(isObject))) : entriesOf(held);
+      const read = (item: unknown): unknown => (item == null ? null : this.route.read(item, run));
+      return after(each(this.itemsIn(entries), run, read, this.segmentsOf(entries)), (dtos) => {
+        const converted = entries.map(([key, value], index): Entry =>
+          keysAreItems ? [dtos[index], value] : [key, dtos[index]],
+        );
+        return sendable(filledMap(dtoContainer, converted, where), where);
+      });
+    });
+  }
+
+  write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
+    const { path, where } = this.step;
+    const incoming = this.incoming(value ?? {}, run);
+    const apply = (current: unknown, place: Place): unknown =>
+      current == null && value === null ? current : this.sync(incoming, current, place, run);
+    return editPath(
+      { hops: path.hops, where, end: 'content', creates: value !== null, apply },
+      holder,
+      run,
+      fresh,
+    );
+  }
+
+  announce(value: unknown, run: Run): void {
+    if (!this.route.fetches) return;
+    for (const dto of this.itemsIn(this.incoming(value, run))) this.route.announce(dto, run);
+  }
+
+  private incoming(value: unknown, run: Run): Entry[] {
+    return entriesOf(value, run.environment.limits.maxItems);
+  }
+
+  private sync(incoming: readonly Entry[], current: unknown, place: Place, run: Run): unknown {
+    const { step, route } = this;
+    const entries = this.storedEntries(current);
+    const stored = this.itemsIn(entries);
+    const segments = this.segmentsOf(incoming);
+
+    return after(this.match(incoming, entries, segments, run), (matches) => {
+      const write = (dto: unknown, index: number): unknown => {
+        if (matches[index] !== NEW) return route.write(dto, stored[matches[index]], run, place);
+        return after(route.write(dto, undefined, run, place), (item) =>
+          this.withKey(item as object, incoming[index][0], run),
+        );
+      };
+      return after(each(this.itemsIn(incoming), run, write, segments), (results) => {
+        const sync = { stored, matches, results, segments, storedSegments: this.segmentsOf(entries) };
+        const order = arrange(sync, () => false, false);
+        reportItems(sync, order, run);
+        if (step.itemKey) return commitItems(sync, order, current, place, step, run);
+        return commitEntries(this.entriesAfter(sync, order, incoming, entries, run), current, step, run);
+      });
+    });
+  }
+
+  private match(
+    incoming: readonly Entry[],
+    stored: readonly Entry[],
+    segments: readonly Segment[] | undefined,
+    run: Run,
+  ): Matches | Pending {
+    const { where, itemKey, keysAreItems, matchBy } = this.step;
+    const rules = { where, rejectUnknown: false, segments };
+    if (keysAreItems || matchBy.length > 0)
+      return this.matcher.match(this.itemsIn(incoming), this.itemsIn(stored), rules, run);
+    const keys = incoming.map(([key]) => key);
+    const custom = this.matcher.custom?.get(run);
+    if (custom === undefined)
+      return matchByKey(
+        keys,
+        stored.map(([key]) => key),
+        rules,
+      );
+    // As in GeDA, a matcher gets the stored key of a map, but the whole item of a collection.
+    return matchByMatcher(
+      custom,
+      keys,
+      stored.map(([key, item]) => (itemKey ? item : key)),
+      rules,
+      run,
+    );
+  }
+
+  private entriesAfter(
+    sync: Sync,
+    order: Order,
+    incoming: readonly Entry[],
+    stored: readonly Entry[],
+    run: Run,
+  ): Entry[] {
+    const { keysAreItems, matchBy } = this.step;
+    return order.map((index) => {
+      const [key, value] = incoming[index];
+      const old = stored[sync.matches[index]] as Entry | undefined;
+      if (keysAreItems) {
+        if (old !== undefined && value !== undefined) reportValue(run, old[1], value, index);
+        return [sync.results[index], value === undefined ? old?.[1] : value];
+      }
+      // An item that is matched by its own fields may have moved to another key.
+      if (old !== undefined && matchBy.length > 0) reportValue(run, old[0], key, { key });
+      return [old === undefined || matchBy.length > 0 ? key : old[0], sync.results[index]];
+    });
+  }
+
+  private storedEntries(current: unknown): Entry[] {
+    const { itemKey, where } = this.step;
+    if (itemKey) return this.keyed(storedItems(current, where));
+    if (current == null || isMapLike(current)) return entriesOf(current ?? {});
+    throw mistakeAt(
+      where,
+      mistakes.wrongStoredValue(describe(current), 'a map, or else entityCollectionMapKey'),
+    );
+  }
+
+  /** A new item of a collection would lose its key if its DTO does not carry it. */
+  private withKey(item: object, key: unknown, run: Run): object {
+    const property = this.step.itemKey?.on(item);
+    const held = property?.get(item);
+    if (property?.writable && held == null && !Object.isFrozen(item))
+      assign(property, item, held, key, run, true);
+    return item;
+  }
+
+  private keyed(items: readonly unknown[]): Entry[] {
+    return items.map((item) => [isObject(item) ? this.step.itemKey?.read(item) : undefined, item]);
+  }
+
+  private itemsIn(entries: readonly Entry[]): unknown[] {
+    return entries.map((entry) => entry[this.step.keysAreItems ? 0 : 1]);
+  }
+
+  private segmentsOf(entries: readonly Entry[]): Segment[] | undefined {
+    return this.step.keysAreItems ? undefined : entries.map(([key]) => ({ key }));
+  }
+}
+
+/** Two items under one key would hide one of them, and writing the map back would then remove it. */
+function distinct(entries: Entry[]): Entry[] {
+  const seen = new Set<unknown>();
+  for (const [key] of entries) {
+    if (seen.has(exactToken(key))) throw within(faults.duplicateKey(key), { key });
+    seen.add(exactToken(key));
+  }
+  return entries;
+}

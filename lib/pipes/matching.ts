@@ -1,0 +1,95 @@
+import type { DtoToEntityMatcher } from '../adapters/adapter.interfaces.js';
+import { type Segment, within } from '../errors/fault.js';
+import { faults } from '../errors/faults.js';
+import { mistakes } from '../errors/mistakes.js';
+import { mistakeAt } from '../plan/problems.js';
+import { isThenable } from '../reflection/values.js';
+import { exactToken, KeyIndex } from './keys.js';
+import { abandon, type Run } from './run.js';
+
+/** For each incoming item, the index of the stored item that it stands for, or `NEW`. */
+export type Matches = readonly number[];
+
+export const NEW = -1;
+
+export interface MatchRules {
+  readonly where: string;
+  readonly rejectUnknown: boolean;
+  /** The incoming items' places in an error's path, where those are not their indexes. */
+  readonly segments: readonly Segment[] | undefined;
+}
+
+/** An incoming key of undefined is a new item. */
+export function matchByKey(
+  incoming: readonly unknown[],
+  stored: readonly unknown[],
+  rules: MatchRules,
+): Matches {
+  const index = new KeyIndex(stored, (position) => position);
+  const taken = new Array<boolean>(stored.length).fill(false);
+  let unknown: Set<unknown> | undefined;
+  return incoming.map((key, position) => {
+    if (key === undefined) return NEW;
+    const match = index.get(key) ?? NEW;
+    if (match !== NEW ? taken[match] : unknown?.has(exactToken(key))) {
+      throw within(faults.duplicateKey(key), rules.segments?.[position] ?? position);
+    }
+    if (match !== NEW) taken[match] = true;
+    else if (rules.rejectUnknown)
+      throw within(faults.unknownKey(key), rules.segments?.[position] ?? position);
+    else (unknown ??= new Set()).add(exactToken(key));
+    return match;
+  });
+}
+
+/** Tries the free items first, from the earliest on, so that items in stored order cost one comparison each. */
+export function matchByMatcher(
+  matcher: DtoToEntityMatcher,
+  incoming: readonly unknown[],
+  stored: readonly unknown[],
+  rules: MatchRules,
+  run: Run,
+): Matches {
+  const { shared, transfer } = run;
+  const { maxComparisons } = run.environment.limits;
+  const taken = new Uint8Array(stored.length);
+  let firstFree = 0;
+
+  const find = (item: unknown, from: number, state: number): number => {
+    for (let index = from; index < stored.length; index++) {
+      if (taken[index] !== state || stored[index] == null) continue;
+      if (++shared.comparisons > maxComparisons) throw faults.tooManyComparisons(maxComparisons);
+      const answer: unknown = matcher.match(item, stored[index], transfer);
+      if (!answer) continue;
+      if (!isThenable(answer)) return index;
+      abandon(answer);
+      throw mistakeAt(rules.where, mistakes.asyncMatcher());
+    }
+    return NEW;
+  };
+
+  return incoming.map((item, position) => {
+    try {
+      const match = find(item, firstFree, 0);
+      if (match === NEW && find(item, 0, 1) !== NEW) throw faults.duplicateMatch();
+      if (match === NEW && rules.rejectUnknown) throw faults.unknownMatch();
+      if (match !== NEW) taken[match] = 1;
+      while (taken[firstFree] === 1) firstFree++;
+      return match;
+    } catch (error) {
+      throw within(error, rules.segments?.[position] ?? position);
+    }
+  });
+}
+
+/** Whether no key, null and undefined aside, stands twice. Generated code asks this before it skips matching. */
+export function areDistinct(keys: readonly unknown[]): boolean {
+  if (keys.length > 16) {
+    const present = keys.filter((key) => key != null);
+    return new Set(present).size === present.length;
+  }
+  for (let i = 1; i < keys.length; i++) {
+    for (let j = 0; j < i; j++) if (keys[i] === keys[j] && keys[i] != null) return false;
+  }
+  return true;
+}

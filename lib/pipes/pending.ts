@@ -1,0 +1,129 @@
+import { type Segment, within } from '../errors/fault.js';
+import type { Run } from './run.js';
+
+type Outcome = { readonly ok: boolean; readonly value: unknown };
+
+/**
+ * A result that waits for a promise. Pipes return one only when they must, so sync and async calls share their code.
+ * Unlike a promise it continues at once when settled, and never after its run has ended.
+ */
+export class Pending {
+  private outcome: Outcome | undefined = undefined;
+  private listeners: ((outcome: Outcome) => void)[] = [];
+
+  constructor(private readonly run: Run) {}
+
+  static all(values: readonly unknown[], run: Run): Pending {
+    const joined = new Pending(run);
+    const results = [...values];
+    let left = 1;
+    const arrive = (): void => void (--left === 0 && joined.settle(true, results));
+    values.forEach((value, index) => {
+      if (!(value instanceof Pending)) return;
+      left++;
+      value.listen((outcome) => {
+        if (!outcome.ok) return joined.settle(false, outcome.value);
+        results[index] = outcome.value;
+        arrive();
+      });
+    });
+    arrive();
+    return joined;
+  }
+
+  /** Goes on with the value, at the depth and path of this moment. */
+  chain(next: (value: never) => unknown): Pending {
+    const { run } = this;
+    const { depth, trail } = run;
+    const chained = new Pending(run);
+    this.listen(({ ok, value }) => {
+      if (!ok) return chained.settle(false, value);
+      run.depth = depth;
+      run.trail = trail;
+      let result: unknown;
+      try {
+        result = next(value as never);
+      } catch (error) {
+        return chained.settle(false, error);
+      }
+      chained.settle(true, result);
+    });
+    return chained;
+  }
+
+  within(segment: Segment): Pending {
+    return this.mapError((error) => within(error, segment));
+  }
+
+  mapError(map: (error: unknown) => unknown): Pending {
+    const mapped = new Pending(this.run);
+    this.listen(({ ok, value }) => mapped.settle(ok, ok ? value : map(value)));
+    return mapped;
+  }
+
+  settle(ok: boolean, value: unknown): void {
+    if (value instanceof Pending) return value.listen((outcome) => this.settle(outcome.ok, outcome.value));
+    if (this.outcome !== undefined) return;
+    this.outcome = { ok, value };
+    for (const listener of this.listeners.splice(0)) this.listen(listener);
+  }
+
+  listen(listener: (outcome: Outcome) => void): void {
+    if (this.outcome === undefined) this.listeners.push(listener);
+    else if (!this.run.ended) listener(this.outcome);
+  }
+}
+
+/** Goes on with a value now, or later if it is pending. */
+export function after<T>(value: T | Pending, next: (value: T) => unknown): unknown {
+  return value instanceof Pending ? value.chain(next) : next(value);
+}
+
+/** The values themselves, or a pending list if any of them is pending. */
+export function gather<T>(values: (T | Pending)[], run: Run): T[] | Pending {
+  return run.waiting && values.some((value) => value instanceof Pending)
+    ? Pending.all(values, run)
+    : (values as T[]);
+}
+
+/** Like `gather`, for items whose failures have not been given their index yet. */
+export function gatherItems(items: unknown[], run: Run): unknown[] | Pending {
+  return gather(
+    items.map((item, index) => (item instanceof Pending ? item.within(index) : item)),
+    run,
+  );
+}
+
+/** Does some work, placing its error under a name, index or key. */
+export function inside(segment: Segment, work: () => unknown): unknown {
+  try {
+    const result = work();
+    return result instanceof Pending ? result.within(segment) : result;
+  } catch (error) {
+    throw within(error, segment);
+  }
+}
+
+/** Works through items, placing each one's errors and changes under its index or key. */
+export function each<T>(
+  items: readonly T[],
+  run: Run,
+  work: (item: T, index: number) => unknown,
+  segments?: readonly Segment[],
+): unknown[] | Pending {
+  const { trail } = run;
+  const results: unknown[] = [];
+  let index = 0;
+  try {
+    for (; index < items.length; index++) {
+      const segment = segments === undefined ? index : segments[index];
+      if (trail !== undefined) run.trail = { parent: trail, segment };
+      const result = work(items[index], index);
+      results.push(run.waiting && result instanceof Pending ? result.within(segment) : result);
+    }
+  } catch (error) {
+    throw within(error, segments === undefined ? index : segments[index]);
+  }
+  run.trail = trail;
+  return gather(results, run);
+}

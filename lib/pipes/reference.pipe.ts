@@ -1,0 +1,95 @@
+import type { Hop } from '../plan/hop.js';
+import type { Step } from '../plan/plan.js';
+import { isObject } from '../reflection/values.js';
+import { incomingItems, itemsOf } from './containers.js';
+import { arrange, commitItems, reportItems, storedItems } from './item-sync.js';
+import { Fetcher } from './lookups.js';
+import { matchByKey, NEW } from './matching.js';
+import { editPath, peek, type Place, readRelation } from './paths.js';
+import { after, each } from './pending.js';
+import type { Pipe } from './pipe.js';
+import { relink } from './relink.js';
+import type { Run } from './run.js';
+
+/** The key of a related entity, or the keys of several. A write fetches the entities and never changes them. */
+export class ReferencePipe implements Pipe<'reference'> {
+  private readonly fetcher: Fetcher;
+  private readonly keyPath: readonly Hop[];
+
+  constructor(readonly step: Step<'reference'>) {
+    this.fetcher = new Fetcher(step.lookup);
+    this.keyPath = step.many ? [] : [...step.path.hops, step.key];
+  }
+
+  read(entity: object, run: Run): unknown {
+    const { hops } = this.step.path;
+    const last = hops.length - 1;
+    const owner = last === 0 ? entity : readRelation(hops.slice(0, last), 0, entity, run);
+    return after(owner, (found) => peek(this.keyPath, last, found) ?? this.readFrom(last, found, run));
+  }
+
+  readFrom(index: number, start: unknown, run: Run): unknown {
+    return after(readRelation(this.step.path.hops, index, start, run), (related) => {
+      if (related == null || !this.step.many) return this.keyOf(related);
+      return itemsOf(related).map((item) => this.keyOf(item) ?? null);
+    });
+  }
+
+  write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
+    if (this.step.many) return this.writeMany(value, holder, run, fresh);
+    const fetched = value === null ? null : this.fetcher.fetch(value, run);
+    return relink(this.step, fetched, (related) => this.keyOf(related), holder, run, fresh);
+  }
+
+  announce(value: unknown, run: Run): void {
+    for (const key of this.step.many ? incomingItems(value, run.environment.limits) : [value]) {
+      this.fetcher.announce(key, run);
+    }
+  }
+
+  /** A relation that holds a bare key gives that key. */
+  private keyOf(related: unknown): unknown {
+    return isObject(related) ? this.step.key.read(related) : related;
+  }
+
+  private writeMany(value: unknown, holder: object, run: Run, fresh: boolean): unknown {
+    const { path, where } = this.step;
+    const keys = value === null ? [] : incomingItems(value, run.environment.limits);
+    return after(
+      each(keys, run, (key) => this.fetcher.fetch(key, run)),
+      (fetched) => {
+        const apply = (current: unknown, place: Place): unknown =>
+          current == null && value === null ? current : this.sync(keys, fetched, current, place, run);
+        return editPath(
+          { hops: path.hops, where, end: 'content', creates: value !== null, apply },
+          holder,
+          run,
+          fresh,
+        );
+      },
+    );
+  }
+
+  /** Entities that are linked already stay, and the keys give the order. */
+  private sync(
+    keys: readonly unknown[],
+    fetched: unknown[],
+    current: unknown,
+    place: Place,
+    run: Run,
+  ): unknown {
+    const { where } = this.step;
+    const segments = [...keys.keys()].filter((index) => fetched[index] !== null);
+    const stored = storedItems(current, where);
+    const matches = matchByKey(
+      segments.map((index) => this.keyOf(fetched[index]) ?? keys[index]),
+      stored.map((item) => this.keyOf(item)),
+      { where, rejectUnknown: false, segments },
+    );
+    const results = matches.map((match, index) => (match === NEW ? fetched[segments[index]] : stored[match]));
+    const sync = { stored, matches, results, segments };
+    const order = arrange(sync, () => false, true);
+    reportItems(sync, order, run);
+    return commitItems(sync, order, current, place, { where, entityContainer: undefined }, run);
+  }
+}

@@ -1,0 +1,112 @@
+import { faults } from '../errors/faults.js';
+import { mistakes } from '../errors/mistakes.js';
+import type { Link } from '../plan/plan.js';
+import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
+import { ClassCache, getOrCreate } from '../reflection/caches.js';
+import { nameOf } from '../reflection/classes.js';
+import { describe, isObject, isRecordLike, isThenable } from '../reflection/values.js';
+import { quietly } from './changes.js';
+import { Pair, type Workshop } from './pair.js';
+import { type Place, plainObjectFor } from './paths.js';
+import { each } from './pending.js';
+import type { Pipe } from './pipe.js';
+import type { Run } from './run.js';
+
+/** A link that can run: it checks what arrives, and picks the pair for its class. */
+export class Route {
+  readonly pairs: ClassCache<Pair>;
+  private expectedPair: Pair | undefined = undefined;
+
+  constructor(
+    readonly link: Link,
+    private readonly workshop: Workshop,
+    readonly isRoot: boolean,
+  ) {
+    this.pairs = new ClassCache((type) => new Pair(link.plan(type), this, workshop), !isRoot);
+  }
+
+  /** The pair to assume while there is no entity. */
+  get expected(): Pair {
+    return (this.expectedPair ??= this.pairs.forClass(this.link.expectedClass()));
+  }
+
+  get fetches(): boolean {
+    return this.expected.plan.fetches;
+  }
+
+  pairFor(entity: object): Pair {
+    return this.pairs.forObject(entity);
+  }
+
+  read(entity: unknown, run: Run, dto?: object): unknown {
+    if (!isObject(entity)) throw faults.notAnObject(entity);
+    if (isThenable(entity))
+      return run.wait(entity).chain((loaded) => (loaded == null ? null : this.read(loaded, run, dto)));
+    const pair = this.pairs.forObject(entity);
+    return dto === undefined ? pair.read(entity, run) : pair.fill(entity, run, dto);
+  }
+
+  /** The first item's pair reads them all, and comes back here for any of another class. */
+  readAll(items: readonly unknown[], run: Run): unknown {
+    const [first] = items;
+    return isObject(first) && !isThenable(first)
+      ? this.pairFor(first).readAll(items, run)
+      : this.readEach(items, run);
+  }
+
+  readEach(items: readonly unknown[], run: Run): unknown {
+    return each(items, run, (item) => (item == null ? null : this.read(item, run)));
+  }
+
+  /** Updates `current`, or creates an entity for `place`. Gives the entity that should stand there. */
+  write(dto: unknown, current: unknown, run: Run, place?: Place): unknown {
+    if (!isRecordLike(dto)) throw faults.notAnObject(dto);
+    if (isObject(current)) return this.pairs.forObject(current).update(dto, run, current);
+    if (current != null)
+      throw mistakeAt(this.link.where, mistakes.wrongStoredValue(describe(current), 'an object'));
+
+    const pair = this.expected;
+    const { constructEntity, family } = pair.plan;
+    if (place && !(this.link.entity ?? constructEntity ?? family)) plainObjectFor(place, this.link.where);
+    return run.trail === undefined ? pair.create(dto, run) : quietly(run, () => pair.create(dto, run));
+  }
+
+  /** Walks a DTO ahead of its write, noting the keys to fetch. */
+  announce(dto: unknown, run: Run, entity?: object): void {
+    const pair = entity === undefined ? this.expected : this.pairFor(entity);
+    if (!pair.plan.fetches || !isRecordLike(dto)) return;
+    if (pair.tracked) {
+      const seen = getOrCreate(run.shared.seen, this, () => new Map<object, unknown>());
+      if (seen.has(dto)) return;
+      seen.set(dto, dto);
+      if (run.depth >= run.environment.limits.maxDepth) throw faults.tooDeep(run.depth);
+      run.depth++;
+    }
+    const { family } = pair.plan;
+    const named = family && dto[family.discriminator];
+    for (const { name, link } of family?.members ?? []) {
+      if (named === undefined || named === name) this.workshop.routeFor(link).announce(dto, run);
+    }
+    for (const pipe of named === undefined ? pair.writers : []) {
+      const value = pipe.announce && pipe.step.field.read(dto);
+      if (value != null) pipe.announce?.(value, run);
+    }
+    if (pair.tracked) run.depth--;
+  }
+
+  /** The pipe of a key field, for an entity's class or else the expected one. A subtype may be the one to bind it. */
+  pipeNamed(name: string, entity?: object): Pipe {
+    const { pipes, plan } = entity === undefined ? this.expected : this.pairFor(entity);
+    const pipe =
+      pipes.get(name) ??
+      plan.family?.members
+        .map(({ link }) => this.workshop.routeFor(link).expected.pipes.get(name))
+        .find(Boolean);
+    if (pipe !== undefined) return pipe;
+    throwIfBlocked(plan.problems, false);
+    throw mistakeAt(
+      this.link.where,
+      mistakes.unknownField('its key', name, nameOf(plan.dtoClass), [...pipes.keys()]),
+    );
+  }
+}
