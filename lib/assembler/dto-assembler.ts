@@ -1,0 +1,81 @@
+import type { Registry } from '../dsl/registry.interfaces.js';
+import { misuse } from '../errors/misuse.js';
+import { type MappingStore, storeOf } from '../mapping/mapping-store.js';
+import type { Limits } from '../pipes/run.js';
+import { WeakTable } from '../reflection/caches.js';
+import { type Class, isClass } from '../reflection/classes.js';
+import { describe } from '../reflection/values.js';
+import type { Assembler } from './assembler.interface.js';
+import type { BaseAssembler } from './base-assembler.js';
+import { CompositeAssembler } from './composite-assembler.js';
+import type { Synthesizer } from './engine.js';
+import { PairAssembler } from './pair-assembler.js';
+
+/** The options of `DtoAssembler.newCustomAssembler`. */
+export interface AssemblerOptions {
+  readonly registry?: Registry | null;
+  readonly synthesizer?: Synthesizer;
+  readonly limits?: Partial<Limits>;
+}
+
+const pairs = new WeakTable<BaseAssembler>();
+const composites = new WeakTable<BaseAssembler>();
+
+/**
+ * Makes assemblers, for use without a `DtoSupport`. A mistake in the mapping is thrown at once.
+ *
+ * @example
+ * const dto = DtoAssembler.newAssembler(OrderDto, Order).assembleDto(new OrderDto(), order);
+ */
+export class DtoAssembler {
+  private constructor() {}
+
+  /** The cached assembler for a pair. Without `entityClass`, the DTO's own entity is used. */
+  static newAssembler<Dto extends object, Entity extends object = object>(
+    dtoClass: Class<Dto>,
+    entityClass?: Class<Entity> | null,
+    registry?: Registry | null,
+  ): Assembler<Dto, Entity> {
+    const entity = entityClass ?? undefined;
+    const store = prepare(dtoClass, entity ? [entity] : [], registry);
+    return checked(
+      pairs.getOrCreate([dtoClass, entity, store], () => new PairAssembler(dtoClass, entity, store, {})),
+    );
+  }
+
+  /** A new assembler with settings of its own. Keep it: it holds the generated code. */
+  static newCustomAssembler<Dto extends object, Entity extends object = object>(
+    dtoClass: Class<Dto>,
+    entityClass?: Class<Entity> | null,
+    { registry, synthesizer, limits }: AssemblerOptions = {},
+  ): Assembler<Dto, Entity> {
+    const store = prepare(dtoClass, entityClass ? [entityClass] : [], registry);
+    return checked(new PairAssembler(dtoClass, entityClass ?? undefined, store, { synthesizer, limits }));
+  }
+
+  /** The cached assembler for one DTO and several entities, which its methods take as an array. */
+  static newCompositeAssembler<Dto extends object>(
+    dtoClass: Class<Dto>,
+    entityClasses: readonly Class[],
+    registry?: Registry | null,
+  ): Assembler<Dto, readonly (object | null | undefined)[]> {
+    const store = prepare(dtoClass, entityClasses, registry);
+    const create = (): BaseAssembler => new CompositeAssembler(dtoClass, [...entityClasses], store);
+    return checked(composites.getOrCreate([dtoClass, store, ...entityClasses], create));
+  }
+}
+
+function prepare(
+  dtoClass: Class,
+  entityClasses: readonly Class[],
+  registry?: Registry | null,
+): MappingStore | undefined {
+  for (const type of [dtoClass, ...entityClasses] as unknown[])
+    if (!isClass(type)) throw misuse.notAClass(describe(type));
+  return registry ? storeOf(registry) : undefined;
+}
+
+function checked<Dto, Entity>(assembler: BaseAssembler): Assembler<Dto, Entity> {
+  assembler.check();
+  return assembler as unknown as Assembler<Dto, Entity>;
+}

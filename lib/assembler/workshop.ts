@@ -1,0 +1,96 @@
+import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { Adapters } from '../adapters/adapters-repository.js';
+import type { OrmPlugin } from '../adapters/orm.interfaces.js';
+import { REVISION } from '../adapters/revision.js';
+import { compile } from '../compiler/compile.js';
+import type { MappingStore } from '../mapping/mapping-store.js';
+import type { Mode, Pair, Routine, Workshop as Routes } from '../pipes/pair.js';
+import { Route } from '../pipes/route.js';
+import type { Environment, Limits } from '../pipes/run.js';
+import type { AdapterUse, Link } from '../plan/plan.js';
+import { Planner, type RootSpec } from '../plan/planner.js';
+import { getOrCreate } from '../reflection/caches.js';
+import type { Class } from '../reflection/classes.js';
+import type { AdapterFinder } from './adapter-finder.js';
+
+export interface WorkshopSettings {
+  readonly adapters: AdapterFinder;
+  readonly limits: Limits;
+  readonly orm: OrmPlugin | undefined;
+  readonly typeConverters: readonly TypeConverter[];
+  readonly store: MappingStore | undefined;
+  readonly beanFactory: BeanFactory;
+  readonly compiles: boolean;
+  readonly tracksAll: boolean;
+}
+
+/** A cache under a class, held weakly, or under a bean key. */
+class BeanCache<V> {
+  private readonly byClass = new WeakMap<Class, V>();
+  private byKey: Map<string, V> | undefined = undefined;
+
+  get(source: Class | string): V | undefined {
+    return typeof source === 'string' ? this.byKey?.get(source) : this.byClass.get(source);
+  }
+
+  set(source: Class | string, value: V): void {
+    if (typeof source === 'string') (this.byKey ??= new Map<string, V>()).set(source, value);
+    else this.byClass.set(source, value);
+  }
+}
+
+/** The plans and generated code for one state of a registry and a bean factory. */
+export class Workshop implements Routes, Environment {
+  readonly planner: Planner;
+  readonly limits: Limits;
+  readonly beanFactory: BeanFactory;
+  readonly tracksAll: boolean;
+  private readonly routes = new WeakMap<Link, Route>();
+  private readonly roots = new BeanCache<Route>();
+  private readonly creatingRoots = new BeanCache<BeanCache<Route>>();
+
+  constructor(private readonly settings: WorkshopSettings) {
+    this.planner = new Planner(settings);
+    ({ limits: this.limits, beanFactory: this.beanFactory, tracksAll: this.tracksAll } = settings);
+  }
+
+  /** Where a call starts, for whatever entity it brings. */
+  root(dto: Class | string): Route {
+    return this.roots.get(dto) ?? getOrCreate(this.roots, dto, () => this.newRoot({ dto }));
+  }
+
+  /** Where a call starts that names the entity's class. */
+  rootFor(dto: Class | string, entity: Class | string): Route {
+    return (
+      this.creatingRoots.get(dto)?.get(entity) ??
+      getOrCreate(
+        getOrCreate(this.creatingRoots, dto, () => new BeanCache<Route>()),
+        entity,
+        () => this.newRoot({ dto, entity }),
+      )
+    );
+  }
+
+  newRoot(spec: RootSpec): Route {
+    const link = this.planner.root(spec);
+    link.dto.require();
+    if (spec.entity !== undefined) link.entity?.require();
+    return new Route(link, this, true);
+  }
+
+  routeFor(link: Link): Route {
+    return getOrCreate(this.routes, link, () => new Route(link, this, false));
+  }
+
+  compile(pair: Pair, mode: Mode): Routine | undefined {
+    return this.settings.compiles ? compile(pair, mode) : undefined;
+  }
+
+  adaptersRevision(): number {
+    return this.settings.adapters.repository[REVISION] ?? NaN;
+  }
+
+  findAdapter(use: AdapterUse, own: Adapters | undefined): object {
+    return this.settings.adapters.find(use, own);
+  }
+}

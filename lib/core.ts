@@ -1,0 +1,63 @@
+export type {
+  AdapterRef,
+  BeanFactory,
+  DtoToEntityMatcher,
+  EntityRetriever,
+  ExtensibleBeanFactory,
+  Transfer,
+  TypeConverter,
+  ValueConverter,
+} from './adapters/adapter.interfaces.js';
+export { type Adapters, AdaptersRepository } from './adapters/adapters-repository.js';
+export { Converters } from './adapters/converters.js';
+export { DefaultBeanFactory } from './adapters/default-bean-factory.js';
+export type { OrmPlugin } from './adapters/orm.interfaces.js';
+export type { Assembler } from './assembler/assembler.interface.js';
+export { type AssemblerOptions, DtoAssembler } from './assembler/dto-assembler.js';
+export type { Synthesizer } from './assembler/engine.js';
+export {
+  DtoCollection,
+  DtoField,
+  DtoMap,
+  DtoParent,
+  DtoProjection,
+  DtoReference,
+  DtoVirtualField,
+  MapsTo,
+} from './decorators/binding.decorators.js';
+export { Dto } from './decorators/dto.decorator.js';
+export type {
+  DtoCollectionContext,
+  DtoEntityContextAppender,
+  DtoFieldContext,
+  DtoMapContext,
+  DtoParentContext,
+  DtoProjectionContext,
+  DtoReferenceContext,
+  DtoVirtualFieldContext,
+} from './dsl/binding-contexts.js';
+export { Registries } from './dsl/registries.js';
+export type { DtoContext, DtoEntityContext, Registry } from './dsl/registry.interfaces.js';
+export { GedaError, MappingError, TransferError, type TransferErrorCode } from './errors/geda.error.js';
+export type {
+  DtoCollectionOptions,
+  DtoFieldOptions,
+  DtoMapOptions,
+  DtoOptions,
+  DtoParentOptions,
+  DtoProjectionOptions,
+  DtoReferenceOptions,
+  DtoVirtualFieldOptions,
+} from './mapping/options.js';
+export type { Change } from './pipes/changes.js';
+export type { Limits } from './pipes/run.js';
+export type { Class } from './reflection/classes.js';
+export { DtoSupport, type DtoSupportAware } from './support/dto-support.js';
+export type { DtoEvent, DtoEventListener } from './support/events.js';
+export { GedaFacade } from './support/geda-facade.js';
+export type {
+  DtoSupportOptions,
+  ExplainOptions,
+  TransferOptions,
+  VerifyOptions,
+} from './support/support.options.js';
