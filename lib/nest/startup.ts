@@ -1,0 +1,193 @@
+import { Logger, type OnModuleInit } from '@nestjs/common';
+import { listAdapters } from '../adapters/adapters-repository.js';
+import { Verification } from '../assembler/verification.js';
+import { MappingError } from '../errors/geda.error.js';
+import { storeOf } from '../mapping/mapping-store.js';
+import { type Class, classOf, isClass } from '../reflection/classes.js';
+import { isObject, toArray } from '../reflection/values.js';
+import { DtoSupport } from '../support/dto-support.js';
+import { type DtoEvent, type DtoEventListener, isListenerClass } from '../support/events.js';
+import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
+import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
+import type { InstanceBuilder, Wrapper } from './instance-builder.js';
+import { SETUP } from './tokens.js';
+import type { TransferInterceptor } from './transfer.interceptor.js';
+import { type TransferableMethod, transferablesOf } from './transferable-method.js';
+import { verifyMethod } from './verify-method.js';
+
+/** Registers what the root and the features bring, before any lifecycle hook, and then verifies it all. */
+export class Startup implements OnModuleInit, AdapterHost {
+  private readonly logger = new Logger('GedaModule');
+  private readonly built = new WeakMap<Class, object>();
+  private readonly verified = new WeakSet<TransferableMethod>();
+  private readonly warned = new Set<string>();
+  private unverified: GedaFeatureOptions[] = [];
+  private problems: string[] = [];
+  private awaited: number;
+
+  constructor(
+    private readonly support: DtoSupport,
+    private readonly interceptor: TransferInterceptor,
+    private readonly builder: InstanceBuilder,
+    private readonly options: GedaModuleOptions,
+  ) {
+    this.awaited = [...builder.modules.values()].filter(({ providers }) => providers.has(SETUP)).length;
+    if (this.active) support.adapters.provide = (type) => this.built.get(type) ?? builder.existing(type);
+  }
+
+  /** False when a test has replaced the support, which leaves nothing to set up. */
+  private get active(): boolean {
+    return this.support instanceof DtoSupport;
+  }
+
+  async addRoot(registrar: AdaptersRegistrar): Promise<void> {
+    if (!this.active) return;
+    for (const [event, listeners] of Object.entries(this.options.listeners ?? {})) {
+      for (const listener of toArray(listeners)) {
+        await this.attempt(async () => {
+          const instance = isListenerClass(listener) ? await this.instance(listener, this.builder) : listener;
+          this.support.addListener(event as DtoEvent, instance as DtoEventListener);
+        });
+      }
+    }
+    await this.addAdapters(this.options, this.builder);
+    await registrar.registerAdapters(this.support);
+    await this.arrive(this.options);
+  }
+
+  async addFeature(feature: GedaFeatureOptions, builder: InstanceBuilder): Promise<void> {
+    if (!this.active) return;
+    this.support.extend({ beans: feature.beans, registries: feature.registries });
+    await this.addAdapters(feature, builder);
+    await this.buildAdapters([feature], [], builder);
+    await this.arrive(feature);
+  }
+
+  adopt(key: string, adapter: object): void {
+    if (!this.active) return;
+    this.builder.refuseRequestScope(classOf(adapter));
+    this.register(key, adapter);
+  }
+
+  async onModuleInit(): Promise<void> {
+    for (const { instance } of this.wrappers()) {
+      if (isObject(instance) && transferablesOf(classOf(instance)).length > 0)
+        this.interceptor.bind?.(instance);
+    }
+    if (this.active) await this.verify();
+  }
+
+  /** A lazy module arrives after the count is full. It gets no hook, so it is verified here. */
+  private async arrive(options: GedaFeatureOptions): Promise<void> {
+    this.unverified.push(options);
+    const left = --this.awaited;
+    if (left <= 0) await this.prepare();
+    if (left < 0) await this.verify();
+  }
+
+  private async prepare(): Promise<void> {
+    for (const wrapper of this.wrappers()) {
+      const key = typesOf(wrapper)
+        .concat(wrapper.token)
+        .map(adapterKeyOf)
+        .find((found) => found !== undefined);
+      if (key !== undefined)
+        await this.attempt(async () => this.register(key, await this.builder.instanceOf(wrapper)));
+    }
+    await this.buildAdapters(this.unverified, this.methods(), this.builder);
+  }
+
+  private async verify(): Promise<void> {
+    await this.prepare();
+    const methods = this.methods();
+    const verification = this.survey(this.unverified, methods);
+    for (const method of methods) this.verified.add(method);
+    for (const problem of this.problems) verification.reject(problem);
+    [this.unverified, this.problems] = [[], []];
+    for (const warning of verification.finish(this.options.strict === true)) {
+      if (!this.warned.has(warning)) this.logger.warn(warning);
+      this.warned.add(warning);
+    }
+  }
+
+  private survey(
+    features: readonly GedaFeatureOptions[],
+    methods: readonly TransferableMethod[],
+  ): Verification {
+    const { book } = this.support;
+    const verification = new Verification();
+    const declared = new Set<Class>();
+    for (const registry of book.registries.values()) {
+      for (const dto of storeOf(registry).dtoClasses()) {
+        verification.add(book.workshop({ registry }), dto);
+        declared.add(dto);
+      }
+    }
+    const workshop = book.workshop(undefined);
+    for (const { dtos = [], beans = {} } of features) {
+      const isMapped = (type: Class): boolean => workshop.planner.source.allMappings(type).length > 0;
+      for (const dto of dtos) if (!declared.has(dto) || isMapped(dto)) verification.add(workshop, dto);
+      for (const bean of Object.values(beans).filter(isMapped)) verification.add(workshop, bean);
+    }
+    for (const method of methods) verifyMethod(method, this.support, verification);
+    return verification;
+  }
+
+  private async addAdapters({ adapters }: GedaFeatureOptions, builder: InstanceBuilder): Promise<void> {
+    for (const [key, adapter] of listAdapters(adapters)) {
+      await this.attempt(async () =>
+        this.support.registerAdapter(key, await this.instance(adapter, builder)),
+      );
+    }
+  }
+
+  /** Builds the adapters that mappings and the type table name by class. */
+  private async buildAdapters(
+    features: readonly GedaFeatureOptions[],
+    methods: readonly TransferableMethod[],
+    builder: InstanceBuilder,
+  ): Promise<void> {
+    for (const type of this.survey(features, methods).adapterClasses()) {
+      await this.attempt(() => this.instance(type, builder));
+    }
+  }
+
+  private async instance(source: object, builder: InstanceBuilder): Promise<object> {
+    if (!isClass(source)) return source;
+    if (!this.built.has(source)) this.built.set(source, await builder.obtain(source));
+    return this.built.get(source) as object;
+  }
+
+  /** A class that two modules provide is still one adapter. */
+  private register(key: string, adapter: object): void {
+    const known = this.support.adapters.repository.getByKey(key);
+    if (known === undefined || classOf(known) !== classOf(adapter))
+      this.support.registerAdapter(key, adapter);
+  }
+
+  private async attempt(work: () => Promise<unknown>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      if (!(error instanceof MappingError)) throw error;
+      this.problems.push(...error.problems);
+    }
+  }
+
+  private methods(): TransferableMethod[] {
+    const methods = this.wrappers().flatMap(typesOf).filter(isClass).flatMap(transferablesOf);
+    return [...new Set(methods)].filter((method) => !this.verified.has(method));
+  }
+
+  private wrappers(): Wrapper[] {
+    return [...this.builder.modules.values()].flatMap(({ providers, controllers }) => [
+      ...providers.values(),
+      ...(controllers.values() as Iterable<Wrapper>),
+    ]);
+  }
+}
+
+/** A factory's or a value's class shows only in its instance. */
+function typesOf({ metatype, instance }: Wrapper): unknown[] {
+  return isObject(instance) ? [metatype, classOf(instance)] : [metatype];
+}

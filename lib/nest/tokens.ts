@@ -1,0 +1,31 @@
+import { Inject } from '@nestjs/common';
+import { DEFAULT_REGISTRY } from '../support/registry-book.js';
+
+// Nest quotes a token that it cannot resolve, so these two say what is missing.
+export const INTERCEPTOR = Symbol.for('TransferInterceptor, which GedaModule.forRoot() provides');
+export const STARTUP = Symbol.for('the root of GedaModule, which GedaModule.forRoot() provides');
+
+export const OPTIONS = Symbol.for('nestjs-geda.options');
+export const SETUP = Symbol.for('nestjs-geda.setup');
+
+/** The injection token of the bean factory, for `overrideProvider` and `inject`. */
+export const BEAN_FACTORY: unique symbol = Symbol.for('nestjs-geda.bean-factory');
+
+/** `forRootAsync` learns its registries' names too late to provide them, so it provides the ones that are asked for. */
+export const injectedRegistries = new Set<string>();
+
+/** The injection token of a DSL registry, for `overrideProvider` and `inject`. */
+export function getRegistryToken(name: string = DEFAULT_REGISTRY): symbol {
+  return Symbol.for(`nestjs-geda registry "${name}"`);
+}
+
+/** Injects the application's bean factory. */
+export function InjectBeanFactory(): PropertyDecorator & ParameterDecorator {
+  return Inject(BEAN_FACTORY);
+}
+
+/** Injects a DSL registry. Default: the one named `'default'`. */
+export function InjectRegistry(name: string = DEFAULT_REGISTRY): PropertyDecorator & ParameterDecorator {
+  injectedRegistries.add(name);
+  return Inject(getRegistryToken(name));
+}
