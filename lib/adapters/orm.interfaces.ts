@@ -19,10 +19,19 @@ export interface OrmProperty {
   set?(owner: object, value: unknown): void;
   /** Gives a property of the related entity that is known without loading it, or undefined. */
   peek?(owner: object, name: string): unknown;
-  /** False when the owner is stored and this property was not fetched with it. */
+  /** False when the owner is stored and this property was not fetched. Only a promise from `get` then allows a write. */
   isLoaded?(owner: object): boolean;
   /** Makes `items` the content of the ORM's own collection. */
   replaceItems?(owner: object, items: readonly unknown[]): void;
   /** Called before `set` or `replaceItems`, with the entities about to be linked. Returns the undo step. */
   remember?(owner: object, incoming: readonly unknown[]): () => void;
+}
+
+/** The key of the hook through which a retriever learns which property a binding's keys are values of. */
+export const BY_PROPERTY = Symbol.for('nestjs-geda.byProperty');
+
+/** A retriever that can fetch by more than the primary key. */
+export interface PropertyRetriever {
+  /** The retriever for a dotted path. The same path must give the same one, so that its keys are fetched together. */
+  [BY_PROPERTY]?(entityClass: Class | undefined, property: string): EntityRetriever;
 }

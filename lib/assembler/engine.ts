@@ -32,7 +32,10 @@ export class Workshops {
   /** Only the pipes record changes, so a call that asks for them is interpreted. */
   get(tracksAll = false, recordsChanges = false): Workshop {
     const { settings } = this;
-    const revision = (settings.store?.revision ?? 0) + (revisionOf(settings.beanFactory) ?? 0);
+    const revision =
+      (settings.store?.revision ?? 0) +
+      (revisionOf(settings.beanFactory) ?? 0) +
+      (revisionOf(settings.orm) ?? 0);
     if (revision !== this.revision) [this.revision, this.variants] = [revision, []];
     return (this.variants[(tracksAll ? 1 : 0) + (recordsChanges ? 2 : 0)] ??= this.create(
       tracksAll,

@@ -1,4 +1,5 @@
 import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
+import { BY_PROPERTY, type PropertyRetriever } from '../adapters/orm.interfaces.js';
 import { faults } from '../errors/faults.js';
 import type { Lookup } from '../plan/plan.js';
 import { getOrCreate } from '../reflection/caches.js';
@@ -117,7 +118,8 @@ export class Lookups {
 
 /** Fetches the entities that one step's keys name. */
 export class Fetcher {
-  private readonly retriever: AdapterSlot<EntityRetriever>;
+  private readonly retriever: AdapterSlot<EntityRetriever & PropertyRetriever>;
+  private property: string | undefined = undefined;
 
   constructor(private readonly lookup: Lookup) {
     this.retriever = new AdapterSlot(lookup.retriever);
@@ -148,7 +150,11 @@ export class Fetcher {
   private batch(run: Run): Batch {
     const retriever = this.retriever.get(run);
     checkRetriever(retriever, this.lookup);
-    return (run.shared.lookups ??= new Lookups()).batchFor(retriever, this.lookup);
+    const keyed = retriever[BY_PROPERTY]?.(
+      this.lookup.entity?.concrete,
+      (this.property ??= this.lookup.property()),
+    );
+    return (run.shared.lookups ??= new Lookups()).batchFor(keyed ?? retriever, this.lookup);
   }
 }
 

@@ -69,11 +69,14 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   const property = edit.hops[index].on(owner);
   const end = index === edit.hops.length - 1 ? edit.end : 'step';
   if (index === edit.hops.length - 1 && !property.writable) return undefined;
-  if (end !== 'value' && end !== 'link' && !fresh && property.orm?.isLoaded?.(owner) === false) {
+  const unloaded = end !== 'value' && property.orm?.isLoaded?.(owner) === false;
+  // A lazy relation is not worth a query where nothing is stored, or where the old link goes unseen.
+  const unseen = unloaded && (fresh || (end === 'link' && run.trail === undefined));
+  const held = unseen ? undefined : property.get(owner);
+  if (unloaded && !fresh && end !== 'link' && !isThenable(held)) {
     throw faults.notLoaded(nameOf(classOf(owner)), property.name);
   }
   const place = { owner, property, fresh };
-  const held = property.get(owner);
   if (end === 'value' || !isThenable(held)) return visit(edit, index, place, held, held, run);
   return run.wait(held).chain((current) => visit(edit, index, place, held, current, run));
 }

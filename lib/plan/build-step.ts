@@ -39,7 +39,8 @@ const BUILDERS: { [K in BindingKind]: (site: Site<K>) => Built } = {
     const link = site.link(target);
     if (link === undefined) return undefined;
     if (!site.options.readOnly) checkFields(site, link, '@DtoParent', [key]);
-    return { kind: 'parent', path: target.path, link, key, lookup: lookupFor(site, link.entity) };
+    const lookup = lookupFor(site, link.entity, () => keyPathOf(link, key));
+    return { kind: 'parent', path: target.path, link, key, lookup };
   },
 
   virtual(site) {
@@ -58,7 +59,7 @@ const BUILDERS: { [K in BindingKind]: (site: Site<K>) => Built } = {
   reference(site) {
     const { key = 'id', many = false } = site.options;
     const { path, entity, inferred } = site.target(true);
-    const lookup = lookupFor(site, entity ?? site.bean('entity', inferred));
+    const lookup = lookupFor(site, entity ?? site.bean('entity', inferred), () => key);
     return { kind: 'reference', path, key: new Hop(key, site.access), many, lookup };
   },
 
@@ -161,12 +162,24 @@ export function buildStep<Kind extends BindingKind>(site: Site<Kind>): Step | un
   };
 }
 
-function lookupFor(site: Site<'parent'> | Site<'reference'>, entity: Lookup['entity']): Lookup {
+/** Asked at the first write, since the parent's plan may be the one being built. */
+function keyPathOf(link: Link, key: string): string {
+  const { steps, family } = link.plan(link.expectedClass());
+  const inherited = family?.members.flatMap(({ link }) => link.plan(link.expectedClass()).steps) ?? [];
+  return [...steps, ...inherited].find(({ name }) => name === key)?.path.text || key;
+}
+
+function lookupFor(
+  site: Site<'parent'> | Site<'reference'>,
+  entity: Lookup['entity'],
+  property: Lookup['property'],
+): Lookup {
   const { retriever = DEFAULT_RETRIEVER, onMissing }: RetrieverOptions = site.options;
   return {
     retriever: site.adapter('retriever', retriever) as AdapterUse,
     entity,
     required: onMissing !== 'null',
+    property,
   };
 }
 

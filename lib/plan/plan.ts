@@ -78,6 +78,8 @@ export interface Lookup {
   readonly retriever: AdapterUse;
   readonly entity: Bean | undefined;
   readonly required: boolean;
+  /** The path, on the fetched entity, of the property that the keys are values of. */
+  property(): string;
 }
 
 export type Comparator = (left: unknown, right: unknown) => number;

@@ -1,0 +1,3 @@
+export { findOptionsFor } from './find-options.js';
+export { typeOrm } from './plugin.js';
+export { typeOrmRetriever } from './retriever.js';
