@@ -18,7 +18,7 @@ export interface Job {
 
 /** Undoes a run, and gives the error to throw for it. */
 export function abort(run: Run, error: unknown): Error {
-  run.ended = true;
+  run.scheduler.ended = true;
   rollBack(run);
   return toGedaError(error, run.writes);
 }
@@ -26,7 +26,7 @@ export function abort(run: Run, error: unknown): Error {
 /** Gives a run's result, as a promise if it is pending. */
 export function conclude(run: Run, result: unknown): unknown {
   if (!run.waiting || !(result instanceof Pending)) return result;
-  return run.finish(result).catch((error: unknown) => {
+  return result.toPromise().catch((error: unknown) => {
     throw abort(run, error);
   });
 }

@@ -56,7 +56,7 @@ function writeThroughStep({ step }: ValuePipe, { unit, fresh, general }: WriteSi
   const type = fresh && outer.bean?.key === undefined ? outer.bean?.concrete : undefined;
   const create =
     type && holdsData(inner.properties.forClass(type))
-      ? js`else if (owner == null && value !== null) {
+      ? js`else if (owner == null && value !== null && run.heldNulls === undefined) {
           const created = new ${unit.ref(type, 'Entity')}();
           ${set(js`created`, inner.name, unit)}
           value = created;
@@ -89,7 +89,7 @@ function writeField(pipe: Pipe, unit: Unit, fresh: boolean): Code {
     }`;
 }
 
-/** Generated writes never wait: in an async call, a pair that might have to is left to `interpreted`. */
+/** Generated writes never wait: in an async call or a recursion, a pair that might have to is left to `interpreted`. */
 export function writeFunction(
   unit: Unit,
   mode: 'create' | 'populate' | 'update',
@@ -108,7 +108,7 @@ export function writeFunction(
   );
   return js`function write(dto, run${mode === 'create' ? js`` : js`, entity`}) {
       ${mode === 'create' ? js`const entity = new ${unit.ref(plan.entityClass, 'Entity')}();` : js``}
-      ${neverWaits ? js`` : js`if (run.async) return ${unit.ref(interpreted, 'interpreted')}(dto, run, entity);`}
+      ${neverWaits ? js`` : js`if (run.async || run.depth > 0) return ${unit.ref(interpreted, 'interpreted')}(dto, run, entity);`}
       let value, old, at = 0;
       ${unit.inTurn(writers, (pipe) => writeField(pipe, unit, mode !== 'update'))}
       return entity;

@@ -23,7 +23,8 @@ const SWITCHES = new Set([
 ]);
 
 function valueOf(option: string, args: unknown[]): unknown {
-  if (LISTS.has(option) || args.length > 1) return args.flat();
+  const list = LISTS.has(option) ? args[0] !== undefined : args.length > 1;
+  if (list) return args.flat();
   return SWITCHES.has(option) ? (args[0] ?? true) : args[0];
 }
 

@@ -49,8 +49,7 @@ export function replaceItems(container: unknown[] | SetLike, items: readonly unk
     for (const item of items) container.add(item);
     return;
   }
-  // A sealed array would take part of the change and then refuse to be restored.
-  if (!Object.isExtensible(container)) container.push(undefined);
+  refuseIfLocked(container);
   let same = 0;
   while (same < items.length && same < container.length && container[same] === items[same]) same++;
   if (same < container.length) container.splice(same);
@@ -60,6 +59,7 @@ export function replaceItems(container: unknown[] | SetLike, items: readonly unk
 /** Leaves the entries that already stand in the right order where they are. */
 export function replaceEntries(container: object, entries: readonly Entry[]): void {
   const map = isMap(container) ? container : undefined;
+  if (map === undefined) refuseIfLocked(container);
   const record = container as Record<PropertyKey, unknown>;
   const keyOf = (key: unknown): unknown => (map || typeof key === 'symbol' ? key : String(key));
   let kept = 0;
@@ -74,6 +74,12 @@ export function replaceEntries(container: object, entries: readonly Entry[]): vo
     if (map) map.set(key, value);
     else setOwn(container, own, value);
   });
+}
+
+/** A container that cannot grow would take the removals, and then refuse to be restored. */
+function refuseIfLocked(container: object): void {
+  if (!Object.isExtensible(container))
+    throw new TypeError('The container is frozen, sealed or not extensible.');
 }
 
 export function shallowCopy(value: object): object {

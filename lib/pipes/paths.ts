@@ -1,13 +1,14 @@
-import { markChanged } from '../adapters/models.js';
+import { markChanged, rememberTracking } from '../adapters/models.js';
 import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import type { Hop } from '../plan/hop.js';
 import { mistakeAt } from '../plan/problems.js';
 import { holdsPlainObjects, type Property } from '../plan/property.js';
+import { getOrCreate } from '../reflection/caches.js';
 import { classOf, type Fields, nameOf } from '../reflection/classes.js';
 import { describe, isArray, isObject, isPlainObject, isThenable } from '../reflection/values.js';
 import { shallowCopy } from './containers.js';
-import { assign } from './journal.js';
+import { assign, onRollback } from './journal.js';
 import { after, Pending } from './pending.js';
 import type { Run } from './run.js';
 
@@ -64,6 +65,12 @@ export interface Edit {
   apply(current: unknown, place: Place): unknown;
 }
 
+/** A write of null that found a step missing. */
+export interface HeldNull {
+  readonly edit: Edit;
+  readonly index: number;
+}
+
 /** Walks a path for a write. What is missing is built whole before it is attached, so no setter sees a placeholder. */
 export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, index = 0): unknown {
   const property = edit.hops[index].on(owner);
@@ -76,6 +83,8 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   if (unloaded && !fresh && end !== 'link' && !isThenable(held)) {
     throw faults.notLoaded(nameOf(classOf(owner)), property.name);
   }
+  const forget = !fresh && property.storage === 'accessor' && rememberTracking(owner);
+  if (forget) onRollback(run, forget);
   const place = { owner, property, fresh };
   if (end === 'value' || !isThenable(held)) return visit(edit, index, place, held, held, run);
   return run.wait(held).chain((current) => visit(edit, index, place, held, current, run));
@@ -103,12 +112,32 @@ function visit(edit: Edit, index: number, place: Place, held: unknown, current: 
 }
 
 function enter(edit: Edit, index: number, place: Place, child: unknown, run: Run): unknown {
-  if (child == null && !(edit.creates && place.property.writable)) return child;
-  if (child != null && !isObject(child)) {
-    throw mistakeAt(edit.where, mistakes.wrongStoredValue(describe(child), 'an object'));
+  if (child != null) {
+    if (!isObject(child))
+      throw mistakeAt(edit.where, mistakes.wrongStoredValue(describe(child), 'an object'));
+    return after(editPath(edit, child, run, false, index + 1), () => child);
   }
-  const next = child ?? edit.hops[index].bean?.create() ?? plainObjectFor(place, edit.where);
-  return after(editPath(edit, next, run, child == null, index + 1), () => next);
+  if (!place.property.writable) return child;
+  if (!edit.creates) {
+    getOrCreate((run.heldNulls ??= new Map<object, HeldNull[]>()), place.owner, () => []).push({
+      edit,
+      index,
+    });
+    return child;
+  }
+  const created = edit.hops[index].bean?.create() ?? plainObjectFor(place, edit.where);
+  writeHeldNulls(place, created, run);
+  return after(editPath(edit, created, run, true, index + 1), () => created);
+}
+
+/** A null creates no step. If a later field does, the null still applies, or the order of fields would matter. */
+function writeHeldNulls({ owner, property }: Place, created: object, run: Run): void {
+  const { trail } = run;
+  run.trail = undefined;
+  for (const { edit, index } of run.heldNulls?.get(owner) ?? []) {
+    if (edit.hops[index].name === property.name) editPath(edit, created, run, true, index + 1);
+  }
+  run.trail = trail;
 }
 
 export function plainObjectFor({ owner, property }: Place, where: string): object {

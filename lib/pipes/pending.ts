@@ -1,17 +1,25 @@
 import { type Segment, within } from '../errors/fault.js';
+import { faults } from '../errors/faults.js';
 import type { Run } from './run.js';
 
 type Outcome = { readonly ok: boolean; readonly value: unknown };
 
 /**
- * A result that waits for a promise. Pipes return one only when they must, so sync and async calls share their code.
- * Unlike a promise it continues at once when settled, and never after its run has ended.
+ * A result that is not there yet. Pipes return one only when they must, so sync and async calls share their code.
+ * Unlike a promise it can be driven to its end within a sync call, and it never continues after its run has ended.
  */
 export class Pending {
   private outcome: Outcome | undefined = undefined;
   private listeners: ((outcome: Outcome) => void)[] = [];
 
   constructor(private readonly run: Run) {}
+
+  /** Does some work once the call stack has unwound. */
+  static later(run: Run, work: () => unknown): Pending {
+    const now = new Pending(run);
+    now.settle(true, undefined);
+    return now.chain(work);
+  }
 
   static all(values: readonly unknown[], run: Run): Pending {
     const joined = new Pending(run);
@@ -68,9 +76,37 @@ export class Pending {
     for (const listener of this.listeners.splice(0)) this.listen(listener);
   }
 
-  listen(listener: (outcome: Outcome) => void): void {
-    if (this.outcome === undefined) this.listeners.push(listener);
-    else if (!this.run.ended) listener(this.outcome);
+  /** Runs all that is queued, and gives the value. For a sync call, which waits for no promise. */
+  force(): unknown {
+    const { depth, trail, scheduler } = this.run;
+    scheduler.drain();
+    Object.assign(this.run, { depth, trail });
+    if (this.outcome === undefined) throw faults.constructorCycle();
+    if (!this.outcome.ok) throw this.outcome.value;
+    return this.outcome.value;
+  }
+
+  /** For the result of a whole async call. */
+  toPromise(): Promise<unknown> {
+    const { scheduler } = this.run;
+    return new Promise((resolve, reject) => {
+      this.listen(({ ok, value }) => {
+        scheduler.ended = true;
+        (ok ? resolve : reject)(value);
+      });
+      scheduler.onArrival = () => {
+        // With nothing left to arrive, what still waits is waiting for itself.
+        if (scheduler.outstanding === 0 && !scheduler.ended) reject(faults.constructorCycle());
+      };
+      scheduler.drain();
+      scheduler.onArrival();
+    });
+  }
+
+  private listen(listener: (outcome: Outcome) => void): void {
+    const { outcome } = this;
+    if (outcome === undefined) this.listeners.push(listener);
+    else this.run.scheduler.enqueue(() => listener(outcome));
   }
 }
 

@@ -6,7 +6,9 @@ import { isPromise, isThenable } from '../reflection/values.js';
 import type { ChangeLog, Trail } from './changes.js';
 import type { Undo } from './journal.js';
 import type { Lookups } from './lookups.js';
+import type { HeldNull } from './paths.js';
 import { Pending } from './pending.js';
+import { Scheduler } from './scheduler.js';
 
 /** Bounds on the work that one call may cause. Past one, the call fails with `LIMIT_EXCEEDED`. */
 export interface Limits {
@@ -50,13 +52,12 @@ export class Run {
   /** Where the write is, while changes are being recorded. */
   trail: Trail | undefined = undefined;
   log: ChangeLog | undefined = undefined;
+  heldNulls: Map<object, HeldNull[]> | undefined = undefined;
   /** Whether anything may be pending. */
   waiting = false;
-  ended = false;
   private sharedState: Shared | undefined = undefined;
   private transferState: Transfer | undefined = undefined;
-  private outstanding = 0;
-  private onIdle: (() => void) | undefined = undefined;
+  private schedulerState: Scheduler | undefined = undefined;
 
   constructor(
     readonly environment: Environment,
@@ -75,6 +76,11 @@ export class Run {
       context: options?.context,
       locals: (options?.locals ?? {}) as Transfer['locals'],
     });
+  }
+
+  get scheduler(): Scheduler {
+    this.waiting = true;
+    return (this.schedulerState ??= new Scheduler());
   }
 
   /** A run for one object of this batch, which can fail by itself. */
@@ -96,28 +102,8 @@ export class Run {
       throw faults.asyncRequired();
     }
     const pending = new Pending(this);
-    const arrive = (ok: boolean) => (value: unknown) => {
-      this.outstanding--;
-      if (!this.ended) pending.settle(ok, value);
-      if (this.outstanding === 0) this.onIdle?.();
-    };
-    this.waiting = true;
-    this.outstanding++;
-    Promise.resolve(promise).then(arrive(true), arrive(false));
+    this.scheduler.await(promise, (ok, value) => pending.settle(ok, value));
     return pending;
-  }
-
-  /** Turns the pending result of the whole run into a promise. */
-  finish(result: Pending): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      result.listen(({ ok, value }) => {
-        this.ended = true;
-        (ok ? resolve : reject)(value);
-      });
-      // With nothing left to arrive, what still waits is waiting for itself.
-      this.onIdle = () => void (this.ended || result.settle(false, faults.constructorCycle()));
-      if (this.outstanding === 0) this.onIdle();
-    });
   }
 }
 
