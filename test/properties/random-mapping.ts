@@ -1,0 +1,164 @@
+import { Converters } from 'nestjs-geda/core';
+import type { Style } from '../support/styles.js';
+import type { Dice } from './dice.js';
+
+export class Stored {
+  constructor(readonly id) {
+    Object.freeze(this);
+  }
+}
+
+class Box {}
+
+const KINDS = ['value', 'value', 'value', 'virtual', 'reference', 'references', 'parent', 'projection'];
+const NESTING = ['nested', 'collection', 'collection', 'map', 'listMap', 'keyMap'];
+
+/**
+ * Declares a random tree of DTO and entity classes, perhaps recursive, and returns a description of it.
+ * `hooks.setter` is called in the middle of every setter. `keyed` leaves out what cannot be written back unchanged.
+ */
+export function randomMapping(dice: Dice, style: Style, hooks, keyed) {
+  const { Dto, DtoField, DtoParent, DtoVirtualField, DtoCollection, DtoMap, DtoReference, DtoProjection } =
+    style;
+  @Dto()
+  class StoredDto {
+    @DtoField() id;
+  }
+
+  function itemOptions(kind) {
+    const custom = dice.oneIn(4) && { dtoToEntityMatcherKey: 'sameId' };
+    const matching =
+      custom ||
+      dice.pick(
+        { matchBy: 'id' },
+        { matchBy: 'id' },
+        { matchBy: ['id', 'part'] },
+        keyed ? { matchBy: 'id' } : {},
+      );
+    if (kind === 'keyMap') return { ...matching, useEntityMapKey: true };
+    if (kind === 'map') return dice.pick({}, { dtoMapClass: Object, entityMapOrCollectionClass: Object });
+    if (kind === 'listMap') return { entityCollectionMapKey: 'id' };
+    const policies = [
+      dice.pick({ keepDtoOrder: true }, { orderBy: ['-id'] }),
+      { removeMissing: false },
+      { where: (item) => !item.hidden },
+      { dtoCollectionClass: Set },
+      { entityCollectionClass: Set },
+      ...(keyed ? [] : [{ whereDto: (item) => item.id !== 3 }]),
+      ...(Object.keys(matching).length > 0 ? [{ onUnknownKey: 'reject' }] : []),
+    ];
+    return Object.assign(matching, ...(dice.oneIn(2) ? dice.some(policies) : []));
+  }
+
+  function randomField(name, shape, ancestors) {
+    const kind = dice.pick(...KINDS, ...(ancestors.length < 3 ? NESTING : []));
+    const path = dice.oneIn(4) ? dice.pick(['box', name], ['box', 'lid', name]) : [name];
+    const direction = dice.oneIn(5) ? dice.pick({ readOnly: true }, { writeOnly: true }) : {};
+    const steps = path.slice(1).map(() => Box);
+    const options: any = { value: path.join('.'), entity: steps, ...direction };
+    const field: any = { name, kind, path, options, readOnly: direction.readOnly === true };
+
+    if (kind === 'value') {
+      field.conversion = dice.pick(undefined, undefined, 'adapter', 'date', 'number', 'clone');
+      const conversions = {
+        adapter: { converter: 'wrap' },
+        date: { types: [String, Date] },
+        number: { types: [String, Number] },
+        clone: { converter: Converters.clone },
+      };
+      field.decorators = [DtoField({ ...options, ...conversions[field.conversion] })];
+    } else if (kind === 'virtual') {
+      field.decorators = [DtoVirtualField({ converter: 'describe', ...direction })];
+    } else if (kind === 'projection') {
+      field.readOnly = true;
+      field.decorators = [DtoProjection(`${options.value}.id`, dice.pick({}, { orderBy: 'desc' }))];
+    } else if (!NESTING.includes(kind)) {
+      Object.assign(options, { entity: [...steps, Stored] });
+      field.onMissing = dice.pick('error', 'null');
+      const { onMissing } = field;
+      field.decorators =
+        kind === 'parent'
+          ? [DtoField({ ...options, dto: StoredDto }), DtoParent({ onMissing })]
+          : [DtoReference({ ...options, onMissing, many: kind === 'references' })];
+    } else {
+      const open = [...ancestors, shape];
+      field.shape = dice.oneIn(5) ? dice.pick(...open) : randomShape(open);
+      Object.assign(
+        options,
+        { dto: field.shape.Dto, entity: [...steps, field.shape.Entity] },
+        kind !== 'nested' && itemOptions(kind),
+      );
+      field.decorators = [
+        (kind === 'nested' ? DtoField : kind === 'collection' ? DtoCollection : DtoMap)(options),
+      ];
+    }
+    return field;
+  }
+
+  function addAccessor(shape, name, writable) {
+    const get = function () {
+      return this[`_${name}`];
+    };
+    const set = function (value) {
+      this[`_${name}`] = value;
+      hooks.setter();
+    };
+    const members = shape.methods
+      ? {
+          [`get${name[0].toUpperCase()}${name.slice(1)}`]: { value: get },
+          ...(writable && { [`set${name[0].toUpperCase()}${name.slice(1)}`]: { value: set } }),
+        }
+      : { [name]: { get, set: writable ? set : undefined } };
+    Object.defineProperties(shape.Entity.prototype, members);
+    shape.slots[name] = `_${name}`;
+  }
+
+  function randomShape(ancestors) {
+    const plain = dice.oneIn(5);
+    const shape: any = {
+      Dto: class ShapeDto {},
+      Entity: plain ? Object : class Shape {},
+      slots: {},
+      methods: dice.oneIn(6),
+    };
+    const style = dice.pick('mutable', 'mutable', 'mutable', 'mutable', 'immutable', 'family');
+    const keys = ['id', 'part'].map((name) => ({
+      name,
+      kind: 'key',
+      path: [name],
+      decorators: [DtoField()],
+    }));
+    const names = ['a', 'b', 'c', 'd'].slice(0, 1 + dice.below(4));
+    shape.fields = [...keys, ...names.map((name) => randomField(name, shape, ancestors))];
+    for (const { name, decorators } of shape.fields)
+      for (const decorate of decorators) decorate(shape.Dto.prototype, name);
+
+    const options: any = shape.methods ? { accessors: 'methods' } : {};
+    if (style === 'immutable') {
+      shape.immutable = true;
+      options.construct = (fields) => Object.freeze(Object.assign(new shape.Dto(), fields));
+      options.constructEntity = (fields, old) =>
+        Object.freeze(Object.assign(new shape.Entity(), old, fields));
+    } else if (!plain) {
+      for (const name of dice.some([...names, 'box']))
+        if (dice.oneIn(2)) addAccessor(shape, name, name === 'box' || !dice.oneIn(4));
+    }
+    if (style === 'family' && !plain) {
+      shape.subtypes = ['first', 'second'].map((name) => {
+        const subtype = {
+          name,
+          dto: class SubDto extends shape.Dto {},
+          entity: class Sub extends shape.Entity {},
+        };
+        DtoField()(subtype.dto.prototype, name);
+        Dto()(subtype.dto);
+        return subtype;
+      });
+      Object.assign(options, { discriminator: 'type', subtypes: shape.subtypes });
+    }
+    Dto(options)(shape.Dto);
+    return shape;
+  }
+
+  return randomShape([]);
+}

@@ -1,0 +1,2 @@
+import './book.dto.js';
+import './author-first.js';
