@@ -1,0 +1,198 @@
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { createApp } from '../../sample-app/create-app.js';
+import { serve } from '../support/nest.js';
+
+// Runs on the embedded database, or on PostgreSQL where DATABASE_URL is set.
+
+const audit = [];
+let app, send;
+
+beforeAll(async () => {
+  const log = (message, context) => context === 'Audit' && audit.push(message);
+  app = await createApp({ abortOnError: false, logger: { log, warn: console.warn, error: console.error } });
+  send = await serve(app);
+});
+afterAll(() => app.close());
+
+const draft = () => ({
+  customerId: 1,
+  address: { street: 'Elm 1', city: 'Oslo' },
+  lines: [
+    { productId: 1, quantity: 2 },
+    { productId: 2, quantity: 1 },
+  ],
+});
+const create = async () => (await send('POST', '/orders', draft())).body;
+const stored = async ({ id }) => (await send('GET', `/orders/${id}`)).body;
+const patch = (order, body) => send('PATCH', `/orders/${order.id}`, { version: order.version, ...body });
+
+describe('orders', () => {
+  it('are created from ids, and read back the same', async () => {
+    const { status, body } = await send('POST', '/orders', {
+      ...draft(),
+      id: 1,
+      totalCents: 0,
+      deliverBy: '2027-01-15T10:00+01:00',
+    });
+    expect([status, body.id > 2]).toEqual([201, true]);
+    expect(body).toMatchObject({
+      version: 1,
+      deliverBy: '2027-01-15T09:00:00.000Z',
+      lines: [{ productName: 'Green tea' }, { productName: 'Plum jam' }],
+      totalCents: 1520,
+    });
+    expect(await stored(body)).toEqual(body);
+  });
+
+  it('are listed in pages, each with all its lines', async () => {
+    const { body } = await send('GET', '/orders?size=1');
+    expect(body).toMatchObject({
+      items: [{ id: 1, lines: [{ id: 1 }, { id: 2 }] }],
+      total: expect.any(Number),
+    });
+    expect((await send('GET', '/orders?page=2&size=1')).body.items).toMatchObject([{ id: 2 }]);
+  });
+
+  it('change one line, drop one and add one, and log that', async () => {
+    const order = await create();
+    const [kept, dropped] = order.lines;
+    audit.length = 0;
+    const { body } = await patch(order, {
+      address: { city: 'Tromsø' },
+      lines: [
+        { id: kept.id, quantity: 5 },
+        { productId: 3, quantity: 1 },
+      ],
+    });
+    expect(body).toMatchObject({
+      address: { street: 'Elm 1', city: 'Tromsø' },
+      lines: [{ ...kept, quantity: 5 }, { productId: 3 }],
+    });
+    expect(await stored(order)).toEqual(body);
+    expect(audit).toEqual(
+      [
+        'set address.city, "Oslo" -> "Tromsø"',
+        'set lines[0].quantity, 2 -> 5',
+        `remove lines[1], OrderLine ${dropped.id} -> null`,
+        `add lines[1], null -> OrderLine ${body.lines[1].id}`,
+      ].map((change) => `Order ${order.id}: ${change}`),
+    );
+  });
+
+  it('take back what a GET gave, as no change', async () => {
+    const order = await create();
+    audit.length = 0;
+    expect((await patch(order, order)).body).toEqual({ ...order, version: 2 });
+    expect(audit).toEqual([]);
+  });
+
+  it('clear a field with null, and keep the lines when none are sent', async () => {
+    const order = await create();
+    await patch(order, { note: 'Ring twice', customerId: 2 });
+    await patch(order, { version: undefined, note: null });
+    expect(await stored(order)).toEqual({ ...order, customerId: 2, version: 3 });
+  });
+
+  it('refuse an unknown product with its path, and change nothing', async () => {
+    const order = await create();
+    const answer = await patch(order, {
+      note: 'lost',
+      lines: [
+        { id: order.lines[0].id, quantity: 9 },
+        { productId: 999, quantity: 1 },
+      ],
+    });
+    expect(answer).toMatchObject({ status: 400, body: { code: 'NOT_FOUND', path: 'lines[1].productId' } });
+    expect(await stored(order)).toEqual(order);
+  });
+
+  it("refuse another order's line, which stays whole", async () => {
+    const [order, other] = [await create(), await create()];
+    const lines = [{ id: other.lines[0].id, productId: 1, quantity: 9 }];
+    for (const answer of [
+      await patch(order, { lines }),
+      await send('POST', '/orders', { ...draft(), lines }),
+    ]) {
+      expect(answer).toMatchObject({ status: 400, body: { code: 'UNKNOWN_KEY', path: 'lines[0]' } });
+    }
+    expect([await stored(order), await stored(other)]).toEqual([order, other]);
+  });
+
+  it('lose no line silently to PATCHes that come at once', async () => {
+    const order = await create();
+    const adding = (from, quantity) => patch(from, { lines: [...from.lines, { productId: 3, quantity }] });
+    const answers = await Promise.all([11, 12, 13, 14].map((quantity) => adding(order, quantity)));
+    expect(answers.map(({ status }) => status).sort()).toEqual([200, 409, 409, 409]);
+    const winner = answers.find(({ status }) => status === 200).body;
+    expect(await stored(order)).toEqual(winner);
+    expect((await adding(winner, 15)).body.lines).toHaveLength(4);
+  });
+
+  it.each([
+    ['{"note":', /JSON/],
+    [undefined, /must be a JSON object/],
+    [[], /must be a JSON object/],
+    [{ lines: [] }, /version must be sent with lines/],
+    [{ version: 1, lines: null }, /lines must be an array/],
+    [{ version: 1, lines: [null] }, /lines/],
+    [{ version: 1, lines: [[]] }, /lines\[0\]: Expected an object/],
+    [{ version: 1, lines: [{ quantity: 1 }] }, /lines\.0\.productId must be an integer/],
+    [{ version: 1, lines: [{ productId: 1, quantity: '2' }] }, /lines\.0\.quantity must be an integer/],
+    [{ customerId: null }, /customerId must be an integer/],
+    [{ customerId: 2 ** 40 }, /customerId must not be greater/],
+    [{ address: null }, /address must be an object/],
+    [{ address: { city: null } }, /address\.city must be a string/],
+    [{ note: 'a\0b' }, /NUL/],
+    [Buffer.from('{"note":"Tromsø"}', 'latin1'), /UTF-8/],
+    [{ deliverBy: '01/02/2027' }, /day and month is ambiguous/],
+    [{ deliverBy: '2027-02-01T09:00' }, /no offset/],
+    [{ deliverBy: '-009999-01-01' }, /years 1000 to 9999/],
+  ])('refuse the body %j, and name the cause', async (body, cause) => {
+    const order = await create();
+    const answer = await send('PATCH', `/orders/${order.id}`, body);
+    expect([answer.status, String(answer.body.message)]).toEqual([400, expect.stringMatching(cause)]);
+    expect(await stored(order)).toEqual(order);
+  });
+
+  it('take a body with a byte-order mark', async () => {
+    expect((await send('PATCH', `/orders/${(await create()).id}`, '\uFEFF{"note":"Zoë"}')).body.note).toBe(
+      'Zoë',
+    );
+  });
+
+  it('answer an id that does not exist, or cannot', async () => {
+    const answers = [
+      ['GET', '999999'],
+      ['PATCH', '999999', {}],
+      ['GET', 'abc'],
+      ['GET', '99999999999'],
+    ];
+    const statuses = await Promise.all(
+      answers.map(async ([method, id, body]) => (await send(method, `/orders/${id}`, body)).status),
+    );
+    expect(statuses).toEqual([404, 404, 400, 400]);
+  });
+});
+
+describe.each([
+  ['/customers', { name: 'Kiosk', email: 'kiosk@example.com' }, { name: 'Stand' }, { creditLimitCents: 1 }],
+  ['/products', { title: 'Oats', priceCents: 290 }, { title: 'Rolled oats' }, { costCents: 1 }],
+])('%s', (path, fields, change, secret) => {
+  it('are created, patched, read and listed, with no private column', async () => {
+    const { id } = (await send('POST', path, { ...fields, ...secret })).body;
+    const expected = { id, ...fields, ...change };
+    expect((await send('PATCH', `${path}/${id}`, { ...change, ...secret, id: 1 })).body).toEqual(expected);
+    expect((await send('GET', `${path}/${id}`)).body).toEqual(expected);
+    expect(Object.keys((await send('GET', path)).body.items[0])).toEqual(Object.keys(expected));
+    expect((await send('POST', path, change)).status).toBe(400);
+  });
+});
+
+it('serves Swagger UI', async () => {
+  expect((await send('GET', '/docs')).body).toContain('swagger-ui');
+  const { schemas } = (await send('GET', '/docs-json')).body.components;
+  expect([schemas.OrderDto.required.includes('lines'), schemas.PatchOrderDto.required]).toEqual([
+    true,
+    undefined,
+  ]);
+});
