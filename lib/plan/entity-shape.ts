@@ -5,8 +5,12 @@ export interface Shape {
   /** The classes that a row may come back as, the declared one first. */
   readonly classes: readonly Class[];
   readonly members: ReadonlyMap<string, Member>;
-  /** The members that the ORM itself relies on, such as the primary key. */
+  /** The members that a foreign key to this entity gives without a join. */
+  readonly primaryKeys: readonly string[];
+  /** The members that the ORM itself relies on, such as the primary key. Each brings its own essentials. */
   readonly essential: readonly string[];
+  /** Set where a listener runs on each loaded row, and would fail the query on a missing column. */
+  readonly observed: boolean;
 }
 
 /** A stored value. */
@@ -40,7 +44,8 @@ export class Needs {
     readonly shape: Shape,
     readonly member?: NestedMember,
   ) {
-    for (const name of shape.essential) this.include(name)?.includeColumns();
+    for (const name of shape.essential) this.include(name);
+    if (shape.observed) this.includeColumns();
   }
 
   /** Adds a member, and gives what lies below it unless it is a column. */
@@ -55,13 +60,9 @@ export class Needs {
 
   /** Adds what an ordinary query would load, relations aside. */
   includeColumns(): void {
-    for (const name of ordinaryMembers(this.shape.members)) this.include(name)?.includeColumns();
+    for (const [name, member] of this.shape.members) {
+      if (member.kind === 'column' ? !member.hidden : member.kind === 'embedded')
+        this.include(name)?.includeColumns();
+    }
   }
-}
-
-/** The columns and embedded objects that an ordinary query loads. */
-export function ordinaryMembers(members: Shape['members']): string[] {
-  return [...members]
-    .filter(([, member]) => (member.kind === 'column' ? !member.hidden : member.kind === 'embedded'))
-    .map(([name]) => name);
 }

@@ -124,7 +124,7 @@ function addPath(needs: Needs, names: readonly string[], peeks = false): void {
 function follow(start: Needs, names: readonly string[], peeks = false): Needs | undefined {
   let needs: Needs | undefined = start;
   for (const [index, name] of names.entries()) {
-    if (!peeks || index < names.length - 1) needs.entered = true;
+    if (!peeks || index < names.length - 1 || !needs.shape.primaryKeys.includes(name)) needs.entered = true;
     if (needs.shape.members.has(name)) needs = needs.include(name);
     else if (needs.member?.kind === 'many' && /^\d+$/.test(name)) continue;
     else if (needs.member?.kind === 'many' && name === 'length') return undefined;

@@ -1,5 +1,5 @@
 import type { OrmProperty } from '../adapters/orm.interfaces.js';
-import { isModelClass } from '../adapters/models.js';
+import { isModelClass, isTrackedField } from '../adapters/models.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import { findMember } from '../reflection/members.js';
 
@@ -21,7 +21,7 @@ type Methods = Record<string, (value?: unknown) => unknown>;
 
 export function fieldProperty(type: Class, name: string): Property {
   const member = findMember(type, name);
-  const accessor = member !== undefined && !('value' in member);
+  const accessor = member !== undefined && !('value' in member) && !isTrackedField(type, name);
   // A body that lacks a field named `valueOf` must not yield the inherited method.
   const ownOnly = member === undefined && name in Object.prototype;
   return {

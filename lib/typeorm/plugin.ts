@@ -5,16 +5,18 @@ import { REVISION } from '../adapters/revision.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { findHolder, type Holder } from './metadata.js';
+import { Newcomers } from './newcomers.js';
 import { Properties } from './properties.js';
 import { typeOrmRetriever } from './retriever.js';
 
 class TypeOrmPlugin implements OrmPlugin {
   readonly retriever: BatchRetriever;
-  private readonly properties = new Properties();
+  private readonly properties: Properties;
   private readonly known = new WeakMap<Holder, ReadonlyMap<string, OrmProperty>>();
 
   constructor(private readonly dataSource: DataSource) {
     this.retriever = typeOrmRetriever(dataSource.manager);
+    this.properties = new Properties(new Newcomers(dataSource));
   }
 
   /** Drops the plans that were made before the data source knew its entities. */

@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { type Member, ordinaryMembers, type Shape } from '../plan/entity-shape.js';
+import type { Member, Shape } from '../plan/entity-shape.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { classOfHolder, type Column, type Holder, isEmbedded, partsOf } from './metadata.js';
 
@@ -12,21 +12,18 @@ const shapes = new WeakMap<Holder, TypeOrmShape>();
 
 export function shapeOf(holder: Holder): TypeOrmShape {
   return getOrCreate(shapes, holder, () => {
-    const members = membersOf(holder);
     const family = isEmbedded(holder) ? [holder] : [holder, ...holder.childEntityMetadatas];
-    // A listener may read any column, and would fail the whole query on a missing one.
-    const listens = family.some(({ listeners }) => listeners.some(({ type }) => type === 'after-load'));
     const keys = essentialColumns(isEmbedded(holder) ? holder.entityMetadata : holder);
     const prefix = isEmbedded(holder) ? `${holder.propertyPath}.` : '';
     return {
       classes: family.flatMap((member) => classOfHolder(member) ?? []),
-      members,
-      essential: [
-        ...keys
-          .filter((path) => path.startsWith(prefix))
-          .map((path) => path.slice(prefix.length).split('.')[0]),
-        ...(listens ? ordinaryMembers(members) : []),
-      ],
+      members: membersOf(holder),
+      // `find` gives a related entity, however little of it, only through a join.
+      primaryKeys: [],
+      essential: keys
+        .filter((path) => path.startsWith(prefix))
+        .map((path) => path.slice(prefix.length).split('.')[0]),
+      observed: family.some(({ listeners }) => listeners.some(({ type }) => type === 'after-load')),
       standIns: new Map(
         partsOf(holder).relationIds.map(({ propertyName, relation }) => [
           propertyName,

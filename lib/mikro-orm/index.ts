@@ -1,0 +1,3 @@
+export { findOptionsFor } from './find-options.js';
+export { mikroOrm } from './plugin.js';
+export { mikroOrmRetriever } from './retriever.js';
