@@ -36,6 +36,7 @@ export function createDatabase(entities) {
   const table = (name) => (url ? `"${schema}"."${name}"` : `"${name}"`);
   return {
     dataSource,
+    schema,
     table,
     async open() {
       await dataSource.initialize();

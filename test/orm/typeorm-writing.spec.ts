@@ -4,6 +4,7 @@ import { findOptionsFor, typeOrm, typeOrmRetriever } from 'nestjs-geda/typeorm';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { fingerprint, make, rejectionOf, thrownBy } from '../support/helpers.js';
 import { SYNTHESIZERS } from '../support/styles.js';
+import { EditableOrderDto } from './order-dtos.js';
 import { createDatabase, useDatabase } from './typeorm-database.js';
 import { Address, Customer, Invoice, Line, Order, Product, seedOrder, SHOP, Tag } from './typeorm-shop.js';
 
@@ -21,22 +22,8 @@ class Shelf {
 }
 
 @Dto()
-class LineDto {
-  @DtoField({ readOnly: true }) id: number;
-  @DtoField() quantity: number;
-  @DtoReference('product') productId: number;
-}
-
-@Dto()
-class OrderDto {
-  @DtoField({ readOnly: true }) id: number;
-  @DtoField() note: string;
-  @DtoField('shipping.city') city: string;
-  @DtoField('extras.colour') colour: string;
+class OrderDto extends EditableOrderDto {
   @DtoField('invoice.number') invoiceNumber: string;
-  @DtoReference('customer') customerId: number;
-  @DtoCollection({ dto: () => LineDto, matchBy: 'id' }) lines: LineDto[];
-  @DtoReference({ value: 'tags', many: true }) tagIds: number[];
 }
 
 const { dataSource, sqlOf, rows } = useDatabase([...SHOP, Depot, Shelf]);
@@ -148,7 +135,8 @@ describe.each(SYNTHESIZERS)('writing TypeORM entities (%s)', (synthesizer) => {
   it('relinks a to-one relation that was not loaded, and reads nothing from one', async () => {
     const [{ order }, { customer }] = [await seedOrder(dataSource), await seedOrder(dataSource)];
     const bare = await orders.findOneBy({ id: order.id });
-    expect(support.assembleDto(OrderDto, bare)).toMatchObject({ customerId: undefined, lines: undefined });
+    const { customerId, lines } = support.assembleDto(OrderDto, bare);
+    expect([customerId, lines]).toEqual([undefined, undefined]);
     await orders.save(await patch({ customerId: customer.id }, bare));
     expect(await rows('orders', '"customerId"', `id = ${order.id}`)).toEqual([{ customerId: customer.id }]);
   });

@@ -1,0 +1,45 @@
+import { beforeAll, describe } from '@jest/globals';
+import { Entity, Enum, PrimaryKey, Property } from '@mikro-orm/core';
+import { mikroOrm } from 'nestjs-geda/mikro-orm';
+import { insertMany, itFetchesByKeys, UUID } from './key-cases.js';
+import { useDatabase } from './mikro-orm-shop.js';
+
+@Entity()
+class Seat {
+  @PrimaryKey({ type: 'integer' }) id: number;
+}
+
+@Entity()
+class Account {
+  @PrimaryKey({ type: 'bigint' }) id: bigint;
+}
+
+@Entity()
+class Device {
+  @PrimaryKey({ type: 'uuid' }) id: string;
+  @Enum({ items: ['phone', 'tablet'] }) kind: string;
+  @Property({ type: 'date', nullable: true }) boughtOn: string;
+}
+
+@Entity()
+class Word {
+  @PrimaryKey({ type: 'text' }) id: string;
+  @Property({ columnType: 'text collate nocase', nullable: true, lazy: true }) title: string;
+  @Property({ type: 'text', default: 'en' }) language: string;
+}
+
+const entities = { Seat, Account, Device, Word };
+const { orm, sqlOf } = useDatabase(Object.values(entities));
+
+describe('the MikroORM retriever', () => {
+  beforeAll(async () => {
+    const em = orm.em.fork();
+    await em.execute(insertMany('seat'));
+    await em.insert(Account, { id: 5000000000n });
+    await em.insert(Device, { id: UUID, kind: 'phone' });
+    for (const word of [{ id: '7' }, { id: 'a', title: 'Alpha' }, { id: "it's :id ?" }])
+      await em.insert(Word, word);
+  });
+
+  itFetchesByKeys(() => mikroOrm(orm.em.fork()), sqlOf, entities);
+});
