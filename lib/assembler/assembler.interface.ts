@@ -19,21 +19,17 @@ export interface Assembler<Dto = object, Entity = object> {
     ...tools: Tools
   ): Promise<Target>;
   /** Fills an empty array or Set with a DTO for each entity. */
-  assembleDtos<Dtos extends Dto[] | Set<Dto>>(dtos: Dtos, entities: Iterable<Entity>, ...tools: Tools): Dtos;
-  assembleDtosAsync<Dtos extends Dto[] | Set<Dto>>(
-    dtos: Dtos,
-    entities: Iterable<Entity>,
-    ...tools: Tools
-  ): Promise<Dtos>;
+  assembleDtos(dtos: Dto[], entities: Iterable<Entity>, ...tools: Tools): Dto[];
+  assembleDtos(dtos: Set<Dto>, entities: Iterable<Entity>, ...tools: Tools): Set<Dto>;
+  assembleDtosAsync(dtos: Dto[], entities: Iterable<Entity>, ...tools: Tools): Promise<Dto[]>;
+  assembleDtosAsync(dtos: Set<Dto>, entities: Iterable<Entity>, ...tools: Tools): Promise<Set<Dto>>;
   /** Fills an empty array or Set with a new entity for each DTO. */
-  assembleEntities<Entities extends Entity[] | Set<Entity>>(
+  assembleEntities(dtos: Iterable<Sent<Dto>>, entities: Entity[], ...tools: Tools): Entity[];
+  assembleEntities(dtos: Iterable<Sent<Dto>>, entities: Set<Entity>, ...tools: Tools): Set<Entity>;
+  assembleEntitiesAsync(dtos: Iterable<Sent<Dto>>, entities: Entity[], ...tools: Tools): Promise<Entity[]>;
+  assembleEntitiesAsync(
     dtos: Iterable<Sent<Dto>>,
-    entities: Entities,
+    entities: Set<Entity>,
     ...tools: Tools
-  ): Entities;
-  assembleEntitiesAsync<Entities extends Entity[] | Set<Entity>>(
-    dtos: Iterable<Sent<Dto>>,
-    entities: Entities,
-    ...tools: Tools
-  ): Promise<Entities>;
+  ): Promise<Set<Entity>>;
 }

@@ -2,7 +2,7 @@ import { faults } from '../errors/faults.js';
 import { isObject, isRecordLike } from '../reflection/values.js';
 import { Fetcher } from './lookups.js';
 import { NestedReader } from './nested.pipe.js';
-import { readRelation } from './paths.js';
+import { peek, readRelation } from './paths.js';
 import { after } from './pending.js';
 import type { Pipe } from './pipe.js';
 import { relink } from './relink.js';
@@ -29,8 +29,11 @@ export class ParentPipe extends NestedReader<'parent'> implements Pipe<'parent'>
   }
 
   keyOfEntity(entity: object, run: Run): unknown {
-    const parent = readRelation(this.step.path.hops, 0, entity, run);
-    return after(parent, (found) => (isObject(found) ? this.keyOfParent(found, run) : found));
+    const { hops } = this.step.path;
+    const key = this.route.pipeNamed(this.step.key).step;
+    const known = hops.length === 1 ? peek([...hops, ...key.path.hops], 0, entity) : undefined;
+    const parent = readRelation(hops, 0, entity, run);
+    return after(parent, (found) => (isObject(found) ? this.keyOfParent(found, run) : (found ?? known)));
   }
 
   private keyOfParent(parent: object, run: Run): unknown {

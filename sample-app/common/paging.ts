@@ -27,13 +27,9 @@ export async function findPage<T extends { id: number }>(
   { page, size }: PageQuery,
 ): Promise<Page<T>> {
   const order = { id: 'ASC' } as FindOptionsOrder<T>;
-  const [items, total] = await repository.findAndCount({
-    ...options,
-    order,
-    skip: (page - 1) * size,
-    take: size,
-  });
-  return { items, total };
+  const items = await repository.find({ ...options, order, skip: (page - 1) * size, take: size });
+  // With a `select` and a joined collection, `findAndCount` would count the joined rows.
+  return { items, total: await repository.count() };
 }
 
 export function ApiPageOf(item: Class): MethodDecorator {

@@ -46,6 +46,7 @@ describe('orders', () => {
 
   it('are listed in pages, each with all its lines', async () => {
     const { body } = await send('GET', '/orders?size=1');
+    expect((await send('GET', `/orders?size=1&page=${body.total}`)).body.items).toHaveLength(1);
     expect(body).toMatchObject({
       items: [{ id: 1, lines: [{ id: 1 }, { id: 2 }] }],
       total: expect.any(Number),
