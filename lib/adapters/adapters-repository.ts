@@ -1,6 +1,5 @@
 import { misuse } from '../errors/misuse.js';
 import { describe, isMap, isObject } from '../reflection/values.js';
-import { REVISION } from './revision.js';
 
 /** Adapters by key, in any of the forms that a call accepts. */
 export type Adapters = Readonly<Record<string, object>> | ReadonlyMap<string, object> | AdaptersRepository;
@@ -8,7 +7,7 @@ export type Adapters = Readonly<Record<string, object>> | ReadonlyMap<string, ob
 /** Holds converters, retrievers and matchers under the keys that mappings name. */
 export class AdaptersRepository {
   /** @internal */
-  [REVISION] = 0;
+  cacheRevision = 0;
   private readonly adapters = new Map<string, object>();
 
   /** Refuses a key that another adapter holds. */
@@ -29,12 +28,12 @@ export class AdaptersRepository {
       throw misuse.badRegistration('adapter', key, describe(adapter));
     }
     this.adapters.set(key, adapter);
-    this[REVISION]++;
+    this.cacheRevision++;
   }
 
   removeAdapter(key: string): void {
     this.adapters.delete(key);
-    this[REVISION]++;
+    this.cacheRevision++;
   }
 
   getByKey(key: string): object | undefined {

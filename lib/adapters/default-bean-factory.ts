@@ -2,7 +2,6 @@ import { misuse } from '../errors/misuse.js';
 import { type Class, inherits, instantiate, isClass } from '../reflection/classes.js';
 import { describe } from '../reflection/values.js';
 import type { BeanFactory, ExtensibleBeanFactory } from './adapter.interfaces.js';
-import { REVISION } from './revision.js';
 
 /**
  * A bean factory that calls `new` on the classes registered with it.
@@ -12,7 +11,7 @@ import { REVISION } from './revision.js';
  */
 export class DefaultBeanFactory implements ExtensibleBeanFactory {
   /** @internal */
-  [REVISION] = 0;
+  cacheRevision = 0;
   private readonly beans = new Map<string, { readonly type: Class; readonly representative: Class }>();
   private readonly implementations = new WeakMap<Class, Class>();
 
@@ -56,12 +55,12 @@ export class DefaultBeanFactory implements ExtensibleBeanFactory {
     ) {
       this.implementations.set(representative, entityClass);
     }
-    this[REVISION]++;
+    this.cacheRevision++;
   }
 
   registerImplementation(abstractClass: Class, concreteClass: Class): void {
     this.implementations.set(abstractClass, concreteClass);
-    this[REVISION]++;
+    this.cacheRevision++;
   }
 
   /** @internal */

@@ -1,6 +1,4 @@
-/** Mutable sources count their changes under this key, so that caches can tell when they are stale. */
-export const REVISION = Symbol.for('nestjs-geda.revision');
-
-export function revisionOf(source: object | undefined): number | undefined {
-  return (source as { [REVISION]?: number } | undefined)?.[REVISION];
+/** A mutable source that counts its changes, so that caches can tell when they are stale. Users' own do not. */
+export interface Revised {
+  readonly cacheRevision?: number;
 }

@@ -7,7 +7,7 @@ import { incomingItems, isFillable, itemsOf, replaceItems } from '../pipes/conta
 import { after, each } from '../pipes/pending.js';
 import { Run } from '../pipes/run.js';
 import { type Class, classOf, inherits, nameOf } from '../reflection/classes.js';
-import { describe, isObject, isPromise, isRecordLike } from '../reflection/values.js';
+import { describe, isObject, isRecordLike, isThenable } from '../reflection/values.js';
 import { AdapterFinder } from './adapter-finder.js';
 import type { Tools } from './assembler.interface.js';
 import { Engine, type EngineOptions, type Workshops } from './engine.js';
@@ -72,7 +72,7 @@ export abstract class BaseAssembler {
   }
 
   protected workshop(beanFactory?: BeanFactory | null): Workshop {
-    return (beanFactory ? this.engine.workshops(this.store, beanFactory) : this.own).get();
+    return (beanFactory ? this.engine.workshops(this.store, beanFactory) : this.own).get(false, false);
   }
 
   private perform(async: boolean, [adapters, beanFactory]: Tools, work: Work): unknown {
@@ -108,8 +108,9 @@ export abstract class BaseAssembler {
   }
 }
 
-export function checkTarget(role: string, target: unknown): void {
-  if (!isObject(target) || isPromise(target)) throw misuse.badTarget(role, describe(target));
+export function checkTarget(role: string, target: unknown): object {
+  if (!isObject(target) || isThenable(target)) throw misuse.badTarget(role, describe(target));
+  return target;
 }
 
 /** A plain object can stand for any class. */

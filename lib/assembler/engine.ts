@@ -1,6 +1,6 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { OrmPlugin } from '../adapters/orm.interfaces.js';
-import { revisionOf } from '../adapters/revision.js';
+import type { Revised } from '../adapters/revision.js';
 import { canGenerateCode } from '../compiler/code.js';
 import { misuse } from '../errors/misuse.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
@@ -24,27 +24,29 @@ const SYNTHESIZERS = ['compiled', 'interpreted'];
 
 /** The workshops for one registry and bean factory. They are dropped when either changes. */
 export class Workshops {
-  private revision = NaN;
+  private revision = -1;
   private variants: (Workshop | undefined)[] = [];
 
   constructor(private readonly settings: Omit<WorkshopSettings, 'tracksAll'>) {}
 
   /** Only the pipes record changes, so a call that asks for them is interpreted. */
-  get(tracksAll = false, recordsChanges = false): Workshop {
-    const { settings } = this;
+  get(tracksAll: boolean, recordsChanges: boolean): Workshop {
+    const { store, beanFactory, orm } = this.settings;
     const revision =
-      (settings.store?.revision ?? 0) +
-      (revisionOf(settings.beanFactory) ?? 0) +
-      (revisionOf(settings.orm) ?? 0);
-    if (revision !== this.revision) [this.revision, this.variants] = [revision, []];
-    return (this.variants[(tracksAll ? 1 : 0) + (recordsChanges ? 2 : 0)] ??= this.create(
-      tracksAll,
-      recordsChanges,
-    ));
+      (store?.revision ?? 0) +
+      ((beanFactory as Revised).cacheRevision ?? 0) +
+      ((orm as Revised | undefined)?.cacheRevision ?? 0);
+    const variant = (tracksAll ? 1 : 0) + (recordsChanges ? 2 : 0);
+    return (
+      (revision === this.revision ? this.variants[variant] : undefined) ??
+      this.create(revision, variant, tracksAll, recordsChanges)
+    );
   }
 
-  private create(tracksAll: boolean, recordsChanges: boolean): Workshop {
-    return new Workshop({ ...this.settings, tracksAll, compiles: this.settings.compiles && !recordsChanges });
+  private create(revision: number, variant: number, tracksAll: boolean, recordsChanges: boolean): Workshop {
+    if (revision !== this.revision) [this.revision, this.variants] = [revision, []];
+    const compiles = this.settings.compiles && !recordsChanges;
+    return (this.variants[variant] = new Workshop({ ...this.settings, tracksAll, compiles }));
   }
 }
 

@@ -25,7 +25,10 @@ export function abort(run: Run, error: unknown): Error {
 
 /** Gives a run's result, as a promise if it is pending. */
 export function conclude(run: Run, result: unknown): unknown {
-  if (!run.waiting || !(result instanceof Pending)) return result;
+  return run.waiting && result instanceof Pending ? promiseOf(run, result) : result;
+}
+
+function promiseOf(run: Run, result: Pending): Promise<unknown> {
   return result.toPromise().catch((error: unknown) => {
     throw abort(run, error);
   });
@@ -60,16 +63,16 @@ export function readMany(route: Route, entities: readonly unknown[], run: Run): 
 
 export function writeOne(route: Route, dto: unknown, entity: object | undefined, run: Run): unknown {
   try {
-    const fetches = entity === undefined ? route.fetches : route.pairFor(entity).plan.fetches;
-    return conclude(
-      run,
-      fetches
-        ? writeAll([{ route, source: dto, target: entity }], run, false)
-        : route.write(dto, entity, run),
-    );
+    const pair = entity === undefined ? route.expected : route.pairFor(entity);
+    if (pair.plan.fetches || !isRecordLike(dto)) return conclude(run, fetchAndWrite(route, dto, entity, run));
+    return conclude(run, entity === undefined ? pair.create(dto, run) : pair.update(dto, run, entity));
   } catch (error) {
     throw abort(run, error);
   }
+}
+
+function fetchAndWrite(route: Route, source: unknown, target: object | undefined, run: Run): unknown {
+  return writeAll([{ route, source, target }], run, false);
 }
 
 export function read({ route, source, target }: Job, run: Run): unknown {

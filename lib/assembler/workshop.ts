@@ -1,7 +1,6 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
 import type { OrmPlugin } from '../adapters/orm.interfaces.js';
-import { REVISION } from '../adapters/revision.js';
 import { compile } from '../compiler/compile.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Mode, Pair, Routine, Workshop as Routes } from '../pipes/pair.js';
@@ -39,6 +38,8 @@ class BeanCache<V> {
   }
 }
 
+const newRouteCache = (): BeanCache<Route> => new BeanCache();
+
 /** The plans and generated code for one state of a registry and a bean factory. */
 export class Workshop implements Routes, Environment {
   readonly planner: Planner;
@@ -56,19 +57,15 @@ export class Workshop implements Routes, Environment {
 
   /** Where a call starts, for whatever entity it brings. */
   root(dto: Class | string): Route {
-    return this.roots.get(dto) ?? getOrCreate(this.roots, dto, () => this.newRoot({ dto }));
+    return this.roots.get(dto) ?? this.addRoot(this.roots, dto, { dto });
   }
 
   /** Where a call starts that names the entity's class. */
   rootFor(dto: Class | string, entity: Class | string): Route {
-    return (
-      this.creatingRoots.get(dto)?.get(entity) ??
-      getOrCreate(
-        getOrCreate(this.creatingRoots, dto, () => new BeanCache<Route>()),
-        entity,
-        () => this.newRoot({ dto, entity }),
-      )
-    );
+    const usual = this.root(dto);
+    if (usual.boundClass === entity) return usual;
+    const byEntity = this.creatingRoots.get(dto) ?? getOrCreate(this.creatingRoots, dto, newRouteCache);
+    return byEntity.get(entity) ?? this.addRoot(byEntity, entity, { dto, entity });
   }
 
   newRoot(spec: RootSpec): Route {
@@ -76,6 +73,10 @@ export class Workshop implements Routes, Environment {
     link.dto.require();
     if (spec.entity !== undefined) link.entity?.require();
     return new Route(link, this, true);
+  }
+
+  private addRoot(cache: BeanCache<Route>, key: Class | string, spec: RootSpec): Route {
+    return getOrCreate(cache, key, () => this.newRoot(spec));
   }
 
   routeFor(link: Link): Route {
@@ -87,7 +88,7 @@ export class Workshop implements Routes, Environment {
   }
 
   adaptersRevision(): number {
-    return this.settings.adapters.repository[REVISION] ?? NaN;
+    return this.settings.adapters.repository.cacheRevision ?? NaN;
   }
 
   findAdapter(use: AdapterUse, own: Adapters | undefined): object {

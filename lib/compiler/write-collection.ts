@@ -1,84 +1,112 @@
 import type { CollectionPipe } from '../pipes/collection.pipe.js';
-import { areDistinct } from '../pipes/matching.js';
+import { areDistinct, matchByKey, NEW } from '../pipes/matching.js';
 import type { Pair } from '../pipes/pair.js';
 import { type Code, js, member } from './code.js';
 import type { Unit } from './unit.js';
 import { ENTITY, inlinePair, isDto, isInline, set, type WriteSite } from './write-parts.js';
 
-/** An item's key, as expressions on `item` and on the stored `entity`. */
+/** An item's key, as an expression. */
 interface Key {
-  readonly ofItem: Code;
-  readonly ofEntity: Code;
+  ofItem(item: Code): Code;
+  ofEntity(entity: Code): Code;
 }
 
 const ITEM = js`item`;
 
-/** Inlines the two common cases: every item is new, or the items arrive as they are stored. */
-export function writeCollection({ step, route }: CollectionPipe, site: WriteSite): Code | undefined {
-  const { unit } = site;
-  if (!isInline(step, unit) || (step.visible ?? step.wanted ?? step.matcher) || step.matchBy.length > 1)
-    return undefined;
-  const pair = inlinePair(route);
+/** Inlines arrays of one class whose items have plain keys. Whatever is unusual goes to the pipe, before any write. */
+export function writeCollection(pipe: CollectionPipe, site: WriteSite): Code | undefined {
+  const { step, route } = pipe;
+  const { unit, fresh } = site;
+  const filtered = step.visible ?? step.wanted ?? step.matcher;
+  const pair = isInline(step, unit) && !filtered && step.matchBy.length <= 1 ? inlinePair(route) : undefined;
   if (pair === undefined) return undefined;
   const key = step.matchBy.length > 0 ? plainKey(step.matchBy[0], pair, unit) : undefined;
-  if (key === undefined && (step.matchBy.length > 0 || !site.fresh)) return undefined;
-  if (site.fresh && step.entityContainer) return undefined;
-
-  const { name } = step.path.hops[0];
-  const items = unit.ref(pair, 'pair');
-  const [fits, check, write] = site.fresh
-    ? [
-        js`(old == null || (Array.isArray(old) && old.length === 0))`,
-        js`if (key == null) continue;\n${step.rejectUnknown ? js`break inline;` : js``}`,
-        js`const created = new Array(value.length);
-          ${unit.forEachItem(js`value`, js`created[index] = ${items}.create(value[index], run);`)}
-          value = created;
-          if (old != null) for (const item of created) old.push(item);
-          else ${set(ENTITY, name, unit)}`,
-      ]
-    : [
-        js`Array.isArray(old) && old.length === value.length`,
-        js`const entity = old[i];
-          if (entity?.constructor !== ${unit.ref(pair.plan.entityClass, 'Entity')} || ${key?.ofEntity ?? []} !== key) break inline;`,
-        unit.forEachItem(js`value`, js`${items}.update(value[index], run, old[index]);`),
-      ];
-
-  return js`old = ${member(ENTITY, name)};
+  if (key === undefined && step.matchBy.length > 0) return undefined;
+  const body = fresh ? createItems(pipe, pair, key, unit) : key && updateItems(pipe, pair, key, unit);
+  return (
+    body &&
+    js`old = ${member(ENTITY, step.path.hops[0].name)};
     done: {
-      inline: if (Array.isArray(value) && value.length <= run.environment.limits.maxItems && ${fits}) {
-        ${checkItems(pair, key, check, unit)}
-        ${write}
+      inline: if (Array.isArray(value) && value.length <= run.environment.limits.maxItems) {
+        ${body}
         break done;
       }
       ${site.general}
-    }`;
+    }`
+  );
 }
 
-/** Leaves to the pipe whatever is unusual, before anything is written. Ascending keys are distinct for free. */
-function checkItems(pair: Pair, key: Key | undefined, check: Code, unit: Unit): Code {
+function createItems(
+  { step }: CollectionPipe,
+  pair: Pair,
+  key: Key | undefined,
+  unit: Unit,
+): Code | undefined {
+  if (step.entityContainer) return undefined;
+  return js`if (old != null && !(Array.isArray(old) && old.length === 0)) break inline;
+    ${checkItems(pair, key, step.rejectUnknown ? js`if (key != null) break inline;` : js``, unit)}
+    ${key ? js`if (!(${areDistinctKeys(key, unit)})) break inline;` : []}
+    const created = new Array(value.length);
+    ${unit.forEachItem(js`value`, js`created[index] = ${unit.ref(pair, 'pair')}.create(value[index], run);`)}
+    value = created;
+    if (old != null) for (const item of created) old.push(item);
+    else ${set(ENTITY, step.path.hops[0].name, unit)}`;
+}
+
+/** Items that arrive as they are stored need no matching, and leave the container as it is. */
+function updateItems(pipe: CollectionPipe, pair: Pair, key: Key, unit: Unit): Code {
+  const { where, rejectUnknown } = pipe.step;
+  const items = unit.ref(pair, 'pair');
+  const rules = unit.ref({ where, rejectUnknown, segments: undefined }, 'rules');
+  const writeItem = js`const match = matches[index];
+    results[index] = match === ${NEW} ? ${items}.create(value[index], run) : ${items}.update(value[index], run, old[match]);`;
+  return js`if (!Array.isArray(old)) break inline;
+    for (let i = 0; i < old.length; i++) if (old[i]?.constructor !== ${unit.ref(pair.plan.entityClass, 'Entity')}) break inline;
+    let aligned = old.length === value.length;
+    ${checkItems(pair, key, js`if (aligned && (key == null || key !== ${key.ofEntity(js`old[i]`)})) aligned = false;`, unit)}
+    if (aligned && (${areDistinctKeys(key, unit)})) {
+      ${unit.forEachItem(js`value`, js`${items}.update(value[index], run, old[index]);`)}
+      break done;
+    }
+    const keys = new Array(value.length), storedKeys = new Array(old.length);
+    for (let i = 0; i < keys.length; i++) keys[i] = ${key.ofItem(js`value[i]`)};
+    for (let i = 0; i < storedKeys.length; i++) storedKeys[i] = ${key.ofEntity(js`old[i]`)};
+    const matches = ${unit.ref(matchByKey, 'matchByKey')}(keys, storedKeys, ${rules});
+    const results = new Array(value.length);
+    ${unit.forEachItem(js`value`, writeItem)}
+    const place = { owner: entity, property: ${unit.ref(unit.head(pipe.step), 'property')}, fresh: false };
+    ${unit.ref(pipe, 'pipe')}.commit({ stored: old, matches, results, segments: undefined }, old, place, run);`;
+}
+
+/** Checks each item and its key, running `onKey` for it, and notes whether the keys ascend. */
+function checkItems(pair: Pair, key: Key | undefined, onKey: Code, unit: Unit): Code {
   const checkKey =
     key &&
-    js`const key = ${key.ofItem};
-      ${check}
+    js`const key = ${key.ofItem(ITEM)};
+      ${onKey}
+      if (key == null) continue;
       if (typeof key !== 'string' && !Number.isFinite(key)) break inline;
       if (last !== undefined && !(typeof last === typeof key && last < key)) ascending = false;
       last = key;`;
-  const distinct =
-    key &&
-    js`if (!ascending && !${unit.ref(areDistinct, 'areDistinct')}(value.map((item) => ${key.ofItem}))) break inline;`;
   return js`let last, ascending = true;
     for (let i = 0; i < value.length; i++) {
       const item = value[i];
       if (!(${isDto(ITEM, pair, unit)})) break inline;
       ${checkKey ?? []}
-    }
-    ${distinct ?? []}`;
+    }`;
+}
+
+function areDistinctKeys(key: Key, unit: Unit): Code {
+  return js`ascending || ${unit.ref(areDistinct, 'areDistinct')}(value.map((item) => ${key.ofItem(ITEM)}))`;
 }
 
 function plainKey(name: string, pair: Pair, unit: Unit): Key | undefined {
   const step = pair.pipes.get(name)?.step;
   if (step?.kind !== 'value' || step.converter || step.path.hops.length > 1 || !unit.head(step, pair).direct)
     return undefined;
-  const ofItem = unit.field(ITEM, step, pair);
-  return ofItem && { ofItem, ofEntity: member(ENTITY, step.path.hops[0].name) };
+  if (unit.field(ITEM, step, pair) === undefined) return undefined;
+  return {
+    ofItem: (item) => member(item, name),
+    ofEntity: (entity) => member(entity, step.path.hops[0].name),
+  };
 }

@@ -17,7 +17,9 @@ export class MethodTransfer {
   readonly hasBefore: boolean;
   readonly hasAfter: boolean;
   private readonly inbound: ValueTransfer | undefined;
-  private readonly outbound: ValueTransfer | undefined;
+  readonly outbound: ValueTransfer | undefined;
+  /** Whether all that it does is to convert the whole result. */
+  readonly onlyReturns: boolean;
 
   constructor(
     private readonly declaration: Declaration,
@@ -40,6 +42,7 @@ export class MethodTransfer {
     }
     this.hasBefore = this.inbound !== undefined;
     this.hasAfter = this.outbound !== undefined;
+    this.onlyReturns = this.hasAfter && !this.hasBefore && declaration.resultPath === undefined;
   }
 
   before(args: unknown[], async: boolean): unknown {

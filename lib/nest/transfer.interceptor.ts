@@ -26,11 +26,17 @@ export class TransferInterceptor {
   intercept(method: TransferableMethod, instance: unknown, args: unknown[]): unknown {
     const transfers = this.transfers.get(method) ?? this.prepare(method);
     if (method.async) return interceptAsync(transfers, method, instance, args);
-    for (const transfer of transfers) transfer.before(args, false);
-    let result = method.body.apply(instance, args);
+    const shortcut = transfers.length === 1 && transfers[0].onlyReturns ? transfers[0].outbound : undefined;
+    if (shortcut === undefined) for (const transfer of transfers) transfer.before(args, false);
+    const result = method.body.apply(instance, args);
+    // Telling lists, promises and Observables apart costs as much as a small transfer, so a known class skips that.
+    if (shortcut !== undefined && (result as object | undefined)?.constructor === shortcut.familiar) {
+      return shortcut.convertObject(result, false);
+    }
     if (isThenable(result) || isObservable(result)) return convertLater(transfers, result, args);
-    for (const transfer of transfers) result = transfer.after(result, args, false);
-    return result;
+    let converted = result;
+    for (const transfer of transfers) converted = transfer.after(converted, args, false);
+    return converted;
   }
 
   private prepare(method: TransferableMethod): MethodTransfer[] {

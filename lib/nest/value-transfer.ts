@@ -18,6 +18,8 @@ export function andThen(value: unknown, async: boolean, next: (value: unknown) =
 /** Converts objects and lists in one direction, through the support's public methods. */
 export class ValueTransfer {
   readonly writes: boolean;
+  /** The class of the last single object that was converted. No such class is a list, a promise or the target. */
+  familiar: unknown = Symbol();
   private readonly options: TransferOptions | undefined;
   /** For filling a given DTO, where the declared class picks the mapping. */
   private readonly fillOptions: TransferOptions;
@@ -45,7 +47,19 @@ export class ValueTransfer {
   convert(value: unknown, async: boolean): unknown {
     if (value == null) return value;
     if (isCollection(value) && this.isBatch(value)) return this.convertAll(value, async);
-    return this.isConverted(value) ? value : this.assemble(value, this.targetRef(), this.options, async);
+    if (this.isConverted(value)) return value;
+    if (
+      isObject(value) &&
+      value.constructor === classOf(value) &&
+      value.constructor !== Object &&
+      !isCollection(value)
+    )
+      this.familiar = value.constructor;
+    return this.convertObject(value, async);
+  }
+
+  convertObject(value: unknown, async: boolean): unknown {
+    return this.assemble(value, this.targetRef(), this.options, async);
   }
 
   fill(source: unknown, target: object, async: boolean): unknown {

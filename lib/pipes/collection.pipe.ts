@@ -1,7 +1,16 @@
 import type { Step } from '../plan/plan.js';
 import { incomingItems, itemsOf } from './containers.js';
 import { checkItem, ItemMatcher } from './item-matcher.js';
-import { arrange, commitItems, filled, reportItems, storedItems } from './item-sync.js';
+import {
+  arrange,
+  commitItems,
+  filled,
+  isInStoredOrder,
+  itemsIn,
+  reportItems,
+  storedItems,
+  type Sync,
+} from './item-sync.js';
 import { NEW } from './matching.js';
 import { editPath, type Place, readRelation } from './paths.js';
 import { after, each } from './pending.js';
@@ -85,17 +94,31 @@ export class CollectionPipe implements Pipe<'collection'> {
     return after(this.matcher.match(dtos, candidates, rules, run), (matches) => {
       const write = (dto: unknown, index: number): unknown =>
         route.write(dto, matches[index] === NEW ? undefined : stored[matches[index]], run, place);
-      return after(each(dtos, run, write, segments), (results) => {
-        const sync = { stored, matches, results, segments };
-        const order = arrange(
-          sync,
-          (index) => !step.removeMissing || shown?.[index] === false,
-          step.keepDtoOrder,
-        );
-        reportItems(sync, order, run);
-        return commitItems(sync, order, current, place, step, run);
-      });
+      return after(each(dtos, run, write, segments), (results) =>
+        this.commit({ stored, matches, results, segments }, current, place, run, shown),
+      );
     });
+  }
+
+  /** Gives the container its content once the items are written. `shown` tells which stored items `where` shows. */
+  commit(sync: Sync, current: unknown, place: Place, run: Run, shown?: readonly boolean[]): unknown {
+    const { removeMissing, keepDtoOrder } = this.step;
+    const asSent = removeMissing && !shown && !run.trail && (keepDtoOrder || isInStoredOrder(sync.matches));
+    return commitItems(
+      asSent ? sync.results : this.arranged(sync, shown, run),
+      sync.stored,
+      current,
+      place,
+      this.step,
+      run,
+    );
+  }
+
+  private arranged(sync: Sync, shown: readonly boolean[] | undefined, run: Run): unknown[] {
+    const { removeMissing, keepDtoOrder } = this.step;
+    const order = arrange(sync, (index) => !removeMissing || shown?.[index] === false, keepDtoOrder);
+    reportItems(sync, order, run);
+    return itemsIn(sync, order);
   }
 }
 

@@ -16,7 +16,7 @@ export interface Sync {
   readonly stored: readonly unknown[];
   readonly matches: Matches;
   /** The entity for each incoming item. */
-  readonly results: readonly unknown[];
+  readonly results: unknown[];
   readonly segments: readonly Segment[] | undefined;
   readonly storedSegments?: readonly Segment[];
 }
@@ -37,13 +37,14 @@ export function arrange(
   keeps: (index: number) => boolean,
   dtoOrder: boolean,
 ): Order {
-  const incomingAt = new Array<number>(stored.length).fill(NEW);
+  const incomingAt = new Array<number | undefined>(stored.length);
   for (let index = 0; index < matches.length; index++)
     if (matches[index] !== NEW) incomingAt[matches[index]] = index;
   const order: number[] = [];
   let next = 0;
   for (let index = 0; index < stored.length; index++) {
-    if (incomingAt[index] !== NEW) order.push(dtoOrder ? next++ : incomingAt[index]);
+    const incoming = incomingAt[index];
+    if (incoming !== undefined) order.push(dtoOrder ? next++ : incoming);
     else if (keeps(index)) order.push(~index);
   }
   for (; next < matches.length; next++) if (dtoOrder || matches[next] === NEW) order.push(next);
@@ -70,16 +71,15 @@ export function reportItems(sync: Sync, order: Order, run: Run): void {
 
 /** Puts the items into the entity's own container, or a new one, and returns that container. */
 export function commitItems(
-  sync: Sync,
-  order: Order,
+  items: unknown[],
+  stored: readonly unknown[],
   current: unknown,
   { owner, property }: Place,
   { where, entityContainer }: { readonly where: string; readonly entityContainer: Bean | undefined },
   run: Run,
 ): unknown {
-  const items = itemsIn(sync, order);
   if (current == null) return filled(entityContainer, items, where);
-  if (sameItems(items, sync.stored)) return current;
+  if (sameItems(items, stored)) return current;
   const { orm } = property;
   if (orm?.replaceItems !== undefined) {
     if (orm.remember !== undefined) onRollback(run, orm.remember(owner, items));
@@ -106,6 +106,15 @@ export function filled(container: Bean | undefined, items: unknown[], where: str
   return created;
 }
 
-function itemsIn({ stored, results }: Sync, order: Order): unknown[] {
+export function itemsIn({ stored, results }: Sync, order: Order): unknown[] {
   return order.map((at) => (at < 0 ? stored[~at] : results[at]));
+}
+
+/** Whether the matched items came in their stored order and the new ones last, as they usually do. */
+export function isInStoredOrder(matches: Matches): boolean {
+  for (let index = 1; index < matches.length; index++) {
+    const earlier = matches[index - 1];
+    if (matches[index] !== NEW && (earlier === NEW || matches[index] < earlier)) return false;
+  }
+  return true;
 }

@@ -55,8 +55,8 @@ class Batch {
     return answer(unsent, run, ask, (found) => {
       if (!isMap(found)) return () => faults.badBatchResult(found);
       const entities = [...found.values()];
-      const index = new KeyIndex([...found.keys()], (position) => entities[position]);
-      for (const request of unsent) request.entity = index.get(request.key);
+      const index = new KeyIndex([...found.keys()]);
+      for (const request of unsent) request.entity = entities[index.indexOf(request.key)];
       return undefined;
     });
   }

@@ -7,7 +7,15 @@ import { describe, isObject } from '../reflection/values.js';
 import { reportValue } from './changes.js';
 import { entriesOf, type Entry, isMapLike, itemsOf } from './containers.js';
 import { ItemMatcher } from './item-matcher.js';
-import { arrange, commitItems, type Order, reportItems, storedItems, type Sync } from './item-sync.js';
+import {
+  arrange,
+  commitItems,
+  itemsIn,
+  type Order,
+  reportItems,
+  storedItems,
+  type Sync,
+} from './item-sync.js';
 import { assign } from './journal.js';
 import { exactToken } from './keys.js';
 import { commitEntries, filledMap } from './map-containers.js';
@@ -36,7 +44,7 @@ export class MapPipe implements Pipe<'map'> {
       if (held == null) return held;
       const entries = itemKey ? distinct(this.keyed(itemsOf(held).filter(isObject))) : entriesOf(held);
       const read = (item: unknown): unknown => (item == null ? null : this.route.read(item, run));
-      return after(each(this.itemsIn(entries), run, read, this.segmentsOf(entries)), (dtos) => {
+      return after(each(this.nestedIn(entries), run, read, this.segmentsOf(entries)), (dtos) => {
         const converted = entries.map(([key, value], index): Entry =>
           keysAreItems ? [dtos[index], value] : [key, dtos[index]],
         );
@@ -60,7 +68,7 @@ export class MapPipe implements Pipe<'map'> {
 
   announce(value: unknown, run: Run): void {
     if (!this.route.fetches) return;
-    for (const dto of this.itemsIn(this.incoming(value, run))) this.route.announce(dto, run);
+    for (const dto of this.nestedIn(this.incoming(value, run))) this.route.announce(dto, run);
   }
 
   private incoming(value: unknown, run: Run): Entry[] {
@@ -70,7 +78,7 @@ export class MapPipe implements Pipe<'map'> {
   private sync(incoming: readonly Entry[], current: unknown, place: Place, run: Run): unknown {
     const { step, route } = this;
     const entries = this.storedEntries(current);
-    const stored = this.itemsIn(entries);
+    const stored = this.nestedIn(entries);
     const segments = this.segmentsOf(incoming);
 
     return after(this.match(incoming, entries, segments, run), (matches) => {
@@ -80,11 +88,11 @@ export class MapPipe implements Pipe<'map'> {
           this.withKey(item as object, incoming[index][0], run),
         );
       };
-      return after(each(this.itemsIn(incoming), run, write, segments), (results) => {
+      return after(each(this.nestedIn(incoming), run, write, segments), (results) => {
         const sync = { stored, matches, results, segments, storedSegments: this.segmentsOf(entries) };
         const order = arrange(sync, () => false, false);
         reportItems(sync, order, run);
-        if (step.itemKey) return commitItems(sync, order, current, place, step, run);
+        if (step.itemKey) return commitItems(itemsIn(sync, order), stored, current, place, step, run);
         return commitEntries(this.entriesAfter(sync, order, incoming, entries, run), current, step, run);
       });
     });
@@ -99,7 +107,7 @@ export class MapPipe implements Pipe<'map'> {
     const { where, itemKey, keysAreItems, matchBy } = this.step;
     const rules = { where, rejectUnknown: false, segments };
     if (keysAreItems || matchBy.length > 0)
-      return this.matcher.match(this.itemsIn(incoming), this.itemsIn(stored), rules, run);
+      return this.matcher.match(this.nestedIn(incoming), this.nestedIn(stored), rules, run);
     const keys = incoming.map(([key]) => key);
     const custom = this.matcher.custom?.get(run);
     if (custom === undefined)
@@ -162,7 +170,7 @@ export class MapPipe implements Pipe<'map'> {
     return items.map((item) => [isObject(item) ? this.step.itemKey?.read(item) : undefined, item]);
   }
 
-  private itemsIn(entries: readonly Entry[]): unknown[] {
+  private nestedIn(entries: readonly Entry[]): unknown[] {
     return entries.map((entry) => entry[this.step.keysAreItems ? 0 : 1]);
   }
 

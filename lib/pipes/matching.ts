@@ -4,7 +4,7 @@ import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import { mistakeAt } from '../plan/problems.js';
 import { isThenable } from '../reflection/values.js';
-import { exactToken, KeyIndex } from './keys.js';
+import { FEW_KEYS, KeyIndex } from './keys.js';
 import { abandon, type Run } from './run.js';
 
 /** For each incoming item, the index of the stored item that it stands for, or `NEW`. */
@@ -19,27 +19,31 @@ export interface MatchRules {
   readonly segments: readonly Segment[] | undefined;
 }
 
-/** An incoming key of undefined is a new item. */
+/** An incoming item with no key is new. */
 export function matchByKey(
   incoming: readonly unknown[],
   stored: readonly unknown[],
   rules: MatchRules,
 ): Matches {
-  const index = new KeyIndex(stored, (position) => position);
-  const taken = new Array<boolean>(stored.length).fill(false);
-  let unknown: Set<unknown> | undefined;
-  return incoming.map((key, position) => {
-    if (key === undefined) return NEW;
-    const match = index.get(key) ?? NEW;
-    if (match !== NEW ? taken[match] : unknown?.has(exactToken(key))) {
-      throw within(faults.duplicateKey(key), rules.segments?.[position] ?? position);
+  const index = new KeyIndex(stored);
+  const matches = new Array<number>(incoming.length);
+  const taken = new Array<number | undefined>(stored.length);
+  let own: KeyIndex | undefined;
+  for (let position = 0; position < incoming.length; position++) {
+    const key = incoming[position];
+    const match = (matches[position] = key == null ? NEW : index.indexOf(key));
+    if (key == null) continue;
+    const twice =
+      match === NEW ? (own ??= new KeyIndex(incoming)).indexOf(key) < position : taken[match] === 1;
+    if (twice || (match === NEW && rules.rejectUnknown)) {
+      throw within(
+        twice ? faults.duplicateKey(key) : faults.unknownKey(key),
+        rules.segments?.[position] ?? position,
+      );
     }
-    if (match !== NEW) taken[match] = true;
-    else if (rules.rejectUnknown)
-      throw within(faults.unknownKey(key), rules.segments?.[position] ?? position);
-    else (unknown ??= new Set()).add(exactToken(key));
-    return match;
-  });
+    if (match !== NEW) taken[match] = 1;
+  }
+  return matches;
 }
 
 /** Tries the free items first, from the earliest on, so that items in stored order cost one comparison each. */
@@ -84,7 +88,7 @@ export function matchByMatcher(
 
 /** Whether no key, null and undefined aside, stands twice. Generated code asks this before it skips matching. */
 export function areDistinct(keys: readonly unknown[]): boolean {
-  if (keys.length > 16) {
+  if (keys.length > FEW_KEYS) {
     const present = keys.filter((key) => key != null);
     return new Set(present).size === present.length;
   }

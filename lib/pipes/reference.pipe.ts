@@ -90,6 +90,6 @@ export class ReferencePipe implements Pipe<'reference'> {
     const sync = { stored, matches, results, segments };
     const order = arrange(sync, () => false, true);
     reportItems(sync, order, run);
-    return commitItems(sync, order, current, place, { where, entityContainer: undefined }, run);
+    return commitItems(results, stored, current, place, { where, entityContainer: undefined }, run);
   }
 }

@@ -3,7 +3,7 @@ import { mistakes } from '../errors/mistakes.js';
 import type { Link } from '../plan/plan.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { ClassCache, getOrCreate } from '../reflection/caches.js';
-import { nameOf } from '../reflection/classes.js';
+import { type Class, nameOf } from '../reflection/classes.js';
 import { describe, isObject, isRecordLike, isThenable } from '../reflection/values.js';
 import { quietly } from './changes.js';
 import { Pair, type Workshop } from './pair.js';
@@ -15,6 +15,8 @@ import type { Run } from './run.js';
 /** A link that can run: it checks what arrives, and picks the pair for its class. */
 export class Route {
   readonly pairs: ClassCache<Pair>;
+  /** The entity class that the mapping itself names. */
+  readonly boundClass: Class | undefined;
   private expectedPair: Pair | undefined = undefined;
 
   constructor(
@@ -22,7 +24,10 @@ export class Route {
     private readonly workshop: Workshop,
     readonly isRoot: boolean,
   ) {
-    this.pairs = new ClassCache((type) => new Pair(link.plan(type), this, workshop), !isRoot);
+    this.boundClass = isRoot && link.entity?.key === undefined ? link.entity?.declared : undefined;
+    // A root outlives the classes that pass through it, so it holds on only to one that its mapping names anyway.
+    const pins = (type: Class): boolean => !isRoot || type === link.entity?.likely;
+    this.pairs = new ClassCache((type) => new Pair(link.plan(type), this, workshop), pins);
   }
 
   /** The pair to assume while there is no entity. */
@@ -40,10 +45,17 @@ export class Route {
 
   read(entity: unknown, run: Run, dto?: object): unknown {
     if (!isObject(entity)) throw faults.notAnObject(entity);
-    if (isThenable(entity))
-      return run.wait(entity).chain((loaded) => (loaded == null ? null : this.read(loaded, run, dto)));
-    const pair = this.pairs.forObject(entity);
+    // No promise's class is ever cached, but a plain object can be thenable.
+    const type = entity.constructor;
+    const known = this.pairs.find(type);
+    if ((known === undefined || type === Object) && isThenable(entity))
+      return this.readLater(entity, run, dto);
+    const pair = known ?? this.pairs.forObject(entity);
     return dto === undefined ? pair.read(entity, run) : pair.fill(entity, run, dto);
+  }
+
+  private readLater(entity: PromiseLike<unknown>, run: Run, dto: object | undefined): unknown {
+    return run.wait(entity).chain((loaded) => (loaded == null ? null : this.read(loaded, run, dto)));
   }
 
   /** The first item's pair reads them all, and comes back here for any of another class. */

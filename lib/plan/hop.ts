@@ -31,7 +31,7 @@ export class Hop {
     /** What to create when a write finds this step missing. */
     readonly bean?: Bean,
   ) {
-    this.properties = new ClassCache((type) => propertyOf(type, name, access), true);
+    this.properties = new ClassCache((type) => propertyOf(type, name, access));
   }
 
   on(owner: object): Property {

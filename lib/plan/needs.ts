@@ -1,5 +1,5 @@
 import { ormMistakes } from '../adapters/orm-mistakes.js';
-import { revisionOf } from '../adapters/revision.js';
+import type { Revised } from '../adapters/revision.js';
 import { type MappingStore, storeOf } from '../mapping/mapping-store.js';
 import { WeakTable } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
@@ -22,7 +22,7 @@ const cache = new WeakTable<{ needs?: Needs; revision?: number }>();
 export function needsOf(dto: Class | string, shape: Shape, registry: object | undefined): Needs {
   const store = registry && storeOf(registry);
   const factory = store?.beanFactory;
-  const revision = (store?.revision ?? 0) + (factory ? (revisionOf(factory) ?? NaN) : 0);
+  const revision = (store?.revision ?? 0) + (factory ? ((factory as Revised).cacheRevision ?? NaN) : 0);
   const entry = typeof dto === 'string' ? {} : cache.getOrCreate([store, shape, dto], () => ({}));
   if (entry.revision !== revision) entry.needs = derive(dto, shape, store);
   entry.revision = revision;

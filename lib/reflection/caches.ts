@@ -35,32 +35,36 @@ export class ClassCache<V> {
   /** The first constructor seen and its value, for the inline caches of generated code. */
   firstType: unknown = NO_KEY;
   first: V | undefined = undefined;
-  private readonly all = new WeakMap<object, V>();
+  private readonly byClass = new WeakMap<Class, V>();
+  /** The same values, under the constructors of objects that were seen. */
+  private readonly seen = new WeakMap<object, V>();
 
-  /** `pins` allows that first entry, which keeps one class alive for as long as the cache. */
+  /** `pins` says which class may become that first entry, which keeps it alive for as long as the cache. */
   constructor(
     private readonly create: (type: Class) => V,
-    private readonly pins: boolean,
+    private readonly pins: (type: Class) => boolean = () => true,
   ) {}
 
   forClass(type: Class): V {
-    return this.all.get(type) ?? getOrCreate(this.all, type, () => this.create(type));
+    return getOrCreate(this.byClass, type, () => this.create(type));
   }
 
   forObject(object: object): V {
-    const type: unknown = object.constructor;
-    if (type === this.firstType) return this.first as V;
-    return (
-      (this.pins && this.first === undefined ? undefined : this.all.get(type as object)) ?? this.learn(object)
-    );
+    return this.find(object.constructor) ?? this.learn(object);
+  }
+
+  /** The value for a constructor, if `forObject` has seen one of its objects. */
+  find(type: unknown): V | undefined {
+    return type === this.firstType ? this.first : this.seen.get(type as object);
   }
 
   private learn(object: object): V {
-    const value = this.forClass(classOf(object));
+    const local = classOf(object);
+    const value = this.forClass(local);
     const type: unknown = object.constructor;
     if (typeof type === 'function' && type.prototype === Object.getPrototypeOf(object)) {
-      this.all.set(type, value);
-      if (this.pins && this.first === undefined) [this.firstType, this.first] = [type, value];
+      this.seen.set(type, value);
+      if (this.first === undefined && this.pins(local)) [this.firstType, this.first] = [type, value];
     }
     return value;
   }

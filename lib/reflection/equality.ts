@@ -1,7 +1,9 @@
 import { isArray, isDate, isMap, isObject, isPlainObject, isSet } from './values.js';
 
 export function sameItems(left: readonly unknown[], right: readonly unknown[]): boolean {
-  return left.length === right.length && left.every((item, index) => item === right[index]);
+  if (left.length !== right.length) return false;
+  for (let index = 0; index < left.length; index++) if (left[index] !== right[index]) return false;
+  return true;
 }
 
 /** Compares data by content, and instances of other classes by identity or their own `equals`. */

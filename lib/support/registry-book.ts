@@ -12,7 +12,8 @@ export const DEFAULT_REGISTRY = 'default';
 /** A support's named registries, and the workshop that a call's options lead to. */
 export class RegistryBook {
   readonly registries = new Map<string, Registry>();
-  private usual!: Workshops;
+  /** For the calls that name no registry and no bean factory. */
+  usual!: Workshops;
 
   constructor(
     private readonly engine: Engine,

@@ -25,18 +25,33 @@ export class Transfers {
     private readonly logger: NonNullable<DtoSupportOptions['logger']>,
   ) {}
 
+  // The common calls come first and stay short, so that V8 inlines them.
+
   toDto(target: Target, entity: unknown, given: Options, async: boolean): unknown {
-    const options = normalise(given);
-    const workshop = this.book.workshop(options);
-    const run = new Run(workshop, options, async, false);
-    if (entity == null && isNamed(target)) return entity;
-    if (isNamed(target) && options?.dtoClass === undefined && !this.listeners.toReads) {
-      return readOne(workshop.root(target), entity, undefined, run);
+    if (given !== undefined || typeof target !== 'function' || entity == null || this.listeners.toReads) {
+      return this.anyToDto(target, entity, normalise(given), async);
     }
-    const job = readJob(target, entity, options, workshop);
-    return this.listeners.toReads
-      ? this.observer(run, options).one(job)
-      : readOne(job.route, entity, job.target, run);
+    const workshop = this.book.usual.get(false, false);
+    return readOne(
+      workshop.root(target as Class),
+      entity,
+      undefined,
+      new Run(workshop, undefined, async, false),
+    );
+  }
+
+  toEntity(dto: unknown, target: Target, given: Options, async: boolean): unknown {
+    const options = normalise(given);
+    const named = isNamed(target);
+    if (named && dto == null) return dto;
+    const workshop = this.book.workshop(options);
+    const run = new Run(workshop, options, async, true);
+    const dtoClass = options?.dtoClass ?? checked(run, ownClassOf, dto);
+    const route = named ? workshop.rootFor(dtoClass, target) : workshop.root(dtoClass);
+    const entity = named ? undefined : checkTarget('entity', target);
+    return this.observesWrites(options)
+      ? this.observe(run, options, route, dto, entity)
+      : writeOne(route, dto, entity, run);
   }
 
   toDtos(target: Target, entities: unknown, given: Options, async: boolean): unknown {
@@ -45,26 +60,12 @@ export class Transfers {
     const options = normalise(given);
     const workshop = this.book.workshop(options);
     const run = new Run(workshop, options, async, false);
-    const items = isArray(entities) ? entities : (transact(run, () => itemsOf(entities)) as unknown[]);
+    const items = isArray(entities) ? entities : checked(run, itemsOf, entities);
     if (options?.dtoClass === undefined && !this.listeners.toReads)
       return readMany(workshop.root(target), items, run);
     const jobs = items.map((entity) => readJob(target, entity, options, workshop));
     if (this.listeners.toReads) return this.observer(run, options).all(jobs);
     return transact(run, () => each(jobs, run, (job) => (job.source == null ? null : read(job, run))));
-  }
-
-  toEntity(dto: unknown, target: Target, given: Options, async: boolean): unknown {
-    const named = isNamed(target);
-    if (named && dto == null) return dto;
-    if (!named) checkTarget('entity', target);
-    const options = normalise(given);
-    const workshop = this.book.workshop(options);
-    const run = new Run(workshop, options, async, true);
-    const dtoClass = options?.dtoClass ?? (transact(run, () => ownClassOf(dto)) as Class);
-    const route = named ? workshop.rootFor(dtoClass, target) : workshop.root(dtoClass);
-    const entity = named ? undefined : target;
-    if (!this.observesWrites(options)) return writeOne(route, dto, entity, run);
-    return this.observer(run, options).one({ route, source: dto, target: entity });
   }
 
   toEntities(dtos: unknown, target: Target, given: Options, async: boolean): unknown {
@@ -84,6 +85,31 @@ export class Transfers {
     ) as Job[];
     if (this.observesWrites(options)) return this.observer(run, options).all(jobs);
     return transact(run, () => writeAll(jobs, run, true));
+  }
+
+  private anyToDto(
+    target: Target,
+    entity: unknown,
+    options: TransferOptions | undefined,
+    async: boolean,
+  ): unknown {
+    if (entity == null && isNamed(target)) return entity;
+    const workshop = this.book.workshop(options);
+    const run = new Run(workshop, options, async, false);
+    const { route, target: dto } = readJob(target, entity, options, workshop);
+    return this.listeners.toReads
+      ? this.observe(run, options, route, entity, dto)
+      : readOne(route, entity, dto, run);
+  }
+
+  private observe(
+    run: Run,
+    options: TransferOptions | undefined,
+    route: Route,
+    source: unknown,
+    target?: object,
+  ): unknown {
+    return this.observer(run, options).one({ route, source, target });
   }
 
   private observesWrites(options: TransferOptions | undefined): boolean {
@@ -116,8 +142,13 @@ function readJob(
     return { route: workshop.root(filter ?? declaredClassOf(target)), source, target };
   }
   const route = workshop.root(filter ?? target);
+  if (filter === undefined) return { route, source, target: undefined };
   const { dto } = workshop.root(target).link;
   return { route, source, target: dto.likely === route.link.dto.likely ? undefined : dto.create() };
+}
+
+function checked<T>(run: Run, check: (value: unknown) => T, value: unknown): T {
+  return transact(run, () => check(value)) as T;
 }
 
 function ownClassOf(dto: unknown): Class {

@@ -1,7 +1,6 @@
 import type { DataSource } from 'typeorm';
 import type { BatchRetriever } from '../adapters/orm-retriever.js';
 import type { OrmPlugin, OrmProperty } from '../adapters/orm.interfaces.js';
-import { REVISION } from '../adapters/revision.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { findHolder, type Holder } from './metadata.js';
@@ -20,7 +19,7 @@ class TypeOrmPlugin implements OrmPlugin {
   }
 
   /** Drops the plans that were made before the data source knew its entities. */
-  get [REVISION](): number {
+  get cacheRevision(): number {
     return this.dataSource.entityMetadatas.length;
   }
 
