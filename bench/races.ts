@@ -21,7 +21,7 @@ const bodies = orders.map(bodyOf);
 const rows = Array.from({ length: 1000 }, (_, index) => lineNumber(index));
 const service = app.get(Orders);
 
-/** Two bodies for each order, used in turn, so that every update changes the note and all ten quantities. */
+/** Each order gets a body for each list of ids in turn, so that every update changes the note and all ten quantities. */
 function updating(
   ids: readonly (readonly number[])[],
   update: (body: OrderDto, order: Order) => Order,
@@ -33,7 +33,7 @@ function updating(
       return bodyOf(Object.assign(orderNumber(index), { note: `Side ${side}`, lines }));
     }),
   );
-  return (turn) => update(sent[turn % (2 * INPUTS)], stored[turn % INPUTS]);
+  return (turn) => update(sent[turn % sent.length], stored[turn % INPUTS]);
 }
 
 function updateRace(title: string, ids: readonly (readonly number[])[]): Race {
@@ -50,6 +50,8 @@ function updateRace(title: string, ids: readonly (readonly number[])[]): Race {
 }
 
 const TEN = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+/** Each list drops the first line of the one before, and adds a line at the end. */
+const SLIDING = Array.from({ length: 16 }, (_, start) => TEN.map((id) => 1 + ((id + start) % 16)));
 
 export const races: readonly Race[] = [
   {
@@ -97,7 +99,7 @@ export const races: readonly Race[] = [
     },
   },
   updateRace('Update in place, lines in stored order', [TEN, TEN]),
-  updateRace('Update in place, one line dropped and one added', [TEN, [...TEN.slice(0, 9), 11]]),
+  updateRace('Update in place, one line dropped and one added', SLIDING),
   {
     title: 'The graph through other doors',
     contestants: {

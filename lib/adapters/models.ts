@@ -41,6 +41,10 @@ export function isTrackedField(type: Class, name: string): boolean {
   return property !== undefined && !property.getter && !property.setter && !property.accessor;
 }
 
+export function isModelArray(array: unknown[]): boolean {
+  return (array as unknown as Fields).isMongooseArray === true;
+}
+
 /** Tells a model of a change inside one of its JSON values, which it cannot see. False if it is no model. */
 export function markChanged(owner: object, name: string, value: unknown): boolean {
   if (isSequelize(owner)) {
@@ -48,7 +52,7 @@ export function markChanged(owner: object, name: string, value: unknown): boolea
     return true;
   }
   if (!isMongoose(owner)) return false;
-  if (isPlainObject(value) || (isArray(value) && !(value as unknown as Fields).isMongooseArray)) {
+  if (isPlainObject(value) || (isArray(value) && !isModelArray(value))) {
     owner.markModified(name);
   }
   return true;

@@ -45,7 +45,7 @@ function createItems(
   if (step.entityContainer) return undefined;
   return js`if (old != null && !(Array.isArray(old) && old.length === 0)) break inline;
     ${checkItems(pair, key, step.rejectUnknown ? js`if (key != null) break inline;` : js``, unit)}
-    ${key ? js`if (!(${areDistinctKeys(key, unit)})) break inline;` : []}
+    ${key ? js`if (!ascending && !${unit.ref(areDistinct, 'areDistinct')}(value.map((item) => ${key.ofItem(ITEM)}))) break inline;` : []}
     const created = new Array(value.length);
     ${unit.forEachItem(js`value`, js`created[index] = ${unit.ref(pair, 'pair')}.create(value[index], run);`)}
     value = created;
@@ -60,17 +60,21 @@ function updateItems(pipe: CollectionPipe, pair: Pair, key: Key, unit: Unit): Co
   const rules = unit.ref({ where, rejectUnknown, segments: undefined }, 'rules');
   const writeItem = js`const match = matches[index];
     results[index] = match === ${NEW} ? ${items}.create(value[index], run) : ${items}.update(value[index], run, old[match]);`;
+  const noteKey = js`keys[i] = key;
+    if (aligned && (key == null || key !== storedKeys[i])) aligned = false;`;
   return js`if (!Array.isArray(old)) break inline;
-    for (let i = 0; i < old.length; i++) if (old[i]?.constructor !== ${unit.ref(pair.plan.entityClass, 'Entity')}) break inline;
+    const keys = new Array(value.length), storedKeys = new Array(old.length);
+    for (let i = 0; i < storedKeys.length; i++) {
+      const stored = old[i];
+      if (stored?.constructor !== ${unit.ref(pair.plan.entityClass, 'Entity')}) break inline;
+      storedKeys[i] = ${key.ofEntity(js`stored`)};
+    }
     let aligned = old.length === value.length;
-    ${checkItems(pair, key, js`if (aligned && (key == null || key !== ${key.ofEntity(js`old[i]`)})) aligned = false;`, unit)}
-    if (aligned && (${areDistinctKeys(key, unit)})) {
+    ${checkItems(pair, key, noteKey, unit)}
+    if (aligned && (ascending || ${unit.ref(areDistinct, 'areDistinct')}(keys))) {
       ${unit.forEachItem(js`value`, js`${items}.update(value[index], run, old[index]);`)}
       break done;
     }
-    const keys = new Array(value.length), storedKeys = new Array(old.length);
-    for (let i = 0; i < keys.length; i++) keys[i] = ${key.ofItem(js`value[i]`)};
-    for (let i = 0; i < storedKeys.length; i++) storedKeys[i] = ${key.ofEntity(js`old[i]`)};
     const matches = ${unit.ref(matchByKey, 'matchByKey')}(keys, storedKeys, ${rules});
     const results = new Array(value.length);
     ${unit.forEachItem(js`value`, writeItem)}
@@ -94,10 +98,6 @@ function checkItems(pair: Pair, key: Key | undefined, onKey: Code, unit: Unit): 
       if (!(${isDto(ITEM, pair, unit)})) break inline;
       ${checkKey ?? []}
     }`;
-}
-
-function areDistinctKeys(key: Key, unit: Unit): Code {
-  return js`ascending || ${unit.ref(areDistinct, 'areDistinct')}(value.map((item) => ${key.ofItem(ITEM)}))`;
 }
 
 function plainKey(name: string, pair: Pair, unit: Unit): Key | undefined {

@@ -1,3 +1,4 @@
+import { isModelArray } from '../adapters/models.js';
 import { faults } from '../errors/faults.js';
 import type { Fields } from '../reflection/classes.js';
 import { isArray, isCollection, isMap, isPlainObject, isSet, setOwn } from '../reflection/values.js';
@@ -42,7 +43,7 @@ export function isFillable(value: unknown): value is unknown[] | SetLike {
   return isArray(value) || (isCollection(value) && 'add' in value && 'clear' in value);
 }
 
-/** Uses the container's own methods, which is how an ORM's array subclass or proxy notices. */
+/** Leaves the items that already stand in the right places where they are. */
 export function replaceItems(container: unknown[] | SetLike, items: readonly unknown[]): void {
   if (!isArray(container)) {
     container.clear();
@@ -50,10 +51,13 @@ export function replaceItems(container: unknown[] | SetLike, items: readonly unk
     return;
   }
   refuseIfLocked(container);
-  let same = 0;
-  while (same < items.length && same < container.length && container[same] === items[same]) same++;
-  if (same < container.length) container.splice(same);
-  for (let index = same; index < items.length; index++) container.push(items[index]);
+  let index = 0;
+  while (index < items.length && index < container.length && container[index] === items[index]) index++;
+  // Mongoose would save an assignment as an update of that position, which another client's change may have moved.
+  if (!isModelArray(container))
+    for (; index < items.length && index < container.length; index++) container[index] = items[index];
+  if (index < container.length) container.splice(index);
+  for (; index < items.length; index++) container.push(items[index]);
 }
 
 /** Leaves the entries that already stand in the right order where they are. */
