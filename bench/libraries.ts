@@ -22,7 +22,10 @@ export const app = await NestFactory.createApplicationContext(BenchModule, { log
 export const compiled = app.get(DtoSupport);
 export const interpreted = new DtoSupport({ synthesizer: 'interpreted' });
 
-export const mapper = createMapper({ strategyInitializer: classes() });
+export const mapper = createMapper({
+  strategyInitializer: classes(),
+  errorHandler: { handle: () => undefined },
+});
 for (const [entity, dto] of [
   [Customer, CustomerDto],
   [Address, AddressDto],

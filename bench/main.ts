@@ -7,6 +7,7 @@ import { races } from './races.js';
 import { heapGrowth, scaling } from './scaling.js';
 import { checkAgreement, time, type Timing } from './timing.js';
 import { warmUp } from './warm-up.js';
+import { writeBack } from './write-back.js';
 
 function printTable([head, ...rows]: string[][]): void {
   console.log(
@@ -33,6 +34,7 @@ for (const race of races.filter(({ title }) => title.includes(filter ?? ''))) {
 
 if (filter === undefined) {
   writeFileSync('docs/performance.svg', chart(results));
+  printTable(writeBack());
   printTable(scaling());
   console.log(`\n${heapGrowth()}`);
   printTable(await listRoute());
