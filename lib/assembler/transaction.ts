@@ -17,14 +17,14 @@ export interface Job {
 }
 
 /** Undoes a run, and gives the error to throw for it. */
-export function abort(run: Run, error: unknown): Error {
+function abort(run: Run, error: unknown): Error {
   run.scheduler.ended = true;
   rollBack(run);
   return toGedaError(error, run.writes);
 }
 
 /** Gives a run's result, as a promise if it is pending. */
-export function conclude(run: Run, result: unknown): unknown {
+function conclude(run: Run, result: unknown): unknown {
   return run.waiting && result instanceof Pending ? promiseOf(run, result) : result;
 }
 

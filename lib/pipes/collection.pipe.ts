@@ -12,7 +12,7 @@ import {
   type Sync,
 } from './item-sync.js';
 import { NEW } from './matching.js';
-import { editPath, type Place, readRelation } from './paths.js';
+import { editContent, type Place, readRelation } from './paths.js';
 import { after, each } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
@@ -53,15 +53,9 @@ export class CollectionPipe implements Pipe<'collection'> {
   }
 
   write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
-    const { path, where } = this.step;
     const incoming = this.incoming(value ?? [], run);
-    const apply = (current: unknown, place: Place): unknown =>
-      current == null && value === null ? current : this.sync(incoming, current, place, run);
-    return editPath(
-      { hops: path.hops, where, end: 'content', creates: value !== null, apply },
-      holder,
-      run,
-      fresh,
+    return editContent(this.step, value, holder, run, fresh, (current, place) =>
+      current == null && value === null ? current : this.sync(incoming, current, place, run),
     );
   }
 

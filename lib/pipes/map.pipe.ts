@@ -20,7 +20,7 @@ import { assign } from './journal.js';
 import { exactToken } from './keys.js';
 import { commitEntries, filledMap } from './map-containers.js';
 import { matchByKey, matchByMatcher, type Matches, NEW } from './matching.js';
-import { editPath, type Place, readRelation } from './paths.js';
+import { editContent, type Place, readRelation } from './paths.js';
 import { after, each, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
@@ -54,15 +54,9 @@ export class MapPipe implements Pipe<'map'> {
   }
 
   write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
-    const { path, where } = this.step;
     const incoming = this.incoming(value ?? {}, run);
-    const apply = (current: unknown, place: Place): unknown =>
-      current == null && value === null ? current : this.sync(incoming, current, place, run);
-    return editPath(
-      { hops: path.hops, where, end: 'content', creates: value !== null, apply },
-      holder,
-      run,
-      fresh,
+    return editContent(this.step, value, holder, run, fresh, (current, place) =>
+      current == null && value === null ? current : this.sync(incoming, current, place, run),
     );
   }
 

@@ -1,6 +1,6 @@
 import type { Step } from '../plan/plan.js';
 import { report, wasReplaced } from './changes.js';
-import { editPath, type Place, readRelation } from './paths.js';
+import { editContent, readRelation } from './paths.js';
 import { after } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
@@ -26,17 +26,11 @@ export abstract class NestedReader<Kind extends 'nested' | 'parent'> {
 /** A nested DTO, whose entity is updated in place or created. */
 export class NestedPipe extends NestedReader<'nested'> implements Pipe<'nested'> {
   write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
-    const { path, where } = this.step;
-    const apply = (current: unknown, place: Place): unknown =>
+    return editContent(this.step, value, holder, run, fresh, (current, place) =>
       after(value === null ? null : this.route.write(value, current, run, place), (next) => {
         if (run.trail !== undefined && wasReplaced(run, current, next)) report(run, 'set', current, next);
         return next;
-      });
-    return editPath(
-      { hops: path.hops, where, end: 'content', creates: value !== null, apply },
-      holder,
-      run,
-      fresh,
+      }),
     );
   }
 

@@ -2,6 +2,7 @@ import { markChanged, rememberTracking } from '../adapters/models.js';
 import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import type { Hop } from '../plan/hop.js';
+import type { Step } from '../plan/plan.js';
 import { mistakeAt } from '../plan/problems.js';
 import { holdsPlainObjects, type Property } from '../plan/property.js';
 import { getOrCreate } from '../reflection/caches.js';
@@ -88,6 +89,23 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   const place = { owner, property, fresh };
   if (end === 'value' || !isThenable(held)) return visit(edit, index, place, held, held, run);
   return run.wait(held).chain((current) => visit(edit, index, place, held, current, run));
+}
+
+/** Changes what stands at the end of a step's path in place. A null `value` creates nothing. */
+export function editContent(
+  { path, where }: Step,
+  value: unknown,
+  holder: object,
+  run: Run,
+  fresh: boolean,
+  apply: Edit['apply'],
+): unknown {
+  return editPath(
+    { hops: path.hops, where, end: 'content', creates: value !== null, apply },
+    holder,
+    run,
+    fresh,
+  );
 }
 
 /** `held` is what the property gave, and `current` the same with its promise awaited. */

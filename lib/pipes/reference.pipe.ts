@@ -5,7 +5,7 @@ import { incomingItems, itemsOf } from './containers.js';
 import { arrange, commitItems, reportItems, storedItems } from './item-sync.js';
 import { Fetcher } from './lookups.js';
 import { matchByKey, NEW } from './matching.js';
-import { editPath, peek, type Place, readRelation } from './paths.js';
+import { editContent, peek, type Place, readRelation } from './paths.js';
 import { after, each } from './pending.js';
 import type { Pipe } from './pipe.js';
 import { relink } from './relink.js';
@@ -53,18 +53,12 @@ export class ReferencePipe implements Pipe<'reference'> {
   }
 
   private writeMany(value: unknown, holder: object, run: Run, fresh: boolean): unknown {
-    const { path, where } = this.step;
     const keys = value === null ? [] : incomingItems(value, run.environment.limits);
     return after(
       each(keys, run, (key) => this.fetcher.fetch(key, run)),
       (fetched) => {
-        const apply = (current: unknown, place: Place): unknown =>
-          current == null && value === null ? current : this.sync(keys, fetched, current, place, run);
-        return editPath(
-          { hops: path.hops, where, end: 'content', creates: value !== null, apply },
-          holder,
-          run,
-          fresh,
+        return editContent(this.step, value, holder, run, fresh, (current, place) =>
+          current == null && value === null ? current : this.sync(keys, fetched, current, place, run),
         );
       },
     );

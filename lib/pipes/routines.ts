@@ -10,7 +10,7 @@ import type { Mode, Pair, Routine } from './pair.js';
 import { after } from './pending.js';
 import { tracking } from './tracking.js';
 
-export function isWrite(mode: Mode): boolean {
+function isWrite(mode: Mode): boolean {
   return mode === 'create' || mode === 'populate' || mode === 'update';
 }
 

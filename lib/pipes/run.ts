@@ -36,7 +36,7 @@ export interface CallOptions {
 }
 
 /** What the objects of one batch share. It is made only for calls that need it. */
-export class Shared {
+class Shared {
   comparisons = 0;
   lookups: Lookups | undefined = undefined;
   /** The target for each source, by kind of target. */

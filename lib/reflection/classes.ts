@@ -11,7 +11,7 @@ const BUILT_INS = new Map<string, unknown>(
 );
 
 /** Arrow functions have no prototype, which tells a thunk from a class. */
-export function isThunk(value: unknown): value is () => unknown {
+function isThunk(value: unknown): value is () => unknown {
   return typeof value === 'function' && value.prototype === undefined;
 }
 

@@ -5,13 +5,13 @@ import { IsInt, IsString, Length, Matches, Max, Min } from 'class-validator';
 
 const LARGEST_INTEGER_COLUMN = 2 ** 31 - 1;
 
-/** Text that a column can hold. U+FFFD is what bytes in another encoding turn into. */
+/** Text that a column can hold. */
 export function IsText(example: string, maxLength = 200): PropertyDecorator {
   return applyDecorators(
     ApiProperty({ example, maxLength }),
     IsString(),
     Length(1, maxLength),
-    Matches(/^[^\0\uFFFD\p{Surrogate}]*$/u, { message: '$property must be valid UTF-8 text with no NUL' }),
+    Matches(/^[^\0\p{Surrogate}]*$/u, { message: '$property must be well-formed text with no NUL' }),
   );
 }
 

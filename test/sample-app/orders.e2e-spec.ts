@@ -145,6 +145,7 @@ describe('orders', () => {
     [{ address: { city: null } }, /address\.city must be a string/],
     [{ note: 'a\0b' }, /NUL/],
     [Buffer.from('{"note":"Tromsø"}', 'latin1'), /UTF-8/],
+    [Buffer.from('\uFEFF{}', 'utf16le'), /UTF-8/],
     [{ deliverBy: '01/02/2027' }, /day and month is ambiguous/],
     [{ deliverBy: '2027-02-01T09:00' }, /no offset/],
     [{ deliverBy: '-009999-01-01' }, /years 1000 to 9999/],
