@@ -9,15 +9,17 @@ import type { Step } from '../plan/plan.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, classOf, inherits, lineage, nameOf } from '../reflection/classes.js';
-import { declaredType } from '../reflection/members.js';
+import { sampleOf } from '../reflection/members.js';
 import { isArray, isObject } from '../reflection/values.js';
-import { BaseAssembler, checkClass } from './base-assembler.js';
+import { BaseAssembler } from './base-assembler.js';
 import { afterPrefetch, type Job, write } from './transaction.js';
 import type { Workshop } from './workshop.js';
 
 interface Part {
   readonly type: Class;
   readonly entity: object;
+  /** Set when the caller left it out. `entity` is then a sample, which still shows what belongs to it. */
+  readonly absent: boolean;
   readonly steps: readonly Step[];
   /** Whether the DSL maps this very pair, which settles what belongs to it. */
   readonly declared: boolean;
@@ -54,14 +56,14 @@ export class CompositeAssembler extends BaseAssembler {
     checkItem(dto);
     const parts = this.parts(entities, workshop);
     const shares = this.shares(parts, workshop);
-    // A field of an entity that was left out is skipped, but one that belongs to none would be lost.
-    const steps = parts.length === this.entityClasses.length ? parts.flatMap((part) => part.steps) : [];
-    const homeless = steps.find(
-      (step) =>
-        step.writes &&
-        step.field.read(dto as object) !== undefined &&
-        !shares.some(({ names }) => names.includes(step.name)),
-    );
+    const homeless = parts
+      .flatMap(({ steps }) => steps)
+      .find(
+        (step) =>
+          step.writes &&
+          step.field.read(dto as object) !== undefined &&
+          !parts.some((part) => belongsTo(step, part)),
+      );
     if (homeless) throw mistakeAt(homeless.where, mistakes.notInComposite(this.entityClasses.map(nameOf)));
     const jobs = shares.map(({ route, entity }): Job => ({ route, source: dto, target: entity }));
     return afterPrefetch(jobs, run, () => inSequence(jobs, (job) => write(job, run), entities));
@@ -81,39 +83,48 @@ export class CompositeAssembler extends BaseAssembler {
     );
   }
 
-  /** Entities are known by their class, in any order; a plain object by its place. Null ones are left out. */
+  /** Entities are known by their class, in any order; a plain object by its place. */
   private parts(entities: unknown, workshop: Workshop): Part[] {
-    if (
-      !isArray(entities) ||
-      entities.length > this.entityClasses.length ||
-      !entities.every((item) => item == null || isObject(item))
-    ) {
+    if (!isArray(entities) || !entities.every((item) => item == null || isObject(item))) {
       throw misuse.compositeNeedsArray(this.entityClasses.map(nameOf));
     }
     const contexts = workshop.planner.source.contextsOf(this.dtoClass);
-    const parts = entities.flatMap((entity, index) => {
-      if (!isObject(entity)) return [];
-      const fits = (type: Class): boolean => inherits(classOf(entity), type);
-      const type = [this.entityClasses[index], ...this.entityClasses].find(fits) ?? this.entityClasses[index];
-      checkClass('entity', entity, type);
+    const left = [...entities];
+    const take = (fits: (entity: object, index: number) => boolean): object | undefined => {
+      const index = left.findIndex((entity, position) => entity != null && fits(entity, position));
+      return index < 0 ? undefined : (left.splice(index, 1, undefined)[0] as object);
+    };
+    const placed = this.entityClasses.map((type, place) =>
+      take(
+        (entity, index) => index === place && (classOf(entity) === Object || inherits(classOf(entity), type)),
+      ),
+    );
+    const parts = this.entityClasses.map((type, place) => {
+      const given = placed[place] ?? take((entity) => inherits(classOf(entity), type));
+      const entity = given ?? sampleOf(type) ?? (Object.create(type.prototype as object) as object);
       const { steps } = this.route(workshop, type).pairFor(entity).plan;
-      return { type, entity, steps, declared: lineage(type).some((ancestor) => contexts.has(ancestor)) };
+      return {
+        type,
+        entity,
+        absent: !given,
+        steps,
+        declared: lineage(type).some((ancestor) => contexts.has(ancestor)),
+      };
     });
-    return parts.sort((a, b) => this.entityClasses.indexOf(a.type) - this.entityClasses.indexOf(b.type));
+    if (left.some((entity) => entity != null))
+      throw misuse.compositeNeedsArray(this.entityClasses.map(nameOf));
+    return parts;
   }
 
-  private shares(
-    parts: readonly Part[],
-    workshop: Workshop,
-  ): { route: Route; entity: object; names: string[] }[] {
+  private shares(parts: readonly Part[], workshop: Workshop): { route: Route; entity: object }[] {
     const taken = new Set<string>();
-    return parts.map((part) => {
+    return parts.flatMap((part) => {
       const own = part.steps.filter(
-        (step) => part.declared || (!taken.has(step.name) && belongsTo(step, part)),
+        (step) => (part.declared || !taken.has(step.name)) && belongsTo(step, part),
       );
       const names = own.map(({ name }) => name);
       for (const name of names) taken.add(name);
-      return { route: this.route(workshop, part.type, names), entity: part.entity, names };
+      return part.absent ? [] : { route: this.route(workshop, part.type, names), entity: part.entity };
     });
   }
 
@@ -124,14 +135,11 @@ export class CompositeAssembler extends BaseAssembler {
   }
 }
 
-function belongsTo(step: Step, { entity, type }: Part): boolean {
+function belongsTo(step: Step, { entity, declared }: Part): boolean {
   const hop = step.path.hops.at(0);
-  if (hop === undefined) return true;
+  if (declared || hop === undefined) return true;
   const property = hop.on(entity);
-  if (property.storage === 'accessor') return true;
-  return (
-    hop.name in entity || property.get(entity) !== undefined || declaredType(type, hop.name) !== undefined
-  );
+  return property.storage === 'accessor' || hop.name in entity || property.get(entity) !== undefined;
 }
 
 function inSequence<T>(items: readonly T[], work: (item: T) => unknown, result: unknown): unknown {

@@ -52,6 +52,8 @@ export class Workshops {
 
 /** The caches behind one `DtoSupport` or assembler. Engines share nothing. */
 export class Engine {
+  /** With `report` set, each plan is checked when it is first used. */
+  readonly doubts: WorkshopSettings['doubts'] = {};
   private readonly settings: Omit<WorkshopSettings, 'tracksAll' | 'store' | 'beanFactory'>;
   private readonly table = new WeakTable<Workshops>();
 
@@ -68,6 +70,7 @@ export class Engine {
       orm,
       typeConverters: [...typeConverters],
       compiles,
+      doubts: this.doubts,
     };
   }
 

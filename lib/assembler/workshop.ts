@@ -6,8 +6,9 @@ import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Mode, Pair, Routine, Workshop as Routes } from '../pipes/pair.js';
 import { Route } from '../pipes/route.js';
 import type { Environment, Limits } from '../pipes/run.js';
-import type { AdapterUse, Link } from '../plan/plan.js';
+import type { AdapterUse, Link, Plan } from '../plan/plan.js';
 import { Planner, type RootSpec } from '../plan/planner.js';
+import { StepChecks } from '../plan/step-checks.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import type { AdapterFinder } from './adapter-finder.js';
@@ -19,6 +20,7 @@ export interface WorkshopSettings {
   readonly typeConverters: readonly TypeConverter[];
   readonly store: MappingStore | undefined;
   readonly beanFactory: BeanFactory;
+  readonly doubts: { report?: (problem: string) => void };
   readonly compiles: boolean;
   readonly tracksAll: boolean;
 }
@@ -81,6 +83,13 @@ export class Workshop implements Routes, Environment {
 
   routeFor(link: Link): Route {
     return getOrCreate(this.routes, link, () => new Route(link, this, false));
+  }
+
+  /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */
+  notice(plan: Plan): void {
+    const { report } = this.settings.doubts;
+    if (report !== undefined)
+      for (const { text } of new StepChecks(this.planner).of(plan, false)) report(text);
   }
 
   compile(pair: Pair, mode: Mode): Routine | undefined {

@@ -4,7 +4,7 @@ import { gatherItems, Pending } from '../pipes/pending.js';
 import type { Pipe } from '../pipes/pipe.js';
 import type { StepKind } from '../plan/plan.js';
 import { type Code, js, member } from './code.js';
-import { CONVERTER_CONTEXT, RESOLVE_VALUE, type Unit } from './unit.js';
+import { CONVERTER_CONTEXT, isOfClass, RESOLVE_VALUE, type Unit } from './unit.js';
 
 const VALUE = js`value`;
 
@@ -57,7 +57,7 @@ const READERS: { [K in StepKind]: (pipe: PipesByKind[K], unit: Unit) => Code | u
 
 function readNested(pipe: PipesByKind['nested' | 'parent'], unit: Unit): Code | undefined {
   const pairs = unit.ref(pipe.route.pairs, 'pairs');
-  const read = js`value = value.constructor === ${pairs}.firstType ? ${pairs}.first.read(value, run) : ${rest(pipe, unit)};`;
+  const read = js`value = ${isOfClass(VALUE, js`${pairs}.firstType`)} ? ${pairs}.first.read(value, run) : ${rest(pipe, unit)};`;
   return alongPath(pipe, unit, read);
 }
 
@@ -121,7 +121,7 @@ export function readAllFunction(unit: Unit): Code {
   const pair = unit.ref(unit.pair, 'pair');
   const readItem = js`const item = items[index];
     if (item == null) dtos[index] = null;
-    else dtos[index] = item.constructor === type ? ${pair}.read(item, run) : ${pair}.route.read(item, run);`;
+    else dtos[index] = ${isOfClass(js`item`, js`type`)} ? ${pair}.read(item, run) : ${pair}.route.read(item, run);`;
   return js`function readAll(items, run) {
       const type = items[0].constructor;
       const dtos = new Array(items.length);

@@ -25,7 +25,7 @@ export class Unit extends Scope {
   /** Tests that an object has the class that a later step of a path met first, and is read directly there. */
   isFamiliar(owner: Code, hop: Hop): Code {
     const properties = this.ref(hop.properties, 'hop');
-    return js`${owner}.constructor === ${properties}.firstType && ${properties}.first.direct`;
+    return js`${isOfClass(owner, js`${properties}.firstType`)} && ${properties}.first.direct`;
   }
 
   /** Runs each pipe's code in turn. Only its index is kept on the way, in `at`; the name is looked up after a failure. */
@@ -60,3 +60,8 @@ export const CONVERTER_CONTEXT = js`run.environment.beanFactory, run.transfer`;
 
 /** Leaves in `value` what a converter returned, as a pending value if it is a promise. */
 export const RESOLVE_VALUE = js`if (typeof value === 'object') value = run.resolve(value);`;
+
+/** The class does not rule out a promise, since a plain object can be thenable. */
+export function isOfClass(value: Code, type: Code): Code {
+  return js`${value}.constructor === ${type} && typeof ${value}.then !== 'function'`;
+}

@@ -84,10 +84,10 @@ export function MapsTo(dto: ClassRef, field: string, options?: DtoFieldOptions):
 }
 
 function bind(decorator: string, kind: BindingKind, options: object): PropertyDecorator {
-  return record(decorator, (metadata, name) => {
+  return record(decorator, (metadata, name, owner) => {
     metadata.mapping = findBinding(metadata.mapping, name)
       ? withMistake(metadata.mapping, name, mistakes.twoBindings())
-      : withBindings(metadata.mapping, [createBinding(kind, name, options)]);
+      : withBindings(metadata.mapping, [createBinding(kind, name, options, owner)]);
     joinParent(metadata, name);
   });
 }

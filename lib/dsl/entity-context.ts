@@ -88,7 +88,7 @@ export class EntityContext {
     const set = (change: object): void => {
       const known = findBinding(this.mapping, name);
       const options = { ...(known?.kind === kind && known.options), ...change };
-      this.mapping = withBindings(this.mapping, [createBinding(kind, name, options)]);
+      this.mapping = withBindings(this.mapping, [createBinding(kind, name, options, this.dtoClass)]);
     };
     set(initial);
     return addOptionMethods({ and: () => this }, BINDING_OPTIONS[kind], set);

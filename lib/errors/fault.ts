@@ -73,7 +73,11 @@ function toFault(error: unknown): Fault | MappingError {
       'The data is nested more deeply than the call stack allows, whatever limits.maxDepth says.';
     return new Fault('LIMIT_EXCEEDED', detail, { cause: error });
   }
-  return new Fault('ADAPTER_FAILED', 'An adapter, accessor or constructor threw; see the cause.', {
-    cause: error,
-  });
+  return new Fault(
+    'ADAPTER_FAILED',
+    'An adapter, accessor or constructor threw, or the target is frozen; see the cause.',
+    {
+      cause: error,
+    },
+  );
 }

@@ -39,7 +39,7 @@ export const faults = {
   asyncRequired: (): Fault =>
     new Fault(
       'ASYNC_REQUIRED',
-      'An adapter or a lazy relation gave a promise. Await the async twin of this call (assembleEntityAsync, ' +
+      'The entity, a lazy relation or what an adapter gave is a promise. Await the async twin of this call (assembleEntityAsync, ' +
         'assembleDtoAsync), or declare the @Transferable method async.',
     ),
   notLoaded: (entity: string, property: string): Fault =>

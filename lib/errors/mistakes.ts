@@ -3,7 +3,7 @@ import { suggest } from './suggest.js';
 /** The wording of mistakes in a mapping. Whoever reports one puts the class and field before it. */
 export const mistakes = {
   noMapping: (): string =>
-    'it has no bindings. Add @DtoField() to its fields, or declare it in the DSL registry that the call uses. ' +
+    'it has no bindings. If it is an entity, name its DTO class instead. Otherwise add @DtoField() to its fields, or declare it in the DSL registry that the call uses. ' +
     'A class made by PartialType or its like needs @Dto({ from: [Base] }).',
   noMappingFor: (entity: string, known: readonly string[]): string =>
     `it is mapped for ${known.join(', ')}, but not for ${entity}. Add forEntity(${entity}) or forEntityGeneric().`,
@@ -17,6 +17,10 @@ export const mistakes = {
     `${option} must be one of: ${allowed.join(', ')}.`,
   notAClass: (option: string): string =>
     `${option} is not a class. If files import each other, write ${option}: () => TheClass.`,
+  notAnAdapter: (role: string): string =>
+    `its ${role} must be a key, a class, or an object with the ${role}'s methods. If files import each other, write () => TheClass.`,
+  listOfClass: (option: string): string =>
+    `${option} takes the class itself, with no brackets. Arrays are converted too.`,
   unknownField: (option: string, field: string, dto: string, known: readonly string[]): string =>
     `${option} names "${field}", which ${dto} does not bind.${suggest(field, known)}`,
   badKeyField: (field: string): string =>
@@ -46,7 +50,10 @@ export const mistakes = {
   adapterNeedsArguments: (adapter: string): string =>
     `the constructor of ${adapter} takes arguments. Pass an instance or a key. In Nest, list this DTO ` +
     'under dtos in GedaModule, and the injector builds the adapter.',
-  asyncMatcher: (): string => 'its matcher returned a promise. A matcher must return a boolean.',
+  asyncPredicate: (role: string): string =>
+    `its ${role} returned a promise. A ${role} must return a boolean.`,
+  polymorphicLender: (lender: string): string =>
+    `from names ${lender}, whose subtypes cannot be narrowed or added to. Declare discriminator and subtypes here too, or pick the common fields.`,
   missingBean: (key: string, known: Iterable<string>): string =>
     `the bean factory has no bean "${key}".${suggest(key, known)} Add it to beans, or pass a bean factory that knows it.`,
   noConversion: (dtoType: string, entityType: string): string =>
@@ -60,13 +67,19 @@ export const mistakes = {
     `Add types: [${dtoType}, ${entityType}] or a converter.`,
   leaksEntity: (dto = 'NestedDto'): string =>
     `it would hand out the entity itself. Add dto: () => ${dto}, with @DtoCollection for a list.`,
+  listInField: (remedy: string): string =>
+    `it is an array, but its binding is for one object. Use ${remedy}.`,
+  writesRelatedKey: (relation: string): string =>
+    `it would change the id of the related entity itself. Use @DtoReference('${relation}'), or mark it readOnly.`,
+  noMatching: (): string =>
+    "a write replaces all its items, although they have ids. Add matchBy: 'id', or mark it readOnly.",
   initialValue: (): string =>
     'it has an initial value, so a PATCH that leaves it out would still write it. Put the default on the entity.',
   badContainer: (option: string, accepted: string): string => `${option} must give ${accepted}.`,
   wrongStoredValue: (found: string, wanted: string): string =>
     `the entity holds ${found} where the mapping expects ${wanted}.`,
   pathThroughCollection: (step: string): string =>
-    `the path reaches a collection before "${step}". Use @DtoProjection to read through one.`,
+    `the path reaches a collection before "${step}". Use @DtoProjection to read through one, or many: true for a list of ids.`,
   mapAsJson: (): string =>
     'this Map has objects as keys, which JSON cannot hold. Send it as a list, with @DtoCollection.',
   notInComposite: (entities: readonly string[]): string =>

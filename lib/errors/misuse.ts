@@ -9,13 +9,14 @@ export const misuse = {
     error('A plain object does not say which mapping applies. Pass { dtoClass: TheDto } in the options.'),
   badTarget: (role: string, found: string): MappingError =>
     error(`The ${role} must be an object, a class or a bean key, not ${found}.`),
+  swapped: (): MappingError => error('The arguments are swapped. The DTO comes first, the entity second.'),
   wrongClass: (role: string, found: string, wanted: string): MappingError =>
     error(
       `The ${role} is a ${found}, but this call maps a ${wanted}. The DTO comes first, the entity second.`,
     ),
-  listAsEntity: (found: string): MappingError =>
+  listAsEntity: (where: string, found: string): MappingError =>
     error(
-      `The entity is ${found}. Convert several entities with assembleDtos (@DtoCollection for a field); ` +
+      `${where}: the entity is ${found}. Convert several entities with assembleDtos, with @DtoCollection for a field, or with resultPath for a tuple; ` +
         'a list is one entity only when it alternates names and values.',
     ),
   batchNeedsClass: (found: string): MappingError =>

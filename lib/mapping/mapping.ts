@@ -25,7 +25,13 @@ export type BindingKind = keyof OptionsByKind;
 
 /** How one DTO field is tied to the entity. */
 export type Binding<Kind extends BindingKind = BindingKind> = {
-  [K in Kind]: { readonly kind: K; readonly name: string; readonly options: OptionsByKind[K] };
+  [K in Kind]: {
+    readonly kind: K;
+    readonly name: string;
+    readonly options: OptionsByKind[K];
+    /** The class that declared it, which has the field's emitted type even when another class borrows the binding. */
+    readonly owner?: Class;
+  };
 }[Kind];
 
 /** All that is declared for a DTO class, whether by decorators or by the DSL. */
@@ -44,8 +50,8 @@ export interface ForeignBinding {
 
 export const EMPTY_MAPPING: Mapping = Object.freeze({ options: {}, bindings: [], mistakes: [] });
 
-export function createBinding(kind: BindingKind, name: string, options: object): Binding {
-  return Object.freeze({ kind, name, options: frozenCopy(options) });
+export function createBinding(kind: BindingKind, name: string, options: object, owner?: Class): Binding {
+  return Object.freeze({ kind, name, options: frozenCopy(options), owner });
 }
 
 /** A binding for a field that is already bound takes the earlier one's place in the order. */

@@ -84,7 +84,9 @@ export class Declaration {
     }
     if (!(option in this.options)) return undefined;
     const type = unwrap(ref);
-    return isClass(type) ? { ref: type, type } : void this.report(mistakes.notAClass(option));
+    return isClass(type)
+      ? { ref: type, type }
+      : void this.report(Array.isArray(type) ? mistakes.listOfClass(option) : mistakes.notAClass(option));
   }
 
   private boundEntity(): Named | undefined {

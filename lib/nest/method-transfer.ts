@@ -2,13 +2,13 @@ import { toGedaError } from '../errors/fault.js';
 import { faults } from '../errors/faults.js';
 import { misuse } from '../errors/misuse.js';
 import { nestMistakes } from '../errors/nest-mistakes.js';
-import { suggest } from '../errors/suggest.js';
-import { isFillable, itemsOf, replaceItems, shallowCopy } from '../pipes/containers.js';
+import { isFillable, itemsOf, replaceItems } from '../pipes/containers.js';
 import { mistakeAt } from '../plan/problems.js';
-import { isClass } from '../reflection/classes.js';
-import { isArray, isCollection, isObject, setOwn } from '../reflection/values.js';
+import { classOf, isClass, nameOf } from '../reflection/classes.js';
+import { describe, isArray, isCollection, isObject } from '../reflection/values.js';
 import type { DtoSupport } from '../support/dto-support.js';
 import type { Declaration, Named } from './declaration.js';
+import { partOf, withPart } from './result-part.js';
 import { Direction } from './transferable.options.js';
 import { andThen, ValueTransfer } from './value-transfer.js';
 
@@ -49,7 +49,7 @@ export class MethodTransfer {
     const { inbound } = this;
     const { argument } = this.declaration;
     if (inbound === undefined) return undefined;
-    if (argument === undefined) return fillPair(inbound, args, async);
+    if (argument === undefined) return this.fillPair(inbound, args, async);
     if (inbound.writes) checkShape(args[argument], this.declaration.parameterTypes[argument]);
     if (args[argument] == null) return undefined;
     return andThen(
@@ -80,7 +80,7 @@ export class MethodTransfer {
     const { before, argument, dto, filter, entity } = this.declaration;
     const filledPair = before !== undefined && argument === undefined;
     if (result === undefined && (before ? filledPair : this.isPair(args))) {
-      return andThen(fillPair(outbound, args, async), async, () => undefined);
+      return andThen(this.fillPair(outbound, args, async, filledPair), async, () => undefined);
     }
     if (filledPair) return outbound.convert(args[outbound.writes ? 0 : 1], async);
     const source = outbound.writes ? (filter ?? dto) : entity;
@@ -108,31 +108,27 @@ export class MethodTransfer {
   ): unknown {
     if (holder == null || path.length === 0) return holder == null ? holder : outbound.convert(holder, async);
     const [step, ...rest] = path;
-    // Passing over a misspelt path would send the entities out as they are.
-    if (!isObject(holder) || !(step in holder)) {
-      throw mistakeAt(
-        this.declaration.where,
-        nestMistakes.noResultPart(step, suggest(step, Object.keys(holder))),
-      );
-    }
-    return andThen(this.convertPart(outbound, holder[step], rest, async), async, (part) => {
-      const copy = shallowCopy(holder);
-      setOwn(copy, step, part);
-      return copy;
-    });
+    const old = partOf(holder, step, this.declaration.where);
+    return andThen(this.convertPart(outbound, old, rest, async), async, (part) =>
+      withPart(holder, step, old, part),
+    );
   }
-}
 
-/** Fills one half of `(dto, entity)` from the other, or creates it. */
-function fillPair(transfer: ValueTransfer, args: unknown[], async: boolean): unknown {
-  const [from, to] = transfer.writes ? [0, 1] : [1, 0];
-  const [source, target] = [args[from], args[to]];
-  if (isCollection(source) && isCollection(target) && transfer.isBatch(source)) {
-    if (!isFillable(target) || itemsOf(target).length > 0) throw misuse.targetNotEmpty();
-    return andThen(transfer.convert(source, async), async, (items) => replaceItems(target, itemsOf(items)));
+  /** Fills one half of `(dto, entity)` from the other, or creates it. `again` lets it replace what `before` used. */
+  private fillPair(transfer: ValueTransfer, args: unknown[], async: boolean, again = false): unknown {
+    const [from, to] = transfer.writes ? [0, 1] : [1, 0];
+    const [source, target] = [args[from], args[to]];
+    if (isCollection(source) && isCollection(target) && transfer.isBatch(source)) {
+      if (!isFillable(target) || (itemsOf(target).length > 0 && !again)) throw misuse.targetNotEmpty();
+      return andThen(transfer.convert(source, async), async, (items) => replaceItems(target, itemsOf(items)));
+    }
+    if (target != null && !transfer.canFill(target)) {
+      const found = isObject(target) ? `an instance of ${nameOf(classOf(target))}` : describe(target);
+      throw mistakeAt(this.declaration.where, nestMistakes.notATarget(to, found));
+    }
+    const filled = target == null ? transfer.convert(source, async) : transfer.fill(source, target, async);
+    return andThen(filled, async, (result) => void (args[to] = result ?? target));
   }
-  const filled = target == null ? transfer.convert(source, async) : transfer.fill(source, target, async);
-  return andThen(filled, async, (result) => void (args[to] = result ?? target));
 }
 
 function isA(value: unknown, named: Named | undefined): boolean {

@@ -1,8 +1,7 @@
-import { Logger, type OnModuleInit } from '@nestjs/common';
+import { Logger, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
 import { listAdapters } from '../adapters/adapters-repository.js';
-import { Verification } from '../assembler/verification.js';
 import { MappingError } from '../errors/geda.error.js';
-import { storeOf } from '../mapping/mapping-store.js';
+import { nestMistakes } from '../errors/nest-mistakes.js';
 import { type Class, classOf, isClass } from '../reflection/classes.js';
 import { isObject, toArray } from '../reflection/values.js';
 import { DtoSupport } from '../support/dto-support.js';
@@ -10,13 +9,13 @@ import { type DtoEvent, type DtoEventListener, isListenerClass } from '../suppor
 import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
 import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
 import type { InstanceBuilder, Wrapper } from './instance-builder.js';
+import { survey } from './survey.js';
 import { SETUP } from './tokens.js';
 import type { TransferInterceptor } from './transfer.interceptor.js';
 import { type TransferableMethod, transferablesOf } from './transferable-method.js';
-import { verifyMethod } from './verify-method.js';
 
 /** Registers what the root and the features bring, before any lifecycle hook, and then verifies it all. */
-export class Startup implements OnModuleInit, AdapterHost {
+export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHost {
   private readonly logger = new Logger('GedaModule');
   private readonly built = new WeakMap<Class, object>();
   private readonly verified = new WeakSet<TransferableMethod>();
@@ -32,7 +31,9 @@ export class Startup implements OnModuleInit, AdapterHost {
     private readonly options: GedaModuleOptions,
   ) {
     this.awaited = [...builder.modules.values()].filter(({ providers }) => providers.has(SETUP)).length;
-    if (this.active) support.adapters.provide = (type) => this.built.get(type) ?? builder.existing(type);
+    if (!this.active) return;
+    support.adapters.provide = (type) => this.built.get(type) ?? builder.existing(type);
+    support.book.engine.doubts.report = (problem) => this.warn(problem);
   }
 
   /** False when a test has replaced the support, which leaves nothing to set up. */
@@ -69,11 +70,17 @@ export class Startup implements OnModuleInit, AdapterHost {
     this.register(key, adapter);
   }
 
-  async onModuleInit(): Promise<void> {
+  onModuleInit(): void {
     for (const { instance } of this.wrappers()) {
       if (isObject(instance) && transferablesOf(classOf(instance)).length > 0)
         this.interceptor.bind?.(instance);
     }
+  }
+
+  /** By now, what providers declare in their own `onModuleInit` is there too. */
+  async onApplicationBootstrap(): Promise<void> {
+    if (this.wrappers().some(({ metatype }) => metatype === DtoSupport))
+      this.warn(nestMistakes.secondSupport());
     if (this.active) await this.verify();
   }
 
@@ -100,37 +107,16 @@ export class Startup implements OnModuleInit, AdapterHost {
   private async verify(): Promise<void> {
     await this.prepare();
     const methods = this.methods();
-    const verification = this.survey(this.unverified, methods);
+    const verification = survey(this.support, this.unverified, methods);
     for (const method of methods) this.verified.add(method);
     for (const problem of this.problems) verification.reject(problem);
     [this.unverified, this.problems] = [[], []];
-    for (const warning of verification.finish(this.options.strict === true)) {
-      if (!this.warned.has(warning)) this.logger.warn(warning);
-      this.warned.add(warning);
-    }
+    for (const warning of verification.finish(this.options.strict === true)) this.warn(warning);
   }
 
-  private survey(
-    features: readonly GedaFeatureOptions[],
-    methods: readonly TransferableMethod[],
-  ): Verification {
-    const { book } = this.support;
-    const verification = new Verification();
-    const declared = new Set<Class>();
-    for (const registry of book.registries.values()) {
-      for (const dto of storeOf(registry).dtoClasses()) {
-        verification.add(book.workshop({ registry }), dto);
-        declared.add(dto);
-      }
-    }
-    const workshop = book.workshop(undefined);
-    for (const { dtos = [], beans = {} } of features) {
-      const isMapped = (type: Class): boolean => workshop.planner.source.allMappings(type).length > 0;
-      for (const dto of dtos) if (!declared.has(dto) || isMapped(dto)) verification.add(workshop, dto);
-      for (const bean of Object.values(beans).filter(isMapped)) verification.add(workshop, bean);
-    }
-    for (const method of methods) verifyMethod(method, this.support, verification);
-    return verification;
+  private warn(warning: string): void {
+    if (!this.warned.has(warning)) this.logger.warn(warning);
+    this.warned.add(warning);
   }
 
   private async addAdapters({ adapters }: GedaFeatureOptions, builder: InstanceBuilder): Promise<void> {
@@ -147,7 +133,7 @@ export class Startup implements OnModuleInit, AdapterHost {
     methods: readonly TransferableMethod[],
     builder: InstanceBuilder,
   ): Promise<void> {
-    for (const type of this.survey(features, methods).adapterClasses()) {
+    for (const type of survey(this.support, features, methods).adapterClasses()) {
       await this.attempt(() => this.instance(type, builder));
     }
   }

@@ -3,9 +3,10 @@ import { findMetadata } from '../mapping/class-metadata.js';
 import { EMPTY_MAPPING } from '../mapping/mapping.js';
 import { itemsOf } from '../pipes/containers.js';
 import { sendable } from '../pipes/sendable.js';
+import type { Step } from '../plan/plan.js';
 import { mistakeAt } from '../plan/problems.js';
-import { type Class, classOf } from '../reflection/classes.js';
-import { isCollection, isObject, isSet } from '../reflection/values.js';
+import { type Class, classOf, type Fields, inherits, nameOf } from '../reflection/classes.js';
+import { isArray, isCollection, isMap, isObject, isSet } from '../reflection/values.js';
 import type { DtoSupport } from '../support/dto-support.js';
 import type { TransferOptions } from '../support/support.options.js';
 import type { Declaration, Named } from './declaration.js';
@@ -48,6 +49,7 @@ export class ValueTransfer {
     if (value == null) return value;
     if (isCollection(value) && this.isBatch(value)) return this.convertAll(value, async);
     if (this.isConverted(value)) return value;
+    if (!this.writes && isObject(value)) this.refusePage(value);
     if (
       isObject(value) &&
       value.constructor === classOf(value) &&
@@ -60,6 +62,21 @@ export class ValueTransfer {
 
   convertObject(value: unknown, async: boolean): unknown {
     return this.assemble(value, this.targetRef(), this.options, async);
+  }
+
+  canFill(target: unknown): boolean {
+    if (!isObject(target)) return false;
+    const [own, wanted] = [classOf(target), this.target?.type];
+    if (wanted === undefined || [own, wanted].includes(Object) || isCollection(target) || isMap(target))
+      return true;
+    const created = typeof this.target?.ref === 'string' ? this.target.ref : wanted;
+    const implementation = this.declaration.workshop?.beanFactory.getImplementation?.(created);
+    return (
+      own === implementation ||
+      inherits(own, wanted) ||
+      inherits(wanted, own) ||
+      (!this.writes && this.isDto(own))
+    );
   }
 
   fill(source: unknown, target: object, async: boolean): unknown {
@@ -118,6 +135,19 @@ export class ValueTransfer {
     const own = classOf(value);
     if (this.writes) return own !== this.declaration.dto?.type && !this.isDto(own);
     return own === type || this.isDto(own);
+  }
+
+  /** A page, a Map of entities or a stream would be read as one entity with none of its fields. */
+  private refusePage(value: Fields): void {
+    if (value.constructor === this.familiar) return;
+    const holdsMany = isMap(value) || Symbol.asyncIterator in value || Object.values(value).some(isArray);
+    const plan = holdsMany
+      ? this.declaration.workshop?.root(this.targetRef()).pairFor(value).plan
+      : undefined;
+    const has = ({ path }: Step): boolean =>
+      path.hops.length === 0 || path.hops[0].name in value || path.hops[0].read(value) !== undefined;
+    if (plan === undefined || plan.family || plan.steps.length === 0 || plan.steps.some(has)) return;
+    throw mistakeAt(this.declaration.where, nestMistakes.nothingMapped(nameOf(plan.dtoClass)));
   }
 
   private isDto(type: Class): boolean {

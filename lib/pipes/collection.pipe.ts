@@ -1,4 +1,8 @@
+import { mistakes } from '../errors/mistakes.js';
 import type { Step } from '../plan/plan.js';
+import { mistakeAt } from '../plan/problems.js';
+import { isCollection, isThenable } from '../reflection/values.js';
+import { claim } from './claims.js';
 import { incomingItems, itemsOf } from './containers.js';
 import { checkItem, ItemMatcher } from './item-matcher.js';
 import {
@@ -11,12 +15,12 @@ import {
   storedItems,
   type Sync,
 } from './item-sync.js';
-import { NEW } from './matching.js';
-import { editContent, type Place, readRelation } from './paths.js';
-import { after, each } from './pending.js';
+import { type Matches, NEW } from './matching.js';
+import { editContent, type Place, readPath, readRelation } from './paths.js';
+import { after, each, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
-import type { Run } from './run.js';
+import { abandon, type Run } from './run.js';
 import { sendable } from './sendable.js';
 
 interface Incoming {
@@ -66,26 +70,46 @@ export class CollectionPipe implements Pipe<'collection'> {
 
   private shows(item: unknown): boolean {
     const { visible } = this.step;
-    return visible === undefined || item == null || Boolean(visible(item));
+    return visible === undefined || item == null || this.passes(visible(item));
+  }
+
+  private passes(answer: unknown): boolean {
+    if (!isThenable(answer)) return Boolean(answer);
+    abandon(answer);
+    throw mistakeAt(this.step.where, mistakes.asyncPredicate('filter'));
   }
 
   private incoming(value: unknown, run: Run): Incoming {
     const { wanted } = this.step;
     const dtos = incomingItems(value, run.environment.limits);
     if (wanted === undefined) return { dtos, segments: undefined };
-    const keep = each(dtos, run, (dto) => (checkItem(dto), Boolean(wanted(dto)))) as boolean[];
+    const keep = each(dtos, run, (dto) => (checkItem(dto), this.passes(wanted(dto)))) as boolean[];
     const segments = [...dtos.keys()].filter((index) => keep[index]);
     return { dtos: segments.map((index) => dtos[index]), segments };
   }
 
-  private sync({ dtos, segments }: Incoming, current: unknown, place: Place, run: Run): unknown {
+  claim(value: unknown, entity: object, run: Run): void {
+    const { path, matchBy, where } = this.step;
+    const current = matchBy.length > 0 ? readPath(path.hops, 0, entity, run) : undefined;
+    if (isCollection(current)) void this.match(this.incoming(value, run), storedItems(current, where), run);
+  }
+
+  private match({ dtos, segments }: Incoming, stored: readonly unknown[], run: Run): Matches | Pending {
+    const { where, rejectUnknown, visible } = this.step;
+    const candidates = visible ? stored.map((item) => (this.shows(item) ? item : undefined)) : stored;
+    return after(this.matcher.match(dtos, candidates, { where, rejectUnknown, segments }, run), (matches) => {
+      claim(this.route, dtos, stored, matches, run);
+      return matches;
+    }) as Matches | Pending;
+  }
+
+  private sync(incoming: Incoming, current: unknown, place: Place, run: Run): unknown {
     const { step, route } = this;
+    const { dtos, segments } = incoming;
     const stored = storedItems(current, step.where);
     const shown = step.visible && stored.map((item) => this.shows(item));
-    const candidates = shown ? stored.map((item, index) => (shown[index] ? item : undefined)) : stored;
-    const rules = { where: step.where, rejectUnknown: step.rejectUnknown, segments };
 
-    return after(this.matcher.match(dtos, candidates, rules, run), (matches) => {
+    return after(this.match(incoming, stored, run), (matches) => {
       const write = (dto: unknown, index: number): unknown =>
         route.write(dto, matches[index] === NEW ? undefined : stored[matches[index]], run, place);
       return after(each(dtos, run, write, segments), (results) =>

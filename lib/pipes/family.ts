@@ -22,7 +22,9 @@ export function dispatching(pair: Pair, family: Family, mode: Mode, own: Routine
 }
 
 class Dispatcher {
+  /** The subtypes that this DTO class stands for, and the whole family. */
   private readonly members: readonly Member[];
+  private readonly all: readonly Member[];
   /** The members whose entity class is nearest to this pair's. With just one, the class alone decides. */
   private readonly byClass: readonly Member[];
   private readonly onDto: Hop;
@@ -34,7 +36,11 @@ class Dispatcher {
     private readonly own: Routine,
   ) {
     const { plan, workshop } = pair;
-    this.members = family.members.map(({ name, link }) => ({ name, route: workshop.routeFor(link) }));
+    this.all = [...family.members, ...family.others].map(({ name, link }) => ({
+      name,
+      route: workshop.routeFor(link),
+    }));
+    this.members = this.all.slice(0, family.members.length);
     this.byClass = this.membersFor(plan.entityClass);
     const bound = pair.pipes.get(family.discriminator)?.step;
     this.onDto = bound?.field ?? new Hop(family.discriminator, { where: plan.link.where, methods: false });
@@ -43,34 +49,47 @@ class Dispatcher {
 
   read(entity: object, run: Run, dto: object | undefined): unknown {
     const member = this.memberOf(entity);
-    if (member !== undefined) return member.route.read(entity, run, dto);
+    if (member !== undefined && this.members.includes(member)) return member.route.read(entity, run, dto);
     const misnamed = this.pair.plan.entityClass === Object && this.onEntity.read(entity) != null;
-    if (misnamed || this.pair.pipes.size === 0) throw this.unknown();
+    if (member !== undefined || misnamed || this.pair.pipes.size === 0) throw this.unknown();
     return this.own(entity, run, dto);
   }
 
   write(dto: object, run: Run, entity: object | undefined): unknown {
-    const stored = entity && this.memberOf(entity);
+    const stored = entity ? this.memberOf(entity) : this.byClass.length === 1 ? this.byClass[0] : undefined;
     const member =
-      this.memberNamedBy(dto) ?? stored ?? (this.byClass.length === 1 ? this.byClass[0] : undefined);
+      this.memberNamedBy(dto) ??
+      this.members.find((candidate) => candidate === stored) ??
+      this.members.find(({ name }) => name === this.pair.plan.tag?.name);
     if (member === undefined) {
-      if (entity === undefined || this.pair.pipes.size === 0) throw this.unknown();
+      if (entity === undefined || stored !== undefined || this.pair.pipes.size === 0) throw this.unknown();
       return this.own(dto, run, entity);
     }
-    if (member === stored) return member.route.write(dto, entity, run);
-    // The caller holds the entity at the top, so replacing it would go unnoticed.
-    const fixed = entity !== undefined || (this.byClass.length === 1 && !this.extendsOwn(member));
-    if (fixed && this.pair.route.isRoot)
+    const { isRoot } = this.pair.route;
+    const fits =
+      member === stored || (stored === undefined && (isRoot || this.pair.plan.entityClass === Object));
+    // The caller holds the entity at the top, or named its class, so replacing it would go unnoticed.
+    if (!fits && isRoot && (entity !== undefined || !this.extendsOwn(member))) {
       throw within(faults.subtypeChanged(this.family.discriminator), this.onDto.name);
-    return after(member.route.write(dto, undefined, run), (created) =>
-      this.mark(created as object, member, run),
+    }
+    const target = fits ? (entity ?? this.narrowerThan(member)) : undefined;
+    return after(member.route.write(dto, target, run), (result) =>
+      this.mark(result as object, member, run, result !== entity),
     );
+  }
+
+  /** A new entity of the declared class, where that says more than the subtype's own. */
+  private narrowerThan({ route }: Member): object | undefined {
+    const { entityClass, link } = this.pair.plan;
+    const type = route.link.expectedClass();
+    const narrower = entityClass !== type && (entityClass === Object || inherits(entityClass, type));
+    return narrower && !route.expected.plan.constructEntity ? link.entity?.create() : undefined;
   }
 
   private memberOf(entity: object): Member | undefined {
     if (this.byClass.length === 1) return this.byClass[0];
     const name = this.onEntity.read(entity);
-    return this.members.find((member) => member.name === name);
+    return this.all.find((member) => member.name === name);
   }
 
   private memberNamedBy(dto: object): Member | undefined {
@@ -82,18 +101,18 @@ class Dispatcher {
   }
 
   /** An entity whose class does not tell its subtype has to carry the name. */
-  private mark(entity: object, member: Member, run: Run): object {
+  private mark(entity: object, member: Member, run: Run, fresh: boolean): object {
     const property = this.onEntity.on(entity);
     const held = property.get(entity);
     if (this.membersFor(classOf(entity)).length !== 1 && held !== member.name && property.writable) {
-      assign(property, entity, held, member.name, run, true);
+      assign(property, entity, held, member.name, run, fresh);
     }
     return entity;
   }
 
   private membersFor(entityClass: Class): Member[] {
     const ofClass = (type: Class): Member[] =>
-      this.members.filter(({ route }) => route.link.entity?.likely === type);
+      this.all.filter(({ route }) => route.link.entity?.likely === type);
     return (
       lineage(entityClass)
         .map(ofClass)

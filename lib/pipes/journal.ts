@@ -1,7 +1,8 @@
 import type { Property } from '../plan/property.js';
 import type { Fields } from '../reflection/classes.js';
+import { isObject } from '../reflection/values.js';
 import type { Run } from './run.js';
-import { Snapshot, snapshotsWithin } from './snapshot.js';
+import { heldBy, snapshot, watch } from './snapshot.js';
 
 /** The undo journal is a list, newest first. With no `key`, `old` is a function that undoes the step. */
 export interface Undo {
@@ -20,8 +21,7 @@ export function onRollback(run: Run, undo: () => void): void {
 
 /** Journals the whole content of a container that is about to change. */
 export function rememberContent(run: Run, container: object): void {
-  const snapshot = new Snapshot(container);
-  onRollback(run, () => snapshot.restore());
+  onRollback(run, snapshot(container));
 }
 
 /** Sets a property. `fresh` says that the owner was made by this call, so that there is nothing to undo. */
@@ -37,10 +37,10 @@ export function assign(
   if (orm?.remember !== undefined) {
     // Linking a new entity can still change the stored one at the other end.
     onRollback(run, orm.remember(owner, value == null ? [] : [value]));
+  } else if (storage === 'accessor' && (!fresh || isObject(value))) {
+    return callSetter(property, owner, old, value, run, fresh);
   } else if (fresh) {
     // Nothing to undo.
-  } else if (storage === 'accessor') {
-    return callSetter(property, owner, old, value, run);
   } else if (storage !== 'data') {
     rememberContent(run, owner);
   } else {
@@ -68,21 +68,28 @@ export function rethrowUnlessGetterOnly(owner: object, name: string, error: unkn
  * A setter may transform its value, touch other fields, or throw halfway, so calling it again is no true undo.
  * What it changed is restored directly; it gets the old value only for state that cannot be seen from outside.
  */
-function callSetter(property: Property, owner: object, old: unknown, value: unknown, run: Run): void {
-  const own = new Snapshot(owner);
-  const inner = snapshotsWithin(owner);
+function callSetter(
+  property: Property,
+  owner: object,
+  old: unknown,
+  value: unknown,
+  run: Run,
+  fresh: boolean,
+): void {
+  // The value may be a stored entity, which the setter links back to its owner.
+  const stopOwn = watch(fresh ? [] : [owner]);
+  const stopOthers = watch([...(fresh ? [] : heldBy(owner)), value, ...heldBy(value)]);
   try {
     property.set(owner, value);
   } finally {
-    const restoreOwn = own.changedFields();
-    const touched = inner.filter((snapshot) => snapshot.differs());
+    const [restoreOwn, restoreOthers] = [stopOwn(), stopOthers()];
     onRollback(run, () => {
       restoreOwn();
       try {
-        if (property.readable && property.get(owner) !== old) property.set(owner, old);
+        if (!fresh && property.readable && property.get(owner) !== old) property.set(owner, old);
       } finally {
         restoreOwn();
-        for (const snapshot of touched) snapshot.restore();
+        restoreOthers();
       }
     });
   }

@@ -5,6 +5,7 @@ import type { Step } from '../plan/plan.js';
 import { mistakeAt } from '../plan/problems.js';
 import { describe, isObject } from '../reflection/values.js';
 import { reportValue } from './changes.js';
+import { claim } from './claims.js';
 import { entriesOf, type Entry, isMapLike, itemsOf } from './containers.js';
 import { ItemMatcher } from './item-matcher.js';
 import {
@@ -76,6 +77,7 @@ export class MapPipe implements Pipe<'map'> {
     const segments = this.segmentsOf(incoming);
 
     return after(this.match(incoming, entries, segments, run), (matches) => {
+      claim(route, this.nestedIn(incoming), stored, matches, run);
       const write = (dto: unknown, index: number): unknown => {
         if (matches[index] !== NEW) return route.write(dto, stored[matches[index]], run, place);
         return after(route.write(dto, undefined, run, place), (item) =>
@@ -87,7 +89,13 @@ export class MapPipe implements Pipe<'map'> {
         const order = arrange(sync, () => false, false);
         reportItems(sync, order, run);
         if (step.itemKey) return commitItems(itemsIn(sync, order), stored, current, place, step, run);
-        return commitEntries(this.entriesAfter(sync, order, incoming, entries, run), current, step, run);
+        return commitEntries(
+          this.entriesAfter(sync, order, incoming, entries, run),
+          current,
+          place,
+          step,
+          run,
+        );
       });
     });
   }
@@ -151,11 +159,14 @@ export class MapPipe implements Pipe<'map'> {
     );
   }
 
-  /** A new item of a collection would lose its key if its DTO does not carry it. */
+  /** A new item of a collection would lose its key if its DTO does not carry it. A read-only key is not the sender's to set. */
   private withKey(item: object, key: unknown, run: Run): object {
     const property = this.step.itemKey?.on(item);
     const held = property?.get(item);
-    if (property?.writable && held == null && !Object.isFrozen(item))
+    const readOnly = this.route
+      .pairFor(item)
+      .plan.steps.some(({ path, writes }) => !writes && path.text === property?.name);
+    if (property?.writable && held == null && !readOnly && !Object.isFrozen(item))
       assign(property, item, held, key, run, true);
     return item;
   }

@@ -67,7 +67,7 @@ export function matchByMatcher(
       if (!answer) continue;
       if (!isThenable(answer)) return index;
       abandon(answer);
-      throw mistakeAt(rules.where, mistakes.asyncMatcher());
+      throw mistakeAt(rules.where, mistakes.asyncPredicate('matcher'));
     }
     return NEW;
   };

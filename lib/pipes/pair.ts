@@ -20,6 +20,8 @@ export interface Workshop {
   /** Whether every mapping tracks identity, and not only the recursive ones. */
   readonly tracksAll: boolean;
   routeFor(link: Link): Route;
+  /** Told of each plan that comes into use. */
+  notice(plan: Plan): void;
   /** Generates a faster equal of the interpreted routine, where it can. */
   compile(pair: Pair, mode: Mode): Routine | undefined;
 }
@@ -49,6 +51,7 @@ export class Pair implements Record<Mode, Routine> {
     this.readers = pipes.filter(({ step }) => step.reads);
     this.writers = pipes.filter(({ step }) => step.writes);
     this.turns = turnsOf(this.writers, plan.constructEntity ? undefined : plan.entityClass);
+    workshop.notice(plan);
     this.tracked = plan.recursive || workshop.tracksAll;
   }
 

@@ -80,7 +80,7 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   const unloaded = end !== 'value' && property.orm?.isLoaded?.(owner) === false;
   // A lazy relation is not worth a query where nothing is stored, or where the old link goes unseen.
   const unseen = unloaded && (fresh || (end === 'link' && run.trail === undefined));
-  const held = unseen ? undefined : property.get(owner);
+  const held = unseen ? undefined : heldIn(property, owner, end);
   if (unloaded && !fresh && end !== 'link' && !isThenable(held)) {
     throw faults.notLoaded(nameOf(classOf(owner)), property.name);
   }
@@ -89,6 +89,16 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   const place = { owner, property, fresh };
   if (end === 'value' || !isThenable(held)) return visit(edit, index, place, held, held, run);
   return run.wait(held).chain((current) => visit(edit, index, place, held, current, run));
+}
+
+/** A getter may fail until its setter has been called, which must not stop a write that replaces the value anyway. */
+function heldIn(property: Property, owner: object, end: Edit['end']): unknown {
+  if (property.storage !== 'accessor' || (end !== 'value' && end !== 'link')) return property.get(owner);
+  try {
+    return property.get(owner);
+  } catch {
+    return undefined;
+  }
 }
 
 /** Changes what stands at the end of a step's path in place. A null `value` creates nothing. */
@@ -118,7 +128,8 @@ function visit(edit: Edit, index: number, place: Place, held: unknown, current: 
 
   return after(outcome, (next) => {
     const changed = run.undo !== mark;
-    if (next === working && (!changed || working === current)) {
+    const alwaysSets = last && edit.end === 'value' && property.storage === 'accessor';
+    if (!alwaysSets && next === working && (!changed || working === current)) {
       const inside = !last || edit.end === 'content' || edit.end === 'step';
       if (changed && inside && held === current && property.storage === 'accessor')
         notifyOwner(place, current, run);

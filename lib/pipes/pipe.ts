@@ -10,6 +10,8 @@ export interface Pipe<Kind extends StepKind = StepKind> {
   write(value: unknown, entity: object, holder: object, run: Run, fresh: boolean): unknown;
   /** Notes, ahead of a write, the keys that this value will need fetched. */
   announce?(value: unknown, run: Run): void;
+  /** Matches the items of this value to stored ones ahead of its turn, where identity is tracked. */
+  claim?(value: unknown, entity: object, run: Run): void;
   /** For `matchBy`: the key in a DTO's value, where that is not the value itself. */
   keyOfValue?(value: unknown, run: Run): unknown;
   /** For `matchBy`: the entity's key, where that is not what `read` gives. */

@@ -1,10 +1,12 @@
 import type { Hop } from '../plan/hop.js';
 import type { Step } from '../plan/plan.js';
+import { getOrCreate } from '../reflection/caches.js';
 import { isObject } from '../reflection/values.js';
 import { incomingItems, itemsOf } from './containers.js';
 import { arrange, commitItems, reportItems, storedItems } from './item-sync.js';
+import { looseToken } from './keys.js';
 import { Fetcher } from './lookups.js';
-import { matchByKey, NEW } from './matching.js';
+import { NEW } from './matching.js';
 import { editContent, peek, type Place, readRelation } from './paths.js';
 import { after, each } from './pending.js';
 import type { Pipe } from './pipe.js';
@@ -58,28 +60,30 @@ export class ReferencePipe implements Pipe<'reference'> {
       each(keys, run, (key) => this.fetcher.fetch(key, run)),
       (fetched) => {
         return editContent(this.step, value, holder, run, fresh, (current, place) =>
-          current == null && value === null ? current : this.sync(keys, fetched, current, place, run),
+          current == null && value === null ? current : this.sync(fetched, current, place, run),
         );
       },
     );
   }
 
-  /** Entities that are linked already stay, and the keys give the order. */
-  private sync(
-    keys: readonly unknown[],
-    fetched: unknown[],
-    current: unknown,
-    place: Place,
-    run: Run,
-  ): unknown {
+  /** Entities that are linked already stay, and the keys give the order. A key is repeated only as often as it was. */
+  private sync(fetched: unknown[], current: unknown, place: Place, run: Run): unknown {
     const { where } = this.step;
-    const segments = [...keys.keys()].filter((index) => fetched[index] !== null);
     const stored = storedItems(current, where);
-    const matches = matchByKey(
-      segments.map((index) => this.keyOf(fetched[index]) ?? keys[index]),
-      stored.map((item) => this.keyOf(item)),
-      { where, rejectUnknown: false, segments },
-    );
+    const tokenOf = (entity: unknown): unknown => looseToken(this.keyOf(entity) ?? entity);
+    const positions = new Map<unknown, number[]>();
+    for (let index = stored.length - 1; index >= 0; index--)
+      getOrCreate(positions, tokenOf(stored[index]), () => []).push(index);
+
+    const [segments, matches]: number[][] = [[], []];
+    fetched.forEach((entity, index) => {
+      if (entity === null) return;
+      const free = positions.get(tokenOf(entity));
+      if (free?.length === 0) return;
+      if (free === undefined) positions.set(tokenOf(entity), []);
+      segments.push(index);
+      matches.push(free?.pop() ?? NEW);
+    });
     const results = matches.map((match, index) => (match === NEW ? fetched[segments[index]] : stored[match]));
     const sync = { stored, matches, results, segments };
     const order = arrange(sync, () => false, true);

@@ -2,10 +2,12 @@ import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import type { Link } from '../plan/plan.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
-import { ClassCache, getOrCreate } from '../reflection/caches.js';
+import { ClassCache } from '../reflection/caches.js';
 import { type Class, nameOf } from '../reflection/classes.js';
 import { describe, isObject, isRecordLike, isThenable } from '../reflection/values.js';
+import { announce } from './announce.js';
 import { quietly } from './changes.js';
+import { claimedFor } from './claims.js';
 import { Pair, type Workshop } from './pair.js';
 import { type Place, plainObjectFor } from './paths.js';
 import { each } from './pending.js';
@@ -17,6 +19,7 @@ export class Route {
   readonly pairs: ClassCache<Pair>;
   /** The entity class that the mapping itself names. */
   readonly boundClass: Class | undefined;
+  private possiblePairs: readonly Pair[] | undefined = undefined;
   private expectedPair: Pair | undefined = undefined;
 
   constructor(
@@ -73,7 +76,8 @@ export class Route {
   /** Updates `current`, or creates an entity for `place`. Gives the entity that should stand there. */
   write(dto: unknown, current: unknown, run: Run, place?: Place): unknown {
     if (!isRecordLike(dto)) throw faults.notAnObject(dto);
-    if (isObject(current)) return this.pairs.forObject(current).update(dto, run, current);
+    const entity = claimedFor(this, dto, run) ?? current;
+    if (isObject(entity)) return this.pairs.forObject(entity).update(dto, run, entity);
     if (current != null)
       throw mistakeAt(this.link.where, mistakes.wrongStoredValue(describe(current), 'an object'));
 
@@ -83,27 +87,12 @@ export class Route {
     return run.trail === undefined ? pair.create(dto, run) : quietly(run, () => pair.create(dto, run));
   }
 
-  /** Walks a DTO ahead of its write, noting the keys to fetch. */
+  /** Notes the keys that writing a DTO will fetch. Without `entity`, any mapping of the DTO may come to apply. */
   announce(dto: unknown, run: Run, entity?: object): void {
-    const pair = entity === undefined ? this.expected : this.pairFor(entity);
-    if (!pair.plan.fetches || !isRecordLike(dto)) return;
-    if (pair.tracked) {
-      const seen = getOrCreate(run.shared.seen, this, () => new Map<object, unknown>());
-      if (seen.has(dto)) return;
-      seen.set(dto, dto);
-      if (run.depth >= run.environment.limits.maxDepth) throw faults.tooDeep(run.depth);
-      run.depth++;
-    }
-    const { family } = pair.plan;
-    const named = family && dto[family.discriminator];
-    for (const { name, link } of family?.members ?? []) {
-      if (named === undefined || named === name) this.workshop.routeFor(link).announce(dto, run);
-    }
-    for (const pipe of named === undefined ? pair.writers : []) {
-      const value = pipe.announce && pipe.step.field.read(dto);
-      if (value != null) pipe.announce?.(value, run);
-    }
-    if (pair.tracked) run.depth--;
+    this.possiblePairs ??= [
+      ...new Set([this.expected, ...this.link.mappedSubclasses().map((type) => this.pairs.forClass(type))]),
+    ];
+    announce(entity === undefined ? this.possiblePairs : [this.pairFor(entity)], dto, run);
   }
 
   /** The pipe of a key field, for an entity's class or else the expected one. A subtype may be the one to bind it. */

@@ -3,6 +3,7 @@ import type { Plan, Tag } from '../plan/plan.js';
 import { throwIfBlocked } from '../plan/problems.js';
 import { type Fields, inherits } from '../reflection/classes.js';
 import { describe, isArray } from '../reflection/values.js';
+import { claimingFirst } from './claims.js';
 import { constructingDto, constructingEntity } from './constructors.js';
 import { dispatching } from './family.js';
 import { readPipes, writeTurns } from './interpreter.js';
@@ -31,7 +32,7 @@ export function routineFor(pair: Pair, mode: Mode): Routine {
   if (!isListed(plan) || mode === 'create') return checked();
   let routine: Routine | undefined;
   return (source, run, target) => {
-    checkList(isWrite(mode) ? target : source, isWrite(mode));
+    checkList(isWrite(mode) ? target : source, isWrite(mode), plan.link.where);
     return (routine ??= checked())(source, run, target);
   };
 }
@@ -57,7 +58,7 @@ function reading(pair: Pair, mode: Mode): Routine {
     ((entity, run, dto) => readPipes(readers, 0, entity, dto as object, run));
   const fill = plan.tag ? tagging(plan.tag, pipes) : pipes;
   const whole = plan.construct ? constructingDto(plan.construct, fill) : fill;
-  const routine = pair.tracked ? tracking(plan.link.identity, plan.construct !== undefined, whole) : whole;
+  const routine = pair.tracked ? tracking(plan.link, false, plan.construct !== undefined, whole) : whole;
   if (mode === 'fill' || plan.construct) return routine;
   return (entity, run) => routine(entity, run, plan.link.dto.create());
 }
@@ -77,7 +78,9 @@ function writing(pair: Pair, mode: Mode): Routine {
     (plan.constructEntity ? undefined : workshop.compile(pair, mode)) ??
     interpretedWrite(pair, mode === 'populate');
   const whole = plan.constructEntity ? constructingEntity(plan, plan.constructEntity, pipes) : pipes;
-  return pair.tracked ? tracking(plan.link.identity, plan.constructEntity !== undefined, whole) : whole;
+  return pair.tracked
+    ? tracking(plan.link, true, plan.constructEntity !== undefined, claimingFirst(pair, whole))
+    : whole;
 }
 
 export function interpretedWrite({ turns }: Pair, fresh: boolean): Routine {
@@ -93,10 +96,10 @@ function tagging({ discriminator, name }: Tag, fill: Routine): Routine {
   return (entity, run, dto) => after(fill(entity, run, dto), mark);
 }
 
-function checkList(entity: unknown, mayBeEmpty: boolean): void {
+function checkList(entity: unknown, mayBeEmpty: boolean, where: string): void {
   const alternates =
     isArray(entity) &&
     entity.length % 2 === 0 &&
     entity.every((item, index) => index % 2 === 1 || typeof item === 'string');
-  if (!alternates || (entity.length === 0 && !mayBeEmpty)) throw misuse.listAsEntity(describe(entity));
+  if (!alternates || (entity.length === 0 && !mayBeEmpty)) throw misuse.listAsEntity(where, describe(entity));
 }

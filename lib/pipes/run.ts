@@ -4,6 +4,7 @@ import { faults } from '../errors/faults.js';
 import type { AdapterUse } from '../plan/plan.js';
 import { isPromise, isThenable } from '../reflection/values.js';
 import type { ChangeLog, Trail } from './changes.js';
+import type { Claim } from './claims.js';
 import type { Undo } from './journal.js';
 import type { Lookups } from './lookups.js';
 import type { HeldNull } from './paths.js';
@@ -52,6 +53,7 @@ export class Run {
   /** Where the write is, while changes are being recorded. */
   trail: Trail | undefined = undefined;
   log: ChangeLog | undefined = undefined;
+  claims: Map<object, Claim> | undefined = undefined;
   heldNulls: Map<object, HeldNull[]> | undefined = undefined;
   /** Whether anything may be pending. */
   waiting = false;

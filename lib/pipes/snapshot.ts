@@ -1,64 +1,53 @@
 import type { Fields } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
-import { isArray, isMap, isPlainObject, isSet, setOwn } from '../reflection/values.js';
-import { replaceEntries, replaceItems } from './containers.js';
+import { isArray, isMap, isObject, isSet, setOwn } from '../reflection/values.js';
+import { entriesOf, replaceEntries, replaceItems } from './containers.js';
+
+type Undo = () => void;
 
 /** Larger containers are not copied around every call of a setter. */
 const LARGEST_WATCHED = 1000;
 
-/** The shallow content of a container, or the own data properties of any other object. */
-export class Snapshot {
-  private readonly content: unknown[];
-
-  constructor(private readonly target: object) {
-    this.content = contentOf(target);
+/** Gives a function that puts back a container's present content, in order. */
+export function snapshot(container: object): Undo {
+  if (isArray(container) || isSet(container)) {
+    const items = [...container];
+    return () => replaceItems(container, items);
   }
-
-  differs(): boolean {
-    return !sameItems(this.content, contentOf(this.target));
-  }
-
-  restore(): void {
-    const { target, content } = this;
-    if (isArray(target) || isSet(target)) replaceItems(target, content);
-    else replaceEntries(target, pairsOf(content));
-  }
-
-  /** Gives a function that puts back just the properties that have changed by now. */
-  changedFields(): () => void {
-    const before = new Map(pairsOf(this.content));
-    const now = new Map(pairsOf(contentOf(this.target)));
-    const changed = [...new Set([...before.keys(), ...now.keys()])].filter(
-      (key) => before.has(key) !== now.has(key) || !Object.is(before.get(key), now.get(key)),
-    );
-    return () => {
-      for (const key of changed as string[]) {
-        if (before.has(key)) setOwn(this.target, key, before.get(key));
-        else delete (this.target as Fields)[key];
-      }
-    };
-  }
+  const entries = entriesOf(container);
+  return () => replaceEntries(container, entries);
 }
 
-/** Snapshots of the small containers that an object holds, where setters tend to keep their state. */
-export function snapshotsWithin(owner: object): Snapshot[] {
-  const watched = (value: unknown): value is object => {
-    if (isArray(value)) return value.length <= LARGEST_WATCHED;
-    return isSet(value) || isMap(value) ? value.size <= LARGEST_WATCHED : isPlainObject(value);
+/** Starts watching some objects. Calling the result ends that, and gives a function that undoes what changed. */
+export function watch(objects: readonly unknown[]): () => Undo {
+  const watched = [...new Set(objects)]
+    .filter(isWatchable)
+    .map((object) => ({ object, before: contentOf(object) }));
+  return () => {
+    const steps = watched.flatMap(({ object, before }) => {
+      const now = contentOf(object);
+      return sameItems(before, now) ? [] : undoOf(object, before, now);
+    });
+    return () => steps.forEach((step) => step());
   };
-  return contentOf(owner)
-    .filter(watched)
-    .map((container) => new Snapshot(container));
+}
+
+/** The values of an object's own data properties. */
+export function heldBy(object: unknown): unknown[] {
+  if (!isWatchable(object) || isArray(object) || isSet(object) || isMap(object)) return [];
+  return contentOf(object).filter(isObject);
+}
+
+function isWatchable(value: unknown): value is object {
+  if (!isObject(value) || ArrayBuffer.isView(value)) return false;
+  return (isArray(value) ? value.length : isSet(value) || isMap(value) ? value.size : 0) <= LARGEST_WATCHED;
 }
 
 /** Items, or keys and values in turn. */
 function contentOf(target: object): unknown[] {
   if (isArray(target) || isSet(target)) return [...target];
+  if (isMap(target)) return [...target].flat();
   const content: unknown[] = [];
-  if (isMap(target)) {
-    for (const [key, value] of target) content.push(key, value);
-    return content;
-  }
   for (const key of Reflect.ownKeys(target)) {
     const member = Object.getOwnPropertyDescriptor(target, key);
     if (member !== undefined && 'value' in member) content.push(key, member.value);
@@ -66,9 +55,24 @@ function contentOf(target: object): unknown[] {
   return content;
 }
 
-function pairsOf(content: readonly unknown[]): [unknown, unknown][] {
-  return Array.from({ length: content.length / 2 }, (_, index) => [
-    content[2 * index],
-    content[2 * index + 1],
-  ]);
+/** Of an object, only the properties that changed are put back. */
+function undoOf(target: object, before: readonly unknown[], now: readonly unknown[]): Undo {
+  if (isArray(target) || isSet(target)) return () => replaceItems(target, before);
+  const [old, current] = [before, now].map(toMap);
+  if (isMap(target)) return () => replaceEntries(target, [...old]);
+  const changed = [...new Set([...old.keys(), ...current.keys()])].filter(
+    (key) => old.has(key) !== current.has(key) || !Object.is(old.get(key), current.get(key)),
+  );
+  return () => {
+    for (const key of changed as string[]) {
+      if (old.has(key)) setOwn(target, key, old.get(key));
+      else delete (target as Fields)[key];
+    }
+  };
+}
+
+function toMap(content: readonly unknown[]): Map<unknown, unknown> {
+  return new Map(
+    Array.from({ length: content.length / 2 }, (_, index) => [content[2 * index], content[2 * index + 1]]),
+  );
 }

@@ -1,7 +1,7 @@
 import type { ValueConverter } from '../adapters/adapter.interfaces.js';
 import { isBuiltIn } from '../adapters/type-table.js';
 import type { Step } from '../plan/plan.js';
-import { AdapterSlot } from './adapter-slot.js';
+import { AdapterSlot, hasMethod } from './adapter-slot.js';
 import { reportValue } from './changes.js';
 import { editPath, type Place, readPath } from './paths.js';
 import { after } from './pending.js';
@@ -41,6 +41,14 @@ export class ValuePipe implements Pipe<'value'> {
     return conversion && isBuiltIn(conversion)
       ? this.toDto(this.toEntity(value, undefined, run), run)
       : value;
+  }
+
+  /** A key in the entity's form. A converter that only reads leaves it as it is. */
+  storedForm(key: unknown, run: Run): unknown {
+    const converter =
+      this.step.converter &&
+      run.environment.findAdapter(this.step.converter, run.options?.adapters ?? undefined);
+    return converter && hasMethod(converter, 'convertToEntity') ? this.toEntity(key, undefined, run) : key;
   }
 
   private toDto(value: unknown, run: Run): unknown {

@@ -1,6 +1,7 @@
 import { mistakes } from '../errors/mistakes.js';
 import type { Mapping } from '../mapping/mapping.js';
 import { DTO_OPTIONS } from '../mapping/option-names.js';
+import type { Subtype } from '../mapping/options.js';
 import { type Class, isClass, nameOf, unwrap } from '../reflection/classes.js';
 import { toArray } from '../reflection/values.js';
 import { buildStep } from './build-step.js';
@@ -8,7 +9,7 @@ import { checkOptions } from './check-options.js';
 import { resolveConflicts } from './conflicts.js';
 import type { LinkSpec, PlanContext } from './link-spec.js';
 import { isUsable, subtypesBelow } from './mapping-source.js';
-import type { Family, Link, Plan, Tag } from './plan.js';
+import type { Family, Link, Member, Plan, Tag } from './plan.js';
 import { type Problem, type Report, reporter } from './problems.js';
 import { Site } from './site.js';
 
@@ -52,7 +53,10 @@ export function buildPlan(
     steps,
     construct: options.construct as Plan['construct'],
     constructEntity: options.constructEntity as Plan['constructEntity'],
-    family: spec.tag ? undefined : familyOf(context, link, dtoClass, mapping, report),
+    family:
+      (spec.tag ?? spec.only ?? spec.inline?.construct ?? spec.inline?.constructEntity)
+        ? undefined
+        : familyOf(context, link, dtoClass, mapping, report),
     tag: spec.tag ?? ownTag(dtoClass, mapping),
     recursive: traits.recursive || foreign,
     fetches: traits.fetches || foreign,
@@ -82,7 +86,7 @@ function familyOf(
   if (discriminator === undefined) return void report(mistakes.needsOption('subtypes', 'a discriminator'));
 
   const names = new Set<string>();
-  const members = subtypes.flatMap((subtype) => {
+  const memberOf = (subtype: Subtype): Member | [] => {
     const { name } = subtype;
     const [dto, entity] = [unwrap(subtype.dto), unwrap(subtype.entity)];
     if (names.has(name)) report(mistakes.conflict(`The first subtype "${name}"`, 'the second'));
@@ -97,8 +101,9 @@ function familyOf(
       tag: { discriminator, name },
     });
     return { name, link: context.link([subtype, link.entity?.declared], spec) };
-  });
-  return { discriminator, members };
+  };
+  const others = toArray(mapping.options.subtypes).filter((subtype) => !subtypes.includes(subtype));
+  return { discriminator, members: subtypes.flatMap(memberOf), others: others.flatMap(memberOf) };
 }
 
 function ownTag(dtoClass: Class, { options }: Mapping): Tag | undefined {

@@ -3,7 +3,7 @@ import type { Binding, BindingKind } from '../mapping/mapping.js';
 import { BINDING_OPTIONS } from '../mapping/option-names.js';
 import type { DirectionOptions, RetrieverOptions } from '../mapping/options.js';
 import { nameOf } from '../reflection/classes.js';
-import { findMember } from '../reflection/members.js';
+import { declaredType, findMember } from '../reflection/members.js';
 import { toArray } from '../reflection/values.js';
 import { checkOptions, checkSteps } from './check-options.js';
 import { Hop } from './hop.js';
@@ -157,6 +157,7 @@ export function buildStep<Kind extends BindingKind>(site: Site<Kind>): Step | un
     name,
     where,
     field,
+    dtoType: declaredType(site.typeOwner, name),
     reads: !writeOnly && fillsDto && onEntity?.readable !== false,
     writes: !readOnly && fillsEntity && onDto.readable && built.kind !== 'projection',
   };

@@ -128,6 +128,13 @@ export class MappingSource {
       );
       borrowed = withOptions(borrowed, defined({ entity, entityKey, convert, accessors, constructEntity }));
       names.push(nameOf(lender));
+      const subtypes = subtypesBelow(lender, lent).filter(({ dto }) => unwrap(dto) !== lender);
+      if (subtypes.length === 0 || pick !== undefined || mapping.options.subtypes !== undefined) continue;
+      // The subtypes bring their own bindings, so an omitted field would come back through them.
+      borrowed =
+        omit !== undefined || mapping.bindings.length > 0
+          ? withMistake(borrowed, '', mistakes.polymorphicLender(nameOf(lender)))
+          : withOptions(borrowed, { discriminator: lent.options.discriminator, subtypes });
     }
     const known = borrowed.bindings.map(({ name }) => name);
     for (const [option, fields] of Object.entries({ pick, omit })) {
@@ -135,10 +142,7 @@ export class MappingSource {
         borrowed = withMistake(borrowed, '', mistakes.unknownField(option, field, names.join(', '), known));
       }
     }
-    const bindings = borrowed.bindings.filter(
-      ({ name }) => (pick === undefined || toArray(pick).includes(name)) && !toArray(omit).includes(name),
-    );
-    return extend([mapping, { ...borrowed, bindings }]);
+    return extend([mapping, borrowed]);
   }
 
   private lentBy(lender: Class, entityClasses: readonly Class[], trail: readonly Class[]): Mapping {
@@ -150,14 +154,15 @@ export class MappingSource {
   }
 }
 
-/** Joins mappings that are listed nearest first. The nearer ones win, and the farther ones' bindings run first. */
+/** Joins mappings that are listed nearest first. The nearer ones win, pick and omit; the farther ones' bindings run first. */
 function extend(chain: readonly Mapping[]): Mapping {
   return chain.reduceRight((base, own) => {
     const options = { ...inheritable(base.options, own.options), ...own.options };
-    return withBindings(
-      { options, bindings: base.bindings, mistakes: [...base.mistakes, ...own.mistakes] },
-      own.bindings,
+    const { pick, omit } = own.options;
+    const bindings = base.bindings.filter(
+      ({ name }) => (pick === undefined || toArray(pick).includes(name)) && !toArray(omit).includes(name),
     );
+    return withBindings({ options, bindings, mistakes: [...base.mistakes, ...own.mistakes] }, own.bindings);
   }, EMPTY_MAPPING);
 }
 
@@ -173,8 +178,7 @@ export function subtypesBelow(dtoClass: Class, mapping: Mapping): readonly Subty
     .some((type) => findMetadata(type)?.mapping.options.subtypes?.[0] === subtypes[0]);
   const member = subtypes.some(({ dto }) => unwrap(dto) === dtoClass);
   if (!inherited && !member) return subtypes;
-  const below = subtypes.filter(({ dto }) => isClass(unwrap(dto)) && inherits(unwrap(dto), dtoClass));
-  return below.some(({ dto }) => unwrap(dto) !== dtoClass) ? below : [];
+  return subtypes.filter(({ dto }) => isClass(unwrap(dto)) && inherits(unwrap(dto), dtoClass));
 }
 
 function ownMapping(type: Class): Mapping {

@@ -45,6 +45,8 @@ export interface Link {
   plan(entityClass: Class): Plan;
   /** The entity class to assume before any entity has arrived. */
   expectedClass(): Class;
+  /** The entity classes that may turn up here and have a mapping of their own. */
+  mappedSubclasses(): Class[];
   /** The bindings of the expected class and its subtypes, or undefined while the DTO's key is unknown. */
   bindings(): readonly Binding[] | undefined;
 }
@@ -56,7 +58,14 @@ export interface Tag {
 
 export interface Family {
   readonly discriminator: string;
-  readonly members: readonly { readonly name: string; readonly link: Link }[];
+  readonly members: readonly Member[];
+  /** The rest of the family, where the DTO class stands for only a part of it. */
+  readonly others: readonly Member[];
+}
+
+export interface Member {
+  readonly name: string;
+  readonly link: Link;
 }
 
 export interface Path {
@@ -89,6 +98,8 @@ export interface StepBase {
   readonly where: string;
   /** The DTO's side. */
   readonly field: Hop;
+  /** The field's type, where the compiler has emitted it. */
+  readonly dtoType: Class | undefined;
   /** The entity's side. A virtual field's has no hops. */
   readonly path: Path;
   readonly reads: boolean;

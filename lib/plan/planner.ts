@@ -2,7 +2,7 @@ import { Bean } from '../adapters/bean.js';
 import type { Binding, Mapping } from '../mapping/mapping.js';
 import { withOptions } from '../mapping/mapping.js';
 import { getOrCreate, WeakTable } from '../reflection/caches.js';
-import { type Class, isClass, lineage, nameOf, unwrap } from '../reflection/classes.js';
+import { type Class, inherits, isClass, lineage, nameOf, unwrap } from '../reflection/classes.js';
 import { buildPlan } from './build-plan.js';
 import { DtoGraph } from './dto-graph.js';
 import type { LinkSpec, PlanContext } from './link-spec.js';
@@ -56,6 +56,7 @@ class PlannedLink implements Link {
   readonly where: string;
   readonly dto: Bean;
   private readonly plans = new WeakMap<Class, Plan>();
+  private ownIdentity: object | undefined;
   private entityBean: Bean | undefined;
 
   constructor(
@@ -72,7 +73,9 @@ class PlannedLink implements Link {
   }
 
   get identity(): object {
-    return this.spec.only ?? this.spec.inline?.fields ?? this.dtoClass();
+    const { only, inline } = this.spec;
+    return (this.ownIdentity ??=
+      only ?? inline?.fields ?? inline?.construct ?? inline?.constructEntity ?? this.dtoClass());
   }
 
   plan(entityClass: Class): Plan {
@@ -85,6 +88,14 @@ class PlannedLink implements Link {
     const known = this.entity?.likely;
     if (known !== undefined || isUsable(this.mappingFor(Object))) return known ?? Object;
     return this.planner.source.entitiesOf(this.dtoClass())[0] ?? Object;
+  }
+
+  mappedSubclasses(): Class[] {
+    if (this.spec.generic ?? this.spec.inline?.fields) return [];
+    const declared = this.spec.entity?.declared;
+    return this.planner.source
+      .entitiesOf(this.dtoClass())
+      .filter((type) => !declared || inherits(type, declared));
   }
 
   bindings(): readonly Binding[] | undefined {

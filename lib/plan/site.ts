@@ -62,6 +62,12 @@ export class Site<Kind extends BindingKind = BindingKind> {
     return value === undefined ? [this.name] : String(value).split('.');
   }
 
+  /** The class whose metadata has the field's type. */
+  get typeOwner(): Class {
+    const { dtoClass } = this.pair;
+    return declaredType(dtoClass, this.name) ? dtoClass : (this.binding.owner ?? dtoClass);
+  }
+
   get nests(): boolean {
     return 'dto' in this.shared || (this.shared.dtoBeanKey ?? this.shared.fields) !== undefined;
   }
@@ -76,9 +82,11 @@ export class Site<Kind extends BindingKind = BindingKind> {
 
   adapter(role: AdapterUse['role'], ref: unknown): AdapterUse | undefined {
     if (ref === undefined) return undefined;
-    const resolved = unwrap(ref) as AdapterUse['ref'] | undefined | null;
+    // A function with parameters is no thunk, but an attempt at the adapter itself.
+    const isCallback = typeof ref === 'function' && !isClass(ref) && ref.length > 0;
+    const resolved = (isCallback ? undefined : unwrap(ref)) as AdapterUse['ref'] | undefined | null;
     return resolved == null
-      ? void this.report(mistakes.notAClass(role))
+      ? void this.report(mistakes.notAnAdapter(role))
       : { role, ref: resolved, where: this.where };
   }
 

@@ -24,7 +24,7 @@ export function conversionFor(site: Site<'field'>, path: Path): TypeConverter | 
 
 function emittedTypes(site: Site<'field'>, path: Path): readonly [ValueType, ValueType] | undefined {
   const sides = [
-    { owner: site.pair.dtoClass, name: site.name },
+    { owner: site.typeOwner, name: site.name },
     { owner: path.owners.at(-1), name: site.steps[site.steps.length - 1] },
   ];
   const [dtoType, entityType] = sides.map(({ owner, name }) => {

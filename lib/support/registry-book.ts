@@ -16,7 +16,7 @@ export class RegistryBook {
   usual!: Workshops;
 
   constructor(
-    private readonly engine: Engine,
+    readonly engine: Engine,
     readonly beanFactory: BeanFactory,
   ) {
     this.create(DEFAULT_REGISTRY);

@@ -7,7 +7,7 @@ import { incomingItems, itemsOf } from '../pipes/containers.js';
 import { each, inside } from '../pipes/pending.js';
 import type { Route } from '../pipes/route.js';
 import { Run } from '../pipes/run.js';
-import { type Class, classOf } from '../reflection/classes.js';
+import { type Class, classOf, inherits } from '../reflection/classes.js';
 import { describe, isArray, isRecordLike } from '../reflection/values.js';
 import type { Listeners } from './events.js';
 import { Observer } from './observer.js';
@@ -48,7 +48,7 @@ export class Transfers {
     const run = new Run(workshop, options, async, true);
     const dtoClass = options?.dtoClass ?? checked(run, ownClassOf, dto);
     const route = named ? workshop.rootFor(dtoClass, target) : workshop.root(dtoClass);
-    const entity = named ? undefined : checkTarget('entity', target);
+    const entity = named ? undefined : checkEntity(target, dto, dtoClass);
     return this.observesWrites(options)
       ? this.observe(run, options, route, dto, entity)
       : writeOne(route, dto, entity, run);
@@ -94,6 +94,7 @@ export class Transfers {
     async: boolean,
   ): unknown {
     if (entity == null && isNamed(target)) return entity;
+    if (typeof entity === 'function') throw misuse.swapped();
     const workshop = this.book.workshop(options);
     const run = new Run(workshop, options, async, false);
     const { route, target: dto } = readJob(target, entity, options, workshop);
@@ -145,6 +146,15 @@ function readJob(
   if (filter === undefined) return { route, source, target: undefined };
   const { dto } = workshop.root(target).link;
   return { route, source, target: dto.likely === route.link.dto.likely ? undefined : dto.create() };
+}
+
+function checkEntity(entity: object, dto: unknown, dtoClass: Class | string): object {
+  const looksLikeDto = (entity as object | undefined)?.constructor === dtoClass;
+  if (looksLikeDto && isRecordLike(dto)) {
+    const type = classOf(dto);
+    if (type !== Object && !inherits(type, dtoClass as Class)) throw misuse.swapped();
+  }
+  return checkTarget('entity', entity);
 }
 
 function checked<T>(run: Run, check: (value: unknown) => T, value: unknown): T {

@@ -155,4 +155,27 @@ describeEveryWay('accessors', ({ Dto, DtoField, DtoCollection, createSupport }) 
     expect(Object.keys(bean)).toEqual(['note']);
     expect(beans.assembleDto(PlainDto, bean).name).toBeUndefined();
   });
+
+  it('calls the setter whatever the getter gives, or throws, before it', () => {
+    class Account {
+      get name() {
+        return (this as any).parts.join(' ');
+      }
+      set name(name) {
+        Object.assign(this, { parts: name.split(' ') });
+      }
+      get total() {
+        return (this as any).stored ?? 0;
+      }
+      set total(stored) {
+        Object.assign(this, { stored });
+      }
+    }
+    for (const target of [Account, new Account()]) {
+      expect(support.assembleEntity(make(AccountDto, { name: 'a b', total: 0 }), target)).toEqual({
+        parts: ['a', 'b'],
+        stored: 0,
+      });
+    }
+  });
 });

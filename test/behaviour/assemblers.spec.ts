@@ -141,6 +141,12 @@ describe('a composite assembler', () => {
     expect(retriever.calls).toEqual([[2, 1]]);
   });
 
+  it("does not give a missing entity's fields to another", () => {
+    const order = storedOrder();
+    assembler.assembleEntity({ id: 5 }, [null, null, order]);
+    expect([order.id, assembler.assembleDto(new CardDto(), [order]).id]).toEqual([7, undefined]);
+  });
+
   it('undoes all of them when the last fails', async () => {
     const all = entities();
     const body = { name: 'Bo', city: 'Riga', customerId: 9 };

@@ -162,4 +162,11 @@ describeEveryWay('async calls', (style) => {
       Array(4).fill('bo bo bo'),
     ]);
   });
+
+  it('awaits a plain thenable, even after plain rows', async () => {
+    const reads = (row) =>
+      support.assembleDtoAsync(OrderDto, { shipping: row({ city: 'Oslo' }), lines: [{}, row({ id: 1 })] });
+    const expected = await reads((value) => value);
+    expect(await reads((value) => ({ then: (resolve) => resolve(value) }))).toEqual(expected);
+  });
 });

@@ -231,4 +231,10 @@ describeEveryWay('collections', (style) => {
     expect(reports.assembleDto(ReportDto, { orders: null }).names).toBeNull();
     expect(reports.assembleEntity(dto, {})).toEqual({});
   });
+
+  it('refuses a filter that returns a promise, which would hide nothing', () => {
+    expect(() => withLines({ where: async () => false }).read(storedOrder())).toThrow(
+      'filter returned a promise',
+    );
+  });
 });

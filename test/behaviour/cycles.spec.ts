@@ -94,4 +94,48 @@ describeEveryWay('cycles and nets', ({ Dto, DtoField, DtoReference, DtoCollectio
       /cycle passes through/,
     );
   });
+
+  it.each([null, 0])(
+    'keeps a matched item when its DTO also stands in an earlier field (which held %p)',
+    (held) => {
+      @Dto(() => Team)
+      class SquadDto {
+        @DtoField({ dto: () => PlayerDto }) captain;
+        @DtoCollection({ dto: () => PlayerDto, matchBy: 'name' }) members;
+      }
+      @Dto(() => Member)
+      class PlayerDto {
+        @DtoField() name;
+        @DtoField({ dto: () => PlayerDto }) mentor;
+        @DtoField({ dto: () => SquadDto }) team;
+      }
+      const squads = createSupport();
+      const team: any = teamOf('Ada', 'Bo', 'Cy');
+      const [ada, bo, cy] = team.members;
+      team.captain = team.members[held] ?? null;
+      const dto = squads.assembleDto(SquadDto, team);
+      dto.captain = dto.members[1];
+      dto.members[0].mentor = dto.members[2];
+      squads.assembleEntity(dto, team);
+      expect(
+        [...team.members, team.captain, ada.mentor].map((member) => [ada, bo, cy].indexOf(member)),
+      ).toEqual([0, 1, 2, 1, 2]);
+      expect(team.members.map(({ name }) => name)).toEqual(['Ada', 'Bo', 'Cy']);
+    },
+  );
+
+  it('gives one source a target of each class that is asked for', () => {
+    @Dto()
+    class MixedDto {
+      @DtoField({ dto: NameDto, entity: Member }) first;
+      @DtoField({ dto: NameDto, entity: Customer }) second;
+    }
+    const name = { name: 'Ada' };
+    const mixed = createSupport().assembleEntity(
+      make(MixedDto, { first: name, second: name }),
+      {},
+      { preserveIdentity: true },
+    );
+    expect(mixed).toStrictEqual({ first: make(Member, name), second: make(Customer, name) });
+  });
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { DefaultBeanFactory, Dto, DtoAssembler, DtoField, DtoSupport, Registries } from 'nestjs-geda/core';
-import { json, make } from '../support/helpers.js';
+import { json, make, retrieverOf } from '../support/helpers.js';
 
 class Person {
   id = 1;
@@ -98,6 +98,30 @@ describe('the DSL', () => {
       named: [{ id: 1 }, { id: 1 }],
       keyed: { Bo: { id: 1 }, Ada: { id: 1 } },
     });
+  });
+
+  it("batches the references of a subclass's own mapping", () => {
+    class StaffDto {
+      people;
+    }
+    const registry = Registries.registry();
+    const base = registry.dto(PersonDto).forEntity(Person).withField('id');
+    registry.dto(PersonDto).useContextFor(base, Manager).withReference('nickname').forField('deputy');
+    registry
+      .dto(StaffDto)
+      .forEntityGeneric()
+      .withCollection('people')
+      .dto(PersonDto)
+      .entity(Person)
+      .matchBy('id');
+    const retriever = retrieverOf([{ id: 1 }, { id: 2 }]);
+    const body = make(StaffDto, { people: [1, 2].map((id) => ({ id, nickname: id })) });
+    new DtoSupport({ adapters: { retriever } }).assembleEntity(
+      body,
+      { people: [1, 2].map((id) => make(Manager, { id })) },
+      { registry },
+    );
+    expect(retriever.calls).toEqual([[1, 2]]);
   });
 
   it('answers has for the exact pair only', () => {

@@ -217,4 +217,32 @@ describeEveryWay('fields', (style) => {
     const bad = () => support.assembleEntities([{}, { lines: [1] }], Order, { dtoClass: OrderDto });
     expect(thrownBy(bad)).toMatchObject({ code: 'INVALID_VALUE', path: '[1].lines[0]' });
   });
+
+  it('says so when the arguments are swapped', () => {
+    expect(() => support.assembleEntity(storedOrder(), new OrderDto(), { dtoClass: OrderDto })).toThrow(
+      'swapped',
+    );
+    expect(() => support.assembleDto(storedOrder(), OrderDto)).toThrow('swapped');
+  });
+
+  it('omits a field that it also inherits, and keeps the types of borrowed ones', () => {
+    const Column = () => () => undefined;
+    class Ticket {
+      @Column() seats: number;
+    }
+    @Dto()
+    class TicketDto {
+      @DtoField({ convert: true }) seats: string;
+      @DtoField() role;
+    }
+    @Dto({ from: [TicketDto], omit: ['role'] })
+    class ExtendingDto extends TicketDto {}
+    @Dto({ from: [TicketDto], omit: ['role'] })
+    class BorrowingDto {}
+    for (const dtoClass of [ExtendingDto, BorrowingDto]) {
+      expect(createSupport().assembleEntity({ seats: '2', role: 'admin' }, Ticket, { dtoClass })).toEqual({
+        seats: 2,
+      });
+    }
+  });
 });

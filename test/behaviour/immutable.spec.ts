@@ -155,4 +155,15 @@ describeEveryWay('immutable classes', (style) => {
     });
     expect(old).toEqual({ place: { city: 'Oslo' }, parts: [new Money(1, 'EUR')] });
   });
+
+  it('awaits a constructor, and copies a frozen object on a path', async () => {
+    @Dto({ constructEntity: async (fields) => new Frozen(fields) })
+    class TagDto {
+      @DtoField('price.amount') amount;
+    }
+    const old = new Frozen({ price: new Money(1, 'EUR') });
+    expect(await createSupport().assembleEntityAsync(make(TagDto, { amount: 2 }), old)).toStrictEqual(
+      new Frozen({ price: new Money(2, 'EUR') }),
+    );
+  });
 });

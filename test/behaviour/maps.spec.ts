@@ -84,6 +84,19 @@ describeEveryWay('maps', ({ Dto, DtoField, DtoMap, createSupport }) => {
     });
   });
 
+  it("does not let a map's key set a read-only property", () => {
+    const listed = withMap({
+      dto: Object,
+      fields: { sku: { readOnly: true } },
+      entityCollectionMapKey: 'sku',
+    });
+    expect(listed.write({ A: {} }, [])).toEqual([new Item()]);
+  });
+
+  it('gives a plain row a record when the DTO has one', () => {
+    expect(withMap({ dtoMapClass: Object }).write({ a: {} }, null)).toStrictEqual({ a: new Item() });
+  });
+
   it('gives a matcher the whole item of a collection', () => {
     const match = (key, stored) => key === `#${stored.sku}`;
     const listed = withMap({

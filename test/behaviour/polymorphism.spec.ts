@@ -127,4 +127,25 @@ describeEveryWay('polymorphism', ({ Dto, DtoField, DtoReference, DtoCollection, 
       'payment.kind',
     );
   });
+
+  it("keeps a subtype's own DTO to that subtype", () => {
+    expect(support.assembleEntities([make(CatDto, { lives: 1 }), new DogDto()], Pet)).toStrictEqual([
+      make(Cat, { lives: 1 }),
+      new Dog(),
+    ]);
+    expect(support.assembleEntity(new CatDto(), Kitten)).toBeInstanceOf(Kitten);
+    expect(support.assembleEntity({ lives: 1 }, {}, { dtoClass: CatDto })).toEqual({ lives: 1, type: 'cat' });
+    expect(thrownBy(() => support.assembleEntity(new CatDto(), new Dog())).code).toBe('INVALID_VALUE');
+    expect(() => support.assembleEntity({ type: 'dog' }, Pet, { dtoClass: CatDto })).toThrow('one of: cat.');
+  });
+
+  it('passes the family on through from, or says why it cannot', () => {
+    @Dto({ from: [PetDto] })
+    class PatchDto {}
+    @Dto({ from: [PetDto], omit: ['id'] })
+    class NarrowDto {}
+    const write = (dtoClass) => createSupport().assembleEntity({ lives: 2 }, new Cat(), { dtoClass });
+    expect(write(PatchDto).lives).toBe(2);
+    expect(() => write(NarrowDto)).toThrow('subtypes cannot be narrowed');
+  });
 });

@@ -92,8 +92,26 @@ describeEveryWay('parents and references', (style) => {
     expect(support.assembleDto(SaleDto, sale).giftIds).toEqual([12, 11]);
     expect(retriever.calls).toEqual([[12, 11]]);
     expect(write(SaleDto, { giftIds: null }, sale).gifts.size).toBe(0);
-    expect(thrownBy(() => write(SaleDto, { giftIds: [10, 10] }, sale))).toMatchObject({
-      code: 'DUPLICATE_KEY',
+  });
+
+  it('links a repeated id once, unless the entity repeats it already', () => {
+    expect(write(SaleDto, { giftIds: [10, 11, 10] }, {}).gifts).toEqual([products[0], products[1]]);
+    const gifts = [products[0], products[1], products[0]];
+    expect(write(SaleDto, { giftIds: [10, 11, 10] }, { gifts: [...gifts] }).gifts).toEqual(gifts);
+  });
+
+  it("converts a parent's key as its field does", () => {
+    @Dto()
+    class TextIdDto {
+      @DtoField({ types: [String, Number] }) id;
+    }
+    @Dto()
+    class BillDto {
+      @DtoParent() @DtoField({ dto: TextIdDto, entity: Customer }) customer;
+    }
+    const bills = createSupport({ adapters: { retriever: shopRetriever() } });
+    expect(bills.assembleEntity(make(BillDto, { customer: { id: '2' } }), {})).toEqual({
+      customer: customers[1],
     });
   });
 

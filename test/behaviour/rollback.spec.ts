@@ -136,4 +136,30 @@ describeEveryWay('all or nothing', (style) => {
     ).toThrow('refused');
     expect(order).toEqual(storedOrder());
   });
+
+  it('restores what a setter changed in an object that its owner holds', () => {
+    class Credentials {
+      hash = '#old';
+    }
+    class Shelf {
+      credentials = new Credentials();
+      set name(name) {
+        this.credentials.hash = `#${name}`;
+      }
+    }
+    expectUndone(ShelfDto, { name: 'new', last: 1 }, new Shelf());
+  });
+
+  it('unlinks a new entity from the stored one that its setter linked it to', () => {
+    class Sale {
+      set customer(customer) {
+        customer.sales.push(this);
+      }
+    }
+    const customer = { sales: [] };
+    const adapters = { retriever: { retrieveByPrimaryKey: () => customer } };
+    const write = () =>
+      support.assembleEntity({ customerId: 1, lines: 5 }, Sale, { dtoClass: OrderDto, adapters });
+    expect([thrownBy(write).path, customer.sales]).toEqual(['lines', []]);
+  });
 });

@@ -59,10 +59,14 @@ describeEveryWay('verification', (style) => {
     class SaleDto {
       @DtoField() at: string;
       @DtoField() line: ItemDto;
+      @DtoField({ value: 'line', dto: ItemDto, readOnly: true }) items: ItemDto[];
+      @DtoReference({ value: 'line', readOnly: true }) ids: number[];
     }
     expect(thrownBy(() => createSupport().verify(SaleDto)).problems).toEqual([
       expect.stringContaining('Add types: [String, Date]'),
       expect.stringContaining('Add dto: () => ItemDto'),
+      expect.stringContaining('Use @DtoCollection'),
+      expect.stringContaining('Use many: true'),
     ]);
   });
 
@@ -74,6 +78,7 @@ describeEveryWay('verification', (style) => {
     [[DtoField({ dto: Line })], 'Line: it has no bindings'],
     [[DtoField({ dto: LineDto, converter: 'a' })], 'converter and dto exclude each other'],
     [[DtoField({ readOnly: true, writeOnly: true })], 'exclude each other'],
+    [[DtoField({ converter: ((value) => value) as any })], "an object with the converter's methods"],
     [[DtoField({ construct: () => ({}) })], 'needs dto or fields'],
     [[DtoField(), DtoParent()], '@DtoParent needs @DtoField'],
     [[DtoField({ dto: LineDto }), DtoParent('idd')], 'Did you mean "id"?'],
@@ -93,7 +98,7 @@ describeEveryWay('verification', (style) => {
     expect(() => support.assembleDto(MistakenDto, { lines: {} })).toThrow(remedy);
   });
 
-  it('warns of a writable collection that could not create its items', () => {
+  it('warns of a writable collection that would replace its items, or could not create them', () => {
     @Dto()
     class ItemDto {
       @DtoField() id;
@@ -102,7 +107,10 @@ describeEveryWay('verification', (style) => {
     class ListDto {
       @DtoCollection({ dto: ItemDto }) lines;
     }
-    expect(createSupport().verify(ListDto)).toEqual([expect.stringContaining('Add entity: () => TheClass')]);
+    expect(createSupport().verify(ListDto)).toEqual([
+      expect.stringContaining("Add matchBy: 'id'"),
+      expect.stringContaining('Add entity: () => TheClass'),
+    ]);
   });
 
   it('explains a mapping as tables, with the code on request', () => {

@@ -105,4 +105,13 @@ describe('an instance with @Transferable methods', () => {
     }
     await expect(withProviders(Saver)).rejects.toThrow(/Saver\.save: .*Add argument: 0/);
   });
+
+  it('is refused when an id is taken for half of a pair', async () => {
+    @Injectable()
+    class Updater {
+      @Transferable({ before: Direction.DTO_TO_ENTITY, dto: UserDto })
+      update(_id: number, _body: UserDto) {}
+    }
+    await expect(withProviders(Updater)).rejects.toThrow(/parameter 0 is of type Number\. Add argument/);
+  });
 });

@@ -289,4 +289,37 @@ describe('GedaModule', () => {
   it('names forRoot when only a feature is imported', async () => {
     await expect(boot({ imports: [GedaModule.forFeature()] })).rejects.toThrow('GedaModule.forRoot()');
   });
+
+  it('verifies after providers have declared things in their own onModuleInit', async () => {
+    @Injectable()
+    class Late {
+      constructor(readonly support: DtoSupport) {}
+      onModuleInit() {
+        this.support.registerAdapter('greet', { convertToDto: () => 'late' });
+      }
+    }
+    expect(
+      greet((await boot({ imports: [GedaModule.forRoot({ dtos: [KeyedDto] })], providers: [Late] })).get),
+    ).toBe('late');
+  });
+
+  it('logs, once and on first use, what is wrong with a mapping that start-up did not see', async () => {
+    @Dto()
+    class LeakyDto {
+      @DtoField('nmae') name;
+      @DtoField('email') friend: UserDto;
+    }
+    const { get, logged } = await boot({ imports: [GedaModule.forRoot()] });
+    get(DtoSupport).assembleDtos(LeakyDto, [ada(), ada()]);
+    expect(logged).toEqual([
+      expect.stringContaining('Did you mean "name"?'),
+      expect.stringContaining('hand out the entity'),
+    ]);
+  });
+
+  it('warns of a second DtoSupport', async () => {
+    expect((await boot({ imports: [GedaModule.forRoot()], providers: [DtoSupport] })).logged).toEqual([
+      expect.stringContaining('second one'),
+    ]);
+  });
 });

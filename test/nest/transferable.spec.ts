@@ -69,6 +69,27 @@ describe.each(SYNTHESIZERS)('@Transferable (%s)', (synthesizer) => {
       );
     });
 
+    it('copies a page of a class, with no entity left behind a getter', async () => {
+      class Page {
+        #total = 1;
+        rows = [ada()];
+        get items() {
+          return this.rows;
+        }
+        get total() {
+          return this.#total;
+        }
+      }
+      const page = (await method({ returns: UserDto, resultPath: 'items' }, echo))(new Page());
+      expect([page.items, page.rows, page.total]).toStrictEqual([[adaDto()], [adaDto()], 1]);
+    });
+
+    it('points to resultPath rather than give an empty DTO', async () => {
+      const call = await method({ returns: UserDto }, echo);
+      for (const result of [{ items: [ada()], total: 1 }, [[ada()], 1], new Map([[1, ada()]])])
+        expect(() => call(result)).toThrow('resultPath');
+    });
+
     it('converts nothing twice, yet lets no entity pass for a DTO', async () => {
       class Account extends UserDto {
         password = 'secret';
@@ -115,6 +136,24 @@ describe.each(SYNTHESIZERS)('@Transferable (%s)', (synthesizer) => {
       const users = new Set();
       expect([call([adaDto()], users), ...users]).toStrictEqual([1, adaWritten()]);
       expect(() => call([adaDto()], users)).toThrow('must be an empty');
+    });
+
+    it('refuses to fill what is not the entity', async () => {
+      class Actor {}
+      const call = await method({ before: DTO_TO_ENTITY, ...both }, (_dto, other) => other);
+      for (const other of [new Actor(), 'user'])
+        expect(() => call(adaDto(), other)).toThrow('Add argument: 0');
+    });
+
+    it('goes there and back between two collections', async () => {
+      const dtos = [adaDto()];
+      (
+        await method(
+          { before: DTO_TO_ENTITY, after: ENTITY_TO_DTO, ...both },
+          (_dtos, users) => void users.push(ada()),
+        )
+      )(dtos, []);
+      expect(dtos).toStrictEqual([adaDto(), adaDto()]);
     });
 
     it('rejects from an async method, which then does not run', async () => {
@@ -207,6 +246,7 @@ describe.each(SYNTHESIZERS)('@Transferable (%s)', (synthesizer) => {
     [{}, echo, 'Service.run: @Transferable converts nothing'],
     [{ retuns: UserDto }, echo, 'Did you mean "returns"?'],
     [{ returns: undefined }, echo, 'If files import each other'],
+    [{ returns: [UserDto] }, echo, 'with no brackets'],
     [{ returns: User }, echo, 'User: it has no bindings'],
     [{ returnsKey: 'userDTO' }, echo, 'Did you mean "userDto"?'],
     [{ returns: UserDto, registry: 'brief' }, echo, 'no registry "brief"'],

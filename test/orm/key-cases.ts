@@ -51,7 +51,7 @@ export function itFetchesByKeys(plugin, sqlOf, { Seat, Account, Device, Word }) 
     const byTitle = { entity: Word, key: 'title' };
     expect((await write('compiled', byTitle, 'ALPHA')).link.id).toBe('a');
     const twice = write('compiled', { ...byTitle, many: true }, ['Alpha', 'alpha']);
-    expect((await rejectionOf(twice)).code).toBe('DUPLICATE_KEY');
+    expect((await twice).link).toHaveLength(1);
   });
 
   it('fetches 100,000 keys in a few queries', async () => {

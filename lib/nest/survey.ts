@@ -1,0 +1,84 @@
+import { Verification } from '../assembler/verification.js';
+import type { Workshop } from '../assembler/workshop.js';
+import { nestMistakes } from '../errors/nest-mistakes.js';
+import { storeOf } from '../mapping/mapping-store.js';
+import { mistakeAt } from '../plan/problems.js';
+import { type Class, inherits, isClass, nameOf } from '../reflection/classes.js';
+import type { DtoSupport } from '../support/dto-support.js';
+import { Declaration } from './declaration.js';
+import type { GedaFeatureOptions } from './geda.options.js';
+import type { TransferableMethod } from './transferable-method.js';
+import { Direction } from './transferable.options.js';
+
+const PRIMITIVES: readonly unknown[] = [String, Number, Boolean, BigInt];
+
+/** Gathers every mapping that the registries, some features and some methods reach. */
+export function survey(
+  support: DtoSupport,
+  features: readonly GedaFeatureOptions[],
+  methods: readonly TransferableMethod[],
+): Verification {
+  const { book } = support;
+  const verification = new Verification();
+  const declared = new Set<Class>();
+  for (const registry of book.registries.values()) {
+    for (const dto of storeOf(registry).dtoClasses()) {
+      verification.add(book.workshop({ registry }), dto);
+      declared.add(dto);
+    }
+  }
+  const workshop = book.workshop(undefined);
+  const isMapped = (type: Class): boolean => workshop.planner.source.allMappings(type).length > 0;
+  for (const { dtos = [], beans = {} } of features) {
+    for (const dto of dtos) if (!declared.has(dto) || isMapped(dto)) verification.add(workshop, dto);
+    for (const bean of Object.values(beans).filter(isMapped)) verification.add(workshop, bean);
+  }
+  for (const method of methods) addMethod(method, support, verification);
+  return verification;
+}
+
+function addMethod(method: TransferableMethod, support: DtoSupport, verification: Verification): void {
+  for (const options of method.declarations) {
+    verification.attempt(() => {
+      const declaration = new Declaration(method, options, support);
+      const { dto, filter, entity, returns, before, after } = declaration;
+      const workshop = declaration.workshop as Workshop;
+      const written = [before, after].includes(Direction.DTO_TO_ENTITY);
+      if (dto) verification.add(workshop, (filter ?? dto).ref, entity?.ref, written);
+      // With `before`, the entity that is named is the argument's, and the result may be another.
+      if (returns) verification.add(workshop, returns.ref, before ? undefined : entity?.ref);
+      checkPair(declaration);
+    });
+  }
+}
+
+/** A method with a second parameter is easily taken for a pair by accident. */
+function checkPair({
+  before,
+  argument,
+  dto,
+  filter,
+  entityTarget,
+  parameterTypes,
+  where,
+}: Declaration): void {
+  if (!before || argument !== undefined) return;
+  [filter ?? dto, entityTarget].forEach((named, position) => {
+    const declared = parameterTypes[position];
+    if (isClass(declared) && !canHold(declared, named?.type)) {
+      throw mistakeAt(where, nestMistakes.notAPair(position, nameOf(declared)));
+    }
+  });
+}
+
+function canHold(declared: Class, wanted: Class | undefined): boolean {
+  if (PRIMITIVES.includes(declared)) return false;
+  if (
+    wanted === undefined ||
+    wanted === Object ||
+    declared === Object ||
+    Symbol.iterator in declared.prototype
+  )
+    return true;
+  return inherits(declared, wanted) || inherits(wanted, declared);
+}
