@@ -152,7 +152,7 @@ function checkEntity(entity: object, dto: unknown, dtoClass: Class | string): ob
   const looksLikeDto = (entity as object | undefined)?.constructor === dtoClass;
   if (looksLikeDto && isRecordLike(dto)) {
     const type = classOf(dto);
-    if (type !== Object && !inherits(type, dtoClass as Class)) throw misuse.swapped();
+    if (type !== Object && !inherits(type, dtoClass)) throw misuse.swapped();
   }
   return checkTarget('entity', entity);
 }

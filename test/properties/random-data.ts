@@ -95,11 +95,10 @@ export function randomBody(root, dice: Dice, junk, keyed) {
   }
 
   function build(shape, id, depth) {
-    const body: any = { id, part: 'p', secret: 'mine', hidden: true };
+    const body: any = { id, part: 'p', secret: 'mine', hidden: true, first: 1 };
     if (shape.subtypes)
       Object.assign(body, {
         type: depth === 0 ? undefined : orJunk(() => dice.pick('first', 'second')),
-        first: 1,
       });
     for (const field of shape.fields) {
       if (field.kind === 'key') body[field.name] = orJunk(() => body[field.name]);

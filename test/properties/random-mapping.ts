@@ -1,4 +1,4 @@
-import { Converters } from 'nestjs-geda/core';
+import { Converters, MapsTo } from 'nestjs-geda/core';
 import type { Style } from '../support/styles.js';
 import type { Dice } from './dice.js';
 
@@ -10,6 +10,7 @@ export class Stored {
 
 class Box {}
 
+const KEYS = ['id', 'part'];
 const KINDS = ['value', 'value', 'value', 'virtual', 'reference', 'references', 'parent', 'projection'];
 const NESTING = ['nested', 'collection', 'collection', 'map', 'listMap', 'keyMap'];
 
@@ -17,7 +18,7 @@ const NESTING = ['nested', 'collection', 'collection', 'map', 'listMap', 'keyMap
  * Declares a random tree of DTO and entity classes, perhaps recursive, and returns a description of it.
  * `hooks.setter` is called in the middle of every setter. `keyed` leaves out what cannot be written back unchanged.
  */
-export function randomMapping(dice: Dice, style: Style, hooks, keyed) {
+export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactory) {
   const { Dto, DtoField, DtoParent, DtoVirtualField, DtoCollection, DtoMap, DtoReference, DtoProjection } =
     style;
   @Dto()
@@ -82,10 +83,11 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed) {
           : [DtoReference({ ...options, onMissing, many: kind === 'references' })];
     } else {
       const open = [...ancestors, shape];
-      field.shape = dice.oneIn(5) ? dice.pick(...open) : randomShape(open);
+      field.shape = dice.oneIn(5) ? dice.pick(...open) : dice.oneIn(6) ? inlineShape() : randomShape(open);
       Object.assign(
         options,
-        { dto: field.shape.Dto, entity: [...steps, field.shape.Entity] },
+        { dto: field.shape.Dto, fields: field.shape.inline },
+        entityOptions(steps, field.shape.Entity),
         kind !== 'nested' && itemOptions(kind),
       );
       field.decorators = [
@@ -93,6 +95,33 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed) {
       ];
     }
     return field;
+  }
+
+  /** Names the entity's class itself, through an abstract class, or through bean keys. */
+  function entityOptions(steps, Entity) {
+    const form = Entity === Object ? 'class' : dice.pick('class', 'class', 'abstract', 'keys');
+    if (form === 'keys') return { entityBeanKeys: [...steps, Entity].map(keyFor) };
+    if (form === 'class') return { entity: [...steps, Entity] };
+    beanFactory.registerImplementation(Object.getPrototypeOf(Entity), Entity);
+    return { entity: [...steps, Object.getPrototypeOf(Entity)] };
+  }
+
+  let beans = 0;
+  function keyFor(type) {
+    beanFactory.registerEntity(`bean${++beans}`, type);
+    return `bean${beans}`;
+  }
+
+  /** A class with no declaration of its own, which the containing field maps. */
+  function inlineShape() {
+    const fields = KEYS.map((name) => ({ name, kind: 'key', path: [name] }));
+    return {
+      Dto: class Foreign {},
+      Entity: class Shape extends class {} {},
+      fields,
+      slots: {},
+      inline: { id: 'id', part: 'part' },
+    };
   }
 
   function addAccessor(shape, name, writable) {
@@ -117,12 +146,12 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed) {
     const plain = dice.oneIn(5);
     const shape: any = {
       Dto: class ShapeDto {},
-      Entity: plain ? Object : class Shape {},
+      Entity: plain ? Object : class Shape extends class {} {},
       slots: {},
       methods: dice.oneIn(6),
     };
     const style = dice.pick('mutable', 'mutable', 'mutable', 'mutable', 'immutable', 'family');
-    const keys = ['id', 'part'].map((name) => ({
+    const keys = KEYS.map((name) => ({
       name,
       kind: 'key',
       path: [name],
@@ -156,6 +185,7 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed) {
       });
       Object.assign(options, { discriminator: 'type', subtypes: shape.subtypes });
     }
+    if (!plain && dice.oneIn(6)) MapsTo(shape.Dto, 'first')(shape.Entity.prototype, 'lent');
     Dto(options)(shape.Dto);
     return shape;
   }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { it } from '@jest/globals';
 import fc from 'fast-check';
-import { GedaError } from 'nestjs-geda/core';
+import { DefaultBeanFactory, GedaError } from 'nestjs-geda/core';
 import { deepFreeze, fingerprint, tick } from '../support/helpers.js';
 import { decoratorStyle, dslStyle, SYNTHESIZERS } from '../support/styles.js';
 import { Dice, rolls } from './dice.js';
@@ -24,7 +24,8 @@ function scenario(mappingRolls, entityRolls, keyed = false) {
   const dice = new Dice(mappingRolls);
   const style = dice.pick(decoratorStyle, dslStyle)('compiled');
   const hooks = { setter: () => undefined, adapter: () => undefined };
-  const shape = randomMapping(dice, style, hooks, keyed);
+  const beanFactory = new DefaultBeanFactory();
+  const shape = randomMapping(dice, style, hooks, keyed, beanFactory);
   const adaptersThat = (answer) => {
     const adapter =
       (work) =>
@@ -51,7 +52,7 @@ function scenario(mappingRolls, entityRolls, keyed = false) {
   };
   const promising = adaptersThat(async (work) => (await undefined, work()));
   const supports = SYNTHESIZERS.map((synthesizer) =>
-    style.createSupport({ synthesizer, adapters: adaptersThat((work) => work()) }),
+    style.createSupport({ synthesizer, beanFactory, adapters: adaptersThat((work) => work()) }),
   );
   const ways = supports.flatMap((support) =>
     [{ suffix: '' }, { suffix: 'Async' }, { suffix: 'Async', adapters: promising }].map(
