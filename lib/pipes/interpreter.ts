@@ -2,7 +2,7 @@ import { isPlaced, within } from '../errors/fault.js';
 import type { Step } from '../plan/plan.js';
 import { holdsPlainObjects } from '../plan/property.js';
 import { classOf, type Fields } from '../reflection/classes.js';
-import { editPath, type Place } from './paths.js';
+import { editPath, type Place, shareHeldNulls } from './paths.js';
 import { after, gather, inside, Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Run } from './run.js';
@@ -105,6 +105,7 @@ function writeGroup(group: readonly Turn[], writing: Writing, run: Run): unknown
   const apply = (current: unknown, { owner, property }: Place): unknown => {
     const holder = (holdsPlainObjects(classOf(owner), property) ? {} : new StandIn()) as Fields;
     holder[property.name] = current;
+    shareHeldNulls(owner, holder, run);
     return after(
       writeTurns(group, 0, [], { ...writing, holder, fresh: false }, run),
       () => holder[property.name],

@@ -148,15 +148,22 @@ function enter(edit: Edit, index: number, place: Place, child: unknown, run: Run
   }
   if (!place.property.writable) return child;
   if (!edit.creates) {
-    getOrCreate((run.heldNulls ??= new Map<object, HeldNull[]>()), place.owner, () => []).push({
-      edit,
-      index,
-    });
+    heldNullsOf(place.owner, run).push({ edit, index });
     return child;
   }
   const created = edit.hops[index].bean?.create() ?? plainObjectFor(place, edit.where);
   writeHeldNulls(place, created, run);
   return after(editPath(edit, created, run, true, index + 1), () => created);
+}
+
+function heldNullsOf(owner: object, run: Run): HeldNull[] {
+  return getOrCreate((run.heldNulls ??= new Map<object, HeldNull[]>()), owner, () => []);
+}
+
+/** What is held for a stand-in is held for the owner itself, and the other way round. */
+export function shareHeldNulls(owner: object, standIn: object, run: Run): void {
+  const held = heldNullsOf(owner, run);
+  run.heldNulls?.set(standIn, held);
 }
 
 /** A null creates no step. If a later field does, the null still applies, or the order of fields would matter. */

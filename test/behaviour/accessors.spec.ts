@@ -3,7 +3,7 @@ import { Address } from '../fixtures/shop.js';
 import { json, make } from '../support/helpers.js';
 import { describeEveryWay } from '../support/styles.js';
 
-describeEveryWay('accessors', ({ Dto, DtoField, DtoCollection, createSupport }) => {
+describeEveryWay('accessors', ({ Dto, DtoField, DtoVirtualField, DtoCollection, createSupport }) => {
   @Dto()
   class AccountDto {
     @DtoField() name;
@@ -105,6 +105,29 @@ describeEveryWay('accessors', ({ Dto, DtoField, DtoCollection, createSupport }) 
     const { address, received } = homeWith(initial, guard);
     expect(address).toEqual({ zip: '1', city: 'Riga', street: 'Elm' });
     expect(received).toHaveLength(calls);
+  });
+
+  it('writes a null into an object that a later field creates, with a virtual field in between', () => {
+    @Dto()
+    class SplitDto {
+      @DtoField({ value: 'address.street', entity: Address }) street;
+      @DtoVirtualField({ converter: { convertToEntity: () => undefined } }) check;
+      @DtoField({ value: 'address.city', entity: Address }) city;
+    }
+    class Home {
+      stored;
+      get address() {
+        return this.stored;
+      }
+      set address(address) {
+        this.stored = address;
+      }
+    }
+    const home = createSupport().assembleEntity(
+      make(SplitDto, { street: null, check: 1, city: 'Riga' }),
+      Home,
+    );
+    expect(home.address).toEqual({ street: null, city: 'Riga' });
   });
 
   it('sets a collection whose getter gives a copy', () => {
