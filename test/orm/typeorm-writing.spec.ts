@@ -184,6 +184,14 @@ describe.each(SYNTHESIZERS)('writing TypeORM entities (%s)', (synthesizer) => {
     });
   });
 
+  it("warns of a field that would change a related entity's id", () => {
+    @Dto(() => Order)
+    class FlatDto {
+      @DtoField('customer.id') customerId: number;
+    }
+    expect(support.verify(FlatDto)).toEqual([expect.stringContaining("Use @DtoReference('customer')")]);
+  });
+
   it('verifies paths against columns, embedded objects and relations', () => {
     @Dto(() => Order)
     class MisspeltDto {
