@@ -13,11 +13,13 @@ const NONE: ReadonlyMap<Class, Mapping> = new Map();
 export class MappingStore {
   revision = 0;
   private readonly mappings = new Map<Class, Map<Class, Mapping>>();
+  private readonly changedAt = new Map<Class, number>();
 
   constructor(readonly beanFactory: BeanFactory | undefined) {}
 
-  dtoClasses(): Class[] {
-    return [...this.mappings.keys()];
+  /** The DTO classes whose mappings changed after a revision. */
+  dtoClasses(since = 0): Class[] {
+    return [...this.changedAt].flatMap(([dtoClass, revision]) => (revision > since ? dtoClass : []));
   }
 
   mappingsOf(dtoClass: Class): ReadonlyMap<Class, Mapping> {
@@ -26,7 +28,7 @@ export class MappingStore {
 
   set(dtoClass: Class, entityClass: Class, mapping: Mapping): void {
     getOrCreate(this.mappings, dtoClass, () => new Map<Class, Mapping>()).set(entityClass, mapping);
-    this.revision++;
+    this.changedAt.set(dtoClass, ++this.revision);
   }
 }
 

@@ -1,5 +1,6 @@
 import { Logger, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
 import { listAdapters } from '../adapters/adapters-repository.js';
+import type { Verification } from '../assembler/verification.js';
 import { MappingError } from '../errors/geda.error.js';
 import { nestMistakes } from '../errors/nest-mistakes.js';
 import { type Class, classOf, isClass } from '../reflection/classes.js';
@@ -9,7 +10,7 @@ import { type DtoEvent, type DtoEventListener, isListenerClass } from '../suppor
 import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
 import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
 import type { InstanceBuilder, Wrapper } from './instance-builder.js';
-import { survey } from './survey.js';
+import { registeredIn, survey } from './survey.js';
 import { SETUP } from './tokens.js';
 import type { TransferInterceptor } from './transfer.interceptor.js';
 import { type TransferableMethod, transferablesOf } from './transferable-method.js';
@@ -58,9 +59,10 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
 
   async addFeature(feature: GedaFeatureOptions, builder: InstanceBuilder): Promise<void> {
     if (!this.active) return;
-    this.support.extend({ beans: feature.beans, registries: feature.registries });
+    const { beans, registries } = feature;
+    const own = registeredIn(this.support, () => this.support.extend({ beans, registries }));
     await this.addAdapters(feature, builder);
-    await this.buildAdapters([feature], [], builder);
+    await this.buildAdapters(survey(this.support, own, [feature], []), builder);
     await this.arrive(feature);
   }
 
@@ -88,11 +90,12 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   private async arrive(options: GedaFeatureOptions): Promise<void> {
     this.unverified.push(options);
     const left = --this.awaited;
-    if (left <= 0) await this.prepare();
+    if (left === 0) await this.prepare();
     if (left < 0) await this.verify();
   }
 
-  private async prepare(): Promise<void> {
+  /** Builds the adapters that are still missing, and gives the mappings that are yet to be verified. */
+  private async prepare(): Promise<Verification> {
     for (const wrapper of this.wrappers()) {
       const key = typesOf(wrapper)
         .concat(wrapper.token)
@@ -101,13 +104,14 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
       if (key !== undefined)
         await this.attempt(async () => this.register(key, await this.builder.instanceOf(wrapper)));
     }
-    await this.buildAdapters(this.unverified, this.methods(), this.builder);
+    const verification = survey(this.support, registeredIn(this.support), this.unverified, this.methods());
+    await this.buildAdapters(verification, this.builder);
+    return verification;
   }
 
   private async verify(): Promise<void> {
-    await this.prepare();
     const methods = this.methods();
-    const verification = survey(this.support, this.unverified, methods);
+    const verification = await this.prepare();
     for (const method of methods) this.verified.add(method);
     for (const problem of this.problems) verification.reject(problem);
     [this.unverified, this.problems] = [[], []];
@@ -128,12 +132,8 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   }
 
   /** Builds the adapters that mappings and the type table name by class. */
-  private async buildAdapters(
-    features: readonly GedaFeatureOptions[],
-    methods: readonly TransferableMethod[],
-    builder: InstanceBuilder,
-  ): Promise<void> {
-    for (const type of survey(this.support, features, methods).adapterClasses()) {
+  private async buildAdapters(verification: Verification, builder: InstanceBuilder): Promise<void> {
+    for (const type of verification.adapterClasses()) {
       await this.attempt(() => this.instance(type, builder));
     }
   }

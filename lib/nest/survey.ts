@@ -1,5 +1,6 @@
 import { Verification } from '../assembler/verification.js';
 import type { Workshop } from '../assembler/workshop.js';
+import type { Registry } from '../dsl/registry.interfaces.js';
 import { nestMistakes } from '../errors/nest-mistakes.js';
 import { storeOf } from '../mapping/mapping-store.js';
 import { mistakeAt } from '../plan/problems.js';
@@ -12,21 +13,36 @@ import { Direction } from './transferable.options.js';
 
 const PRIMITIVES: readonly unknown[] = [String, Number, Boolean, BigInt];
 
-/** Gathers every mapping that the registries, some features and some methods reach. */
+/** A DTO class that is mapped in a DSL registry. */
+export interface Registered {
+  readonly registry: Registry;
+  readonly dto: Class;
+}
+
+/** What the registries hold or, given some work, what that work declares in them. */
+export function registeredIn({ book }: DtoSupport, work?: () => void): Registered[] {
+  const revisions = new Map(
+    [...(work ? book.registries.values() : [])].map((registry) => [registry, storeOf(registry).revision]),
+  );
+  work?.();
+  return [...book.registries.values()].flatMap((registry) =>
+    storeOf(registry)
+      .dtoClasses(revisions.get(registry))
+      .map((dto) => ({ registry, dto })),
+  );
+}
+
+/** Gathers every mapping that some registered classes, features and methods reach. */
 export function survey(
   support: DtoSupport,
+  registered: readonly Registered[],
   features: readonly GedaFeatureOptions[],
   methods: readonly TransferableMethod[],
 ): Verification {
   const { book } = support;
   const verification = new Verification();
-  const declared = new Set<Class>();
-  for (const registry of book.registries.values()) {
-    for (const dto of storeOf(registry).dtoClasses()) {
-      verification.add(book.workshop({ registry }), dto);
-      declared.add(dto);
-    }
-  }
+  const declared = new Set(registered.map(({ dto }) => dto));
+  for (const { registry, dto } of registered) verification.add(book.workshop({ registry }), dto);
   const workshop = book.workshop(undefined);
   const isMapped = (type: Class): boolean => workshop.planner.source.allMappings(type).length > 0;
   for (const { dtos = [], beans = {} } of features) {

@@ -257,6 +257,33 @@ describe('GedaModule', () => {
     });
   });
 
+  it('builds the adapter classes of a DSL mapping with the imports of the module that declared it', async () => {
+    @Injectable()
+    class Farewell {
+      text = 'Bye';
+    }
+    @Module({ providers: [Farewell], exports: [Farewell] })
+    class FarewellModule {}
+    @Injectable()
+    class Waver {
+      constructor(readonly farewell: Farewell) {}
+      convertToDto = () => this.farewell.text;
+    }
+    class WavingDto {
+      name;
+    }
+    const using = (dto, converter) => ({
+      default: (registry) => registry.dto(dto).forEntityGeneric().withField('name').converter(converter),
+    });
+    const { get } = await boot({
+      imports: [
+        GedaModule.forRoot({ imports: [GreetingModule], registries: using(UserDto, Greeter) }),
+        GedaModule.forFeature({ imports: [FarewellModule], registries: using(WavingDto, Waver) }),
+      ],
+    });
+    expect([greet(get, UserDto), greet(get, WavingDto)]).toEqual(['Hello Ada', 'Bye']);
+  });
+
   it('lets a test override its providers', async () => {
     @GedaAdapter('marked')
     class Marked {}
