@@ -2,7 +2,7 @@ import { TransferError } from '../errors/geda.error.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { isObject } from '../reflection/values.js';
 import { type KeyType, tokenOf } from './key-types.js';
-import { ormMistakes } from './orm-mistakes.js';
+import { ormMistakes } from '../errors/orm-mistakes.js';
 
 /** A column whose values identify the rows of one entity. */
 export interface KeyColumn {

@@ -2,7 +2,7 @@ import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import type { EntityRetriever } from './adapter.interfaces.js';
 import { fetchByKeys, type KeyColumn } from './key-column.js';
-import { ormMistakes } from './orm-mistakes.js';
+import { ormMistakes } from '../errors/orm-mistakes.js';
 import { BY_PROPERTY, type PropertyRetriever } from './orm.interfaces.js';
 
 /** The retriever of an ORM plug-in. It fetches any number of keys at once. */

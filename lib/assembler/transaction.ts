@@ -76,7 +76,7 @@ function fetchAndWrite(route: Route, source: unknown, target: object | undefined
 }
 
 export function read({ route, source, target }: Job, run: Run): unknown {
-  return source == null && target === undefined ? null : route.read(source, run, target);
+  return route.read(source, run, target);
 }
 
 export function write({ route, source, target, fresh }: Job, run: Run): unknown {

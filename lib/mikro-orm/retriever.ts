@@ -1,7 +1,7 @@
 import { type EntityManager, ReferenceKind } from '@mikro-orm/core';
 import type { KeyColumn } from '../adapters/key-column.js';
 import { keyTypeOf } from '../adapters/key-types.js';
-import { ormMistakes } from '../adapters/orm-mistakes.js';
+import { ormMistakes } from '../errors/orm-mistakes.js';
 import { type BatchRetriever, OrmRetriever } from '../adapters/orm-retriever.js';
 import { type Class, type Fields, nameOf } from '../reflection/classes.js';
 import { findMetadata, type Metadata, type Prop } from './metadata.js';

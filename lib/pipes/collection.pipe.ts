@@ -1,7 +1,5 @@
-import { mistakes } from '../errors/mistakes.js';
 import type { Step } from '../plan/plan.js';
-import { mistakeAt } from '../plan/problems.js';
-import { isCollection, isThenable } from '../reflection/values.js';
+import { isCollection } from '../reflection/values.js';
 import { claim } from './claims.js';
 import { incomingItems, itemsOf } from './containers.js';
 import { checkItem, ItemMatcher } from './item-matcher.js';
@@ -15,12 +13,12 @@ import {
   storedItems,
   type Sync,
 } from './item-sync.js';
-import { type Matches, NEW } from './matching.js';
-import { editContent, type Place, readPath, readRelation } from './paths.js';
+import { isYes, type Matches, NEW } from './matching.js';
+import { editContainer, type Place, readPath, readRelation } from './paths.js';
 import { after, each, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
-import { abandon, type Run } from './run.js';
+import type { Run } from './run.js';
 import { sendable } from './sendable.js';
 
 interface Incoming {
@@ -58,8 +56,8 @@ export class CollectionPipe implements Pipe<'collection'> {
 
   write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
     const incoming = this.incoming(value ?? [], run);
-    return editContent(this.step, value, holder, run, fresh, (current, place) =>
-      current == null && value === null ? current : this.sync(incoming, current, place, run),
+    return editContainer(this.step, value, holder, run, fresh, (current, place) =>
+      this.sync(incoming, current, place, run),
     );
   }
 
@@ -69,21 +67,20 @@ export class CollectionPipe implements Pipe<'collection'> {
   }
 
   private shows(item: unknown): boolean {
-    const { visible } = this.step;
-    return visible === undefined || item == null || this.passes(visible(item));
+    const { visible, where } = this.step;
+    return visible === undefined || item == null || isYes(visible(item), 'filter', where);
   }
 
-  private passes(answer: unknown): boolean {
-    if (!isThenable(answer)) return Boolean(answer);
-    abandon(answer);
-    throw mistakeAt(this.step.where, mistakes.asyncPredicate('filter'));
+  /** Which stored items `where` shows, if there is such a filter. */
+  private shownOf(stored: readonly unknown[]): boolean[] | undefined {
+    return this.step.visible && stored.map((item) => this.shows(item));
   }
 
   private incoming(value: unknown, run: Run): Incoming {
-    const { wanted } = this.step;
+    const { wanted, where } = this.step;
     const dtos = incomingItems(value, run.environment.limits);
     if (wanted === undefined) return { dtos, segments: undefined };
-    const keep = each(dtos, run, (dto) => (checkItem(dto), this.passes(wanted(dto)))) as boolean[];
+    const keep = each(dtos, run, (dto) => (checkItem(dto), isYes(wanted(dto), 'filter', where))) as boolean[];
     const segments = [...dtos.keys()].filter((index) => keep[index]);
     return { dtos: segments.map((index) => dtos[index]), segments };
   }
@@ -91,12 +88,19 @@ export class CollectionPipe implements Pipe<'collection'> {
   claim(value: unknown, entity: object, run: Run): void {
     const { path, matchBy, where } = this.step;
     const current = matchBy.length > 0 ? readPath(path.hops, 0, entity, run) : undefined;
-    if (isCollection(current)) void this.match(this.incoming(value, run), storedItems(current, where), run);
+    if (!isCollection(current)) return;
+    const stored = storedItems(current, where);
+    void this.match(this.incoming(value, run), stored, this.shownOf(stored), run);
   }
 
-  private match({ dtos, segments }: Incoming, stored: readonly unknown[], run: Run): Matches | Pending {
-    const { where, rejectUnknown, visible } = this.step;
-    const candidates = visible ? stored.map((item) => (this.shows(item) ? item : undefined)) : stored;
+  private match(
+    { dtos, segments }: Incoming,
+    stored: readonly unknown[],
+    shown: readonly boolean[] | undefined,
+    run: Run,
+  ): Matches | Pending {
+    const { where, rejectUnknown } = this.step;
+    const candidates = shown ? stored.map((item, index) => (shown[index] ? item : undefined)) : stored;
     return after(this.matcher.match(dtos, candidates, { where, rejectUnknown, segments }, run), (matches) => {
       claim(this.route, dtos, stored, matches, run);
       return matches;
@@ -107,9 +111,9 @@ export class CollectionPipe implements Pipe<'collection'> {
     const { step, route } = this;
     const { dtos, segments } = incoming;
     const stored = storedItems(current, step.where);
-    const shown = step.visible && stored.map((item) => this.shows(item));
+    const shown = this.shownOf(stored);
 
-    return after(this.match(incoming, stored, run), (matches) => {
+    return after(this.match(incoming, stored, shown, run), (matches) => {
       const write = (dto: unknown, index: number): unknown =>
         route.write(dto, matches[index] === NEW ? undefined : stored[matches[index]], run, place);
       return after(each(dtos, run, write, segments), (results) =>

@@ -21,7 +21,7 @@ import { assign } from './journal.js';
 import { exactToken } from './keys.js';
 import { commitEntries, filledMap } from './map-containers.js';
 import { matchByKey, matchByMatcher, type Matches, NEW } from './matching.js';
-import { editContent, type Place, readRelation } from './paths.js';
+import { editContainer, type Place, readRelation } from './paths.js';
 import { after, each, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
@@ -56,8 +56,8 @@ export class MapPipe implements Pipe<'map'> {
 
   write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
     const incoming = this.incoming(value ?? {}, run);
-    return editContent(this.step, value, holder, run, fresh, (current, place) =>
-      current == null && value === null ? current : this.sync(incoming, current, place, run),
+    return editContainer(this.step, value, holder, run, fresh, (current, place) =>
+      this.sync(incoming, current, place, run),
     );
   }
 

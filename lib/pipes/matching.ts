@@ -63,11 +63,7 @@ export function matchByMatcher(
     for (let index = from; index < stored.length; index++) {
       if (taken[index] !== state || stored[index] == null) continue;
       if (++shared.comparisons > maxComparisons) throw faults.tooManyComparisons(maxComparisons);
-      const answer: unknown = matcher.match(item, stored[index], transfer);
-      if (!answer) continue;
-      if (!isThenable(answer)) return index;
-      abandon(answer);
-      throw mistakeAt(rules.where, mistakes.asyncPredicate('matcher'));
+      if (isYes(matcher.match(item, stored[index], transfer), 'matcher', rules.where)) return index;
     }
     return NEW;
   };
@@ -84,6 +80,13 @@ export function matchByMatcher(
       throw within(error, rules.segments?.[position] ?? position);
     }
   });
+}
+
+/** Reads the answer of a user's predicate. A promise is refused, since it would always count as yes. */
+export function isYes(answer: unknown, role: 'matcher' | 'filter', where: string): boolean {
+  if (!isThenable(answer)) return Boolean(answer);
+  abandon(answer);
+  throw mistakeAt(where, mistakes.asyncPredicate(role));
 }
 
 /** Whether no key, null and undefined aside, stands twice. Generated code asks this before it skips matching. */

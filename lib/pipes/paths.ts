@@ -118,6 +118,20 @@ export function editContent(
   );
 }
 
+/** Like `editContent`, for a collection or a map: null empties one, and leaves a missing one as it is. */
+export function editContainer(
+  step: Step,
+  value: unknown,
+  holder: object,
+  run: Run,
+  fresh: boolean,
+  sync: Edit['apply'],
+): unknown {
+  return editContent(step, value, holder, run, fresh, (current, place) =>
+    current == null && value === null ? current : sync(current, place),
+  );
+}
+
 /** `held` is what the property gave, and `current` the same with its promise awaited. */
 function visit(edit: Edit, index: number, place: Place, held: unknown, current: unknown, run: Run): unknown {
   const { owner, property } = place;

@@ -7,7 +7,7 @@ import { arrange, commitItems, reportItems, storedItems } from './item-sync.js';
 import { looseToken } from './keys.js';
 import { Fetcher } from './lookups.js';
 import { NEW } from './matching.js';
-import { editContent, peek, type Place, readRelation } from './paths.js';
+import { editContainer, peek, type Place, readRelation } from './paths.js';
 import { after, each } from './pending.js';
 import type { Pipe } from './pipe.js';
 import { relink } from './relink.js';
@@ -59,8 +59,8 @@ export class ReferencePipe implements Pipe<'reference'> {
     return after(
       each(keys, run, (key) => this.fetcher.fetch(key, run)),
       (fetched) => {
-        return editContent(this.step, value, holder, run, fresh, (current, place) =>
-          current == null && value === null ? current : this.sync(fetched, current, place, run),
+        return editContainer(this.step, value, holder, run, fresh, (current, place) =>
+          this.sync(fetched, current, place, run),
         );
       },
     );

@@ -89,10 +89,13 @@ export class Route {
 
   /** Notes the keys that writing a DTO will fetch. Without `entity`, any mapping of the DTO may come to apply. */
   announce(dto: unknown, run: Run, entity?: object): void {
-    this.possiblePairs ??= [
+    announce(entity === undefined ? this.possible : [this.pairFor(entity)], dto, run);
+  }
+
+  private get possible(): readonly Pair[] {
+    return (this.possiblePairs ??= [
       ...new Set([this.expected, ...this.link.mappedSubclasses().map((type) => this.pairs.forClass(type))]),
-    ];
-    announce(entity === undefined ? this.possiblePairs : [this.pairFor(entity)], dto, run);
+    ]);
   }
 
   /** The pipe of a key field, for an entity's class or else the expected one. A subtype may be the one to bind it. */

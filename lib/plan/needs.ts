@@ -1,4 +1,4 @@
-import { ormMistakes } from '../adapters/orm-mistakes.js';
+import { ormMistakes } from '../errors/orm-mistakes.js';
 import type { Revised } from '../adapters/revision.js';
 import { type MappingStore, storeOf } from '../mapping/mapping-store.js';
 import { WeakTable } from '../reflection/caches.js';

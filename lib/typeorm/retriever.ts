@@ -1,7 +1,7 @@
 import { type DataSource, type EntityManager, type EntityMetadata, In, type ObjectLiteral } from 'typeorm';
 import type { KeyColumn } from '../adapters/key-column.js';
 import { keyTypeOf } from '../adapters/key-types.js';
-import { ormMistakes } from '../adapters/orm-mistakes.js';
+import { ormMistakes } from '../errors/orm-mistakes.js';
 import { type BatchRetriever, OrmRetriever } from '../adapters/orm-retriever.js';
 import { type Class, nameOf } from '../reflection/classes.js';
 import { toArray } from '../reflection/values.js';

@@ -1,5 +1,5 @@
-import { MappingError } from '../errors/geda.error.js';
-import { suggest } from '../errors/suggest.js';
+import { MappingError } from './geda.error.js';
+import { suggest } from './suggest.js';
 
 /** The wording of mistakes in the use of an ORM plug-in. */
 export const ormMistakes = {
