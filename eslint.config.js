@@ -6,34 +6,41 @@ const RANKS = [
   ['reflection'],
   ['errors'],
   ['adapters'],
+  ['entity-model'],
   ['mapping'],
   ['decorators', 'dsl', 'plan'],
   ['pipes'],
   ['compiler'],
   ['assembler'],
   ['support'],
-  ['nest', 'typeorm', 'mikro-orm'],
+  ['orm'],
+  ['nest'],
 ];
+// Only these folders may import a package.
 const FRAMEWORKS = {
   nest: '@nestjs/|rxjs|reflect-metadata',
-  typeorm: 'typeorm',
-  'mikro-orm': '@mikro-orm/',
+  'orm/typeorm': 'typeorm',
+  'orm/mikro-orm': '@mikro-orm/',
 };
 
-const importDirection = RANKS.flatMap((folders, rank) =>
-  folders.map((folder) => {
-    const below = RANKS.slice(0, rank).flat();
-    const allowed = ['\\./', ...below.map((name) => `\\.\\./${name}/`), FRAMEWORKS[folder]].filter(Boolean);
-    const pattern = {
-      regex: `^(?!${allowed.join('|')})`,
-      message: `lib/${folder} may import only from: ${[folder, ...below].join(', ')}.`,
-    };
-    return {
-      files: [`lib/${folder}/**`],
-      rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
-    };
-  }),
-);
+function restrictImports(folder, glob, own) {
+  const rank = RANKS.findIndex((names) => names.some((name) => folder.startsWith(name)));
+  const below = RANKS.slice(0, rank).flat();
+  const allowed = [own, ...below.map((name) => `(\\.\\./)+${name}/`), FRAMEWORKS[folder]].filter(Boolean);
+  const message = `lib/${folder} may import only from: ${[folder, ...below].join(', ')}.`;
+  const patterns = [{ regex: `^(?!${allowed.join('|')})`, message }];
+  return { files: [`lib/${glob}`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+const SAME_FOLDER = '\\./';
+const OR_PARENT = `${SAME_FOLDER}|\\.\\./[^/]+$`;
+const importDirection = [
+  ...RANKS.flat().flatMap((folder) => [
+    restrictImports(folder, `${folder}/*`, SAME_FOLDER),
+    restrictImports(folder, `${folder}/*/*`, OR_PARENT),
+  ]),
+  ...['orm/typeorm', 'orm/mikro-orm'].map((folder) => restrictImports(folder, `${folder}/*`, OR_PARENT)),
+];
 
 export default tseslint.config(
   { ignores: ['dist', 'build', 'coverage'] },

@@ -11,7 +11,7 @@ export type {
 export { type Adapters, AdaptersRepository } from './adapters/adapters-repository.js';
 export { Converters } from './adapters/converters.js';
 export { DefaultBeanFactory } from './adapters/default-bean-factory.js';
-export type { OrmPlugin } from './adapters/orm.interfaces.js';
+export type { OrmPlugin } from './entity-model/orm-plugin.js';
 export type { Assembler } from './assembler/assembler.interface.js';
 export { type AssemblerOptions, DtoAssembler } from './assembler/dto-assembler.js';
 export type { Synthesizer } from './assembler/engine.js';

@@ -83,6 +83,10 @@ try {
     'jest',
   );
 
+  // npm refuses an install over an optional peer's range too.
+  const older = ['typeorm@0.3', '@mikro-orm/core@5', 'typescript@5'];
+  nestApp('nest-10-older-orms', {}, [...nest(10), ...older], { module: 'commonjs' }, ['app.ts']);
+
   checkCore(project('core-from-tarball', {}, ['--legacy-peer-deps', tarball]));
   checkCore(project('core-from-git', {}, ['--legacy-peer-deps', `git+${pathToFileURL('.')}`]));
   console.log('\nThe package works as installed.');

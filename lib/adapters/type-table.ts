@@ -1,6 +1,8 @@
 import { localClass } from '../reflection/classes.js';
+import { sameValue } from '../reflection/equality.js';
 import { describe, isDate } from '../reflection/values.js';
 import type { TypeConverter, ValueType } from './adapter.interfaces.js';
+import { dayOf, momentOn } from './days.js';
 import { parseDate, validDate } from './parse-date.js';
 import { parseBigInt, parseInteger, parseNumber } from './parse-number.js';
 import { refusal } from './refusal.js';
@@ -24,11 +26,12 @@ function numberToText(value: unknown): string {
   return String(Number.isFinite(value) ? value : parseNumber(value));
 }
 
+function rowOf(dtoType: ValueType, entityType: ValueType, toDto: Convert, toEntity: Convert): TypeConverter {
+  return { dtoType, entityType, converter: { convertToDto: toDto, convertToEntity: toEntity } };
+}
+
 function bothWays(first: ValueType, second: ValueType, toFirst: Convert, toSecond: Convert): TypeConverter[] {
-  return [
-    { dtoType: first, entityType: second, converter: { convertToDto: toFirst, convertToEntity: toSecond } },
-    { dtoType: second, entityType: first, converter: { convertToDto: toSecond, convertToEntity: toFirst } },
-  ];
+  return [rowOf(first, second, toFirst, toSecond), rowOf(second, first, toSecond, toFirst)];
 }
 
 const BUILT_IN: readonly TypeConverter[] = [
@@ -38,6 +41,19 @@ const BUILT_IN: readonly TypeConverter[] = [
   ...bothWays(String, Boolean, (value) => String(parseBoolean(value)), parseBoolean),
   ...bothWays(Number, Date, (value) => fromEpoch(value).getTime(), fromEpoch),
   ...bothWays(Number, BigInt, parseInteger, parseBigInt),
+];
+
+const midnightUtc: Convert = (value) => parseDate(dayOf(value));
+
+const FOR_DAYS: readonly TypeConverter[] = [
+  rowOf(String, Date, dayOf, (value) => momentOn(dayOf(value))),
+  rowOf(Date, String, midnightUtc, dayOf),
+  rowOf(
+    Number,
+    Date,
+    (value) => Number(midnightUtc(value)),
+    (value) => momentOn(dayOf(fromEpoch(value))),
+  ),
 ];
 
 /** Finds the row for a pair of types: the user's latest, else the built-in one. */
@@ -52,5 +68,24 @@ export function findTypeConverter(
 }
 
 export function isBuiltIn(row: TypeConverter): boolean {
-  return BUILT_IN.includes(row);
+  return BUILT_IN.includes(row) || FOR_DAYS.includes(row);
+}
+
+/** The row to use in place of a built-in one where the column holds a day. */
+export function forDayColumn(row: TypeConverter): TypeConverter {
+  const fits = ({ dtoType, entityType }: TypeConverter): boolean =>
+    dtoType === row.dtoType && entityType === row.entityType;
+  return (isBuiltIn(row) ? FOR_DAYS.find(fits) : undefined) ?? row;
+}
+
+/** Whether a built-in conversion reads two of the entity's values alike, as it does `'1.10'` and `'1.1'`. */
+export function readsAlike({ converter }: TypeConverter, stored: unknown, next: unknown): boolean {
+  if (stored == null || next == null || (typeof stored !== 'string' && typeof next !== 'string'))
+    return false;
+  const { convertToDto } = converter as { convertToDto: Convert };
+  try {
+    return stored === next || sameValue(convertToDto(stored), convertToDto(next));
+  } catch {
+    return false;
+  }
 }

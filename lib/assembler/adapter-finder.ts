@@ -4,7 +4,7 @@ import {
   findAdapter,
   listAdapters,
 } from '../adapters/adapters-repository.js';
-import type { OrmPlugin } from '../adapters/orm.interfaces.js';
+import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import { mistakes } from '../errors/mistakes.js';
 import { DEFAULT_RETRIEVER } from '../plan/build-step.js';
 import type { AdapterUse } from '../plan/plan.js';

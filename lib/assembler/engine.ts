@@ -1,7 +1,7 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
-import type { OrmPlugin } from '../adapters/orm.interfaces.js';
 import type { Revised } from '../adapters/revision.js';
 import { canGenerateCode } from '../compiler/code.js';
+import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import { misuse } from '../errors/misuse.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Limits } from '../pipes/run.js';

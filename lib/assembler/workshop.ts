@@ -1,7 +1,7 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
-import type { OrmPlugin } from '../adapters/orm.interfaces.js';
 import { compile } from '../compiler/compile.js';
+import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Mode, Pair, Routine, Workshop as Routes } from '../pipes/pair.js';
 import { Route } from '../pipes/route.js';
@@ -86,10 +86,11 @@ export class Workshop implements Routes, Environment {
   }
 
   /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */
-  notice(plan: Plan): void {
+  notice(plan: Plan, isRoot: boolean): void {
     const { report } = this.settings.doubts;
-    if (report !== undefined)
-      for (const { text } of new StepChecks(this.planner).of(plan, false)) report(text);
+    if (report === undefined) return;
+    const checks = new StepChecks(this.planner);
+    for (const { text } of [...checks.of(plan, false), ...(isRoot ? checks.ofRoot(plan) : [])]) report(text);
   }
 
   compile(pair: Pair, mode: Mode): Routine | undefined {

@@ -28,12 +28,13 @@ const READERS: { [K in StepKind]: (pipe: PipesByKind[K], unit: Unit) => Code | u
   parent: readNested,
 
   reference(pipe, unit) {
-    const { many, key, path } = pipe.step;
-    if (many || path.hops.length > 1) return undefined;
+    const { many, lookup, path } = pipe.step;
+    const [key, ...more] = lookup.key().hops;
+    if (many || path.hops.length > 1 || more.length > 0 || key.length > 1) return undefined;
     return alongPath(
       pipe,
       unit,
-      js`value = ${unit.isFamiliar(VALUE, key)} ? ${member(VALUE, key.name)} : ${rest(pipe, unit)};`,
+      js`value = ${unit.isFamiliar(VALUE, key[0])} ? ${member(VALUE, key[0].name)} : ${rest(pipe, unit)};`,
     );
   },
 

@@ -1,6 +1,7 @@
 import type { CollectionPipe } from '../pipes/collection.pipe.js';
 import { areDistinct, matchByKey, NEW } from '../pipes/matching.js';
 import type { Pair } from '../pipes/pair.js';
+import { relationOf } from '../plan/property.js';
 import { type Code, js, member } from './code.js';
 import type { Unit } from './unit.js';
 import { ENTITY, inlinePair, isDto, isInline, set, type WriteSite } from './write-parts.js';
@@ -44,7 +45,7 @@ function createItems(
 ): Code | undefined {
   if (step.entityContainer) return undefined;
   return js`if (old != null && !(Array.isArray(old) && old.length === 0)) break inline;
-    ${checkItems(pair, key, step.rejectUnknown ? js`if (key != null) break inline;` : js``, unit)}
+    ${checkItems(pair, key, step.rejectUnknown || relationOf(unit.head(step)) ? js`if (key != null) break inline;` : js``, unit)}
     ${key ? js`if (!ascending && !${unit.ref(areDistinct, 'areDistinct')}(value.map((item) => ${key.ofItem(ITEM)}))) break inline;` : []}
     const created = new Array(value.length);
     ${unit.forEachItem(js`value`, js`created[index] = ${unit.ref(pair, 'pair')}.create(value[index], run);`)}
@@ -67,7 +68,7 @@ function updateItems(pipe: CollectionPipe, pair: Pair, key: Key, unit: Unit): Co
     for (let i = 0; i < storedKeys.length; i++) {
       const stored = old[i];
       if (stored?.constructor !== ${unit.ref(pair.plan.entityClass, 'Entity')}) break inline;
-      storedKeys[i] = ${key.ofEntity(js`stored`)};
+      if ((storedKeys[i] = ${key.ofEntity(js`stored`)}) === undefined) break inline;
     }
     let aligned = old.length === value.length;
     ${checkItems(pair, key, noteKey, unit)}
@@ -76,9 +77,10 @@ function updateItems(pipe: CollectionPipe, pair: Pair, key: Key, unit: Unit): Co
       break done;
     }
     const matches = ${unit.ref(matchByKey, 'matchByKey')}(keys, storedKeys, ${rules});
+    const place = { owner: entity, property: ${unit.ref(unit.head(pipe.step), 'property')}, fresh: false };
+    ${unit.ref(pipe, 'pipe')}.guard(value, old, matches, place, run);
     const results = new Array(value.length);
     ${unit.forEachItem(js`value`, writeItem)}
-    const place = { owner: entity, property: ${unit.ref(unit.head(pipe.step), 'property')}, fresh: false };
     ${unit.ref(pipe, 'pipe')}.commit({ stored: old, matches, results, segments: undefined }, old, place, run);`;
 }
 

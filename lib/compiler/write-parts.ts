@@ -3,7 +3,7 @@ import type { Pair } from '../pipes/pair.js';
 import type { Route } from '../pipes/route.js';
 import { isBare } from '../pipes/routines.js';
 import type { Step } from '../plan/plan.js';
-import type { Property } from '../plan/property.js';
+import { holdsData } from '../plan/property.js';
 import { type Code, js, member } from './code.js';
 import type { Unit } from './unit.js';
 
@@ -16,11 +16,6 @@ export interface WriteSite {
 }
 
 export const ENTITY = js`entity`;
-
-/** Whether a property can be read twice, and assigned, with no other effect. */
-export function holdsData({ direct, storage }: Property): boolean {
-  return direct && storage === 'data';
-}
 
 export function isInline(step: Step, unit: Unit): boolean {
   return step.path.hops.length === 1 && holdsData(unit.head(step));

@@ -1,12 +1,14 @@
+import { isBuiltIn } from '../adapters/type-table.js';
 import type { PipesByKind } from '../pipes/create-pipe.js';
 import type { Routine } from '../pipes/pair.js';
 import type { Pipe } from '../pipes/pipe.js';
 import type { ValuePipe } from '../pipes/value.pipe.js';
 import type { StepKind } from '../plan/plan.js';
+import { holdsData, relationOf } from '../plan/property.js';
 import { type Code, js, member } from './code.js';
 import { CONVERTER_CONTEXT, RESOLVE_VALUE, type Unit } from './unit.js';
 import { writeCollection } from './write-collection.js';
-import { ENTITY, holdsData, inlinePair, isDto, isInline, set, store, type WriteSite } from './write-parts.js';
+import { ENTITY, inlinePair, isDto, isInline, set, store, type WriteSite } from './write-parts.js';
 
 /** Each emitter writes `value`, which is not undefined. Undefined means that the pipe itself is called. */
 const WRITERS: { [K in StepKind]: (pipe: PipesByKind[K], site: WriteSite) => Code | undefined } = {
@@ -14,6 +16,7 @@ const WRITERS: { [K in StepKind]: (pipe: PipesByKind[K], site: WriteSite) => Cod
     const { step, writer } = pipe;
     const { unit } = site;
     if (!holdsData(unit.head(step))) return undefined;
+    if (step.conversion && isBuiltIn(step.conversion) && !site.fresh) return undefined;
     if (step.path.hops.length > 1) return writer ? undefined : writeThroughStep(pipe, site);
     const stored = store(ENTITY, step.path.hops[0].name, unit, site.fresh);
     if (writer === undefined) return stored;
@@ -26,7 +29,7 @@ const WRITERS: { [K in StepKind]: (pipe: PipesByKind[K], site: WriteSite) => Cod
   },
 
   nested({ step, route }, { unit, fresh, general }) {
-    const pair = isInline(step, unit) ? inlinePair(route) : undefined;
+    const pair = isInline(step, unit) && !relationOf(unit.head(step)) ? inlinePair(route) : undefined;
     if (pair === undefined) return undefined;
     const { name } = step.path.hops[0];
     const nested = unit.ref(pair, 'pair');
@@ -65,7 +68,7 @@ function writeThroughStep({ step }: ValuePipe, { unit, fresh, general }: WriteSi
       : js``;
   const owner = js`owner`;
   return js`const owner = ${member(ENTITY, outer.name)};
-    if (owner != null && ${unit.isFamiliar(owner, inner)} && ${unit.ref(inner.properties, 'hop')}.first.storage === 'data') {
+    if (owner != null && ${unit.isFamiliar(owner, inner)} && ${unit.ref(holdsData, 'holdsData')}(${unit.ref(inner.properties, 'hop')}.first)) {
       ${store(owner, inner.name, unit, false)}
     }
     ${create}

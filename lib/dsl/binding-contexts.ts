@@ -17,7 +17,11 @@ export interface DtoEntityContextAppender<Dto = unknown, Entity = unknown> {
   and(): DtoEntityContext<Dto, Entity>;
 }
 
-interface DirectionSteps<Dto, Entity> extends DtoEntityContextAppender<Dto, Entity> {
+interface BindingSteps<Dto, Entity> extends DtoEntityContextAppender<Dto, Entity> {
+  needs(...paths: (ProjectionPath<Entity> | readonly ProjectionPath<Entity>[])[]): this;
+}
+
+interface DirectionSteps<Dto, Entity> extends BindingSteps<Dto, Entity> {
   readOnly(on?: boolean): this;
   writeOnly(on?: boolean): this;
 }
@@ -74,7 +78,6 @@ export interface DtoParentContext<Dto = unknown, Entity = unknown>
 /** The DSL's `@DtoVirtualField`. */
 export interface DtoVirtualFieldContext<Dto = unknown, Entity = unknown> extends DirectionSteps<Dto, Entity> {
   converter(converter: AdapterRef<ValueConverter>): this;
-  needs(...paths: (ProjectionPath<Entity> | readonly ProjectionPath<Entity>[])[]): this;
 }
 
 /** The DSL's `@DtoCollection`. */
@@ -104,12 +107,12 @@ export interface DtoMapContext<Dto = unknown, Entity = unknown> extends ItemStep
 /** The DSL's `@DtoReference`. */
 export interface DtoReferenceContext<Dto = unknown, Entity = unknown>
   extends PathSteps<Dto, Entity>, RetrieverSteps {
-  key(property: string): this;
+  key(property: string | readonly string[]): this;
   many(on?: boolean): this;
 }
 
 /** The DSL's `@DtoProjection`. */
 export interface DtoProjectionContext<Dto = unknown, Entity = unknown>
-  extends DtoEntityContextAppender<Dto, Entity>, OrderSteps {
+  extends BindingSteps<Dto, Entity>, OrderSteps {
   forField(path: ProjectionPath<Entity>): this;
 }

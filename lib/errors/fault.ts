@@ -1,4 +1,4 @@
-import { isDate, isObject } from '../reflection/values.js';
+import { isArray, isDate, isObject, isPlainObject } from '../reflection/values.js';
 import { type GedaError, MappingError, TransferError, type TransferErrorCode } from './geda.error.js';
 
 /** A field's name, an item's index, or a map's key. */
@@ -56,8 +56,13 @@ export function formatKey(key: unknown): string {
   let text: string;
   if (isDate(key)) text = key.toJSON() ?? 'Invalid Date';
   else if (isObject(key) && typeof key.toString !== 'function') text = 'an object';
+  else if (isPlainObject(key) || isArray(key)) text = `(${Object.values(key).map(formatPart).join(', ')})`;
   else text = String(key);
   return text.length > LONGEST_KEY ? `${text.slice(0, LONGEST_KEY)}…` : text;
+}
+
+function formatPart(part: unknown): string {
+  return isPlainObject(part) || isArray(part) ? 'an object' : formatKey(part);
 }
 
 function toFault(error: unknown): Fault | MappingError {

@@ -13,6 +13,25 @@ export const faults = {
   notACollection: (value: unknown): Fault => expected('an array', value),
   notAMap: (value: unknown): Fault => expected('an object of keys and values', value),
   notAKey: (value: unknown): Fault => expected('a key such as a number or a text', value),
+  notACompositeKey: (parts: readonly string[]): Fault =>
+    new Fault('INVALID_VALUE', `Expected a key of the form { ${parts.join(', ')} }, with a value for each.`),
+  keyChanged: (): Fault => new Fault('INVALID_VALUE', 'The key of a stored row cannot be changed.'),
+  namesAnotherRow: (entity: string): Fault =>
+    new Fault(
+      'INVALID_VALUE',
+      `This key is not that of the linked ${entity}. A nested object changes the row that is linked; ` +
+        'to link another, the field needs @DtoParent.',
+    ),
+  movesRow: (entity: string, key: unknown): Fault =>
+    new Fault(
+      'INVALID_VALUE',
+      `The ${entity} with the key ${formatKey(key)} cannot be moved from one list to another, since it would be ` +
+        'made anew and lose its other columns. Change its parent instead.',
+    ),
+  cannotUnlink: (entity: string): Fault =>
+    new Fault('INVALID_VALUE', `A stored ${entity} is left out, but it cannot exist without this link.`),
+  embeddedCannotBeNull: (column: string): Fault =>
+    new Fault('INVALID_VALUE', `This cannot be null, since its column ${column} cannot.`),
   parentWithoutKey: (key: string): Fault =>
     new Fault('INVALID_VALUE', `Expected an object with the key "${key}".`),
   unknownSubtype: (discriminator: string, names: readonly string[]): Fault =>

@@ -71,6 +71,11 @@ export const mistakes = {
     `it is an array, but its binding is for one object. Use ${remedy}.`,
   writesRelatedKey: (relation: string): string =>
     `it would change the id of the related entity itself. Use @DtoReference('${relation}'), or mark it readOnly.`,
+  keyNotHeld: (relation: string, key: string): string =>
+    `"${relation}" holds only the primary key, so "${key}" cannot be read from it. Remove mapToPk or the key ` +
+    'option, or mark the field writeOnly.',
+  notSavedByModel: (association: string): string =>
+    `Sequelize's save() skips the association "${association}". Save its rows yourself, or mark the field readOnly.`,
   noMatching: (): string =>
     "a write replaces all its items, although they have ids. Add matchBy: 'id', or mark it readOnly.",
   initialValue: (): string =>

@@ -38,6 +38,8 @@ export const misuse = {
     error(`${what} needs a bean factory that can register classes, such as new DefaultBeanFactory().`),
   unknownName: (what: string, name: string, known: Iterable<string>): MappingError =>
     error(`There is no ${what} "${name}".${suggest(name, known)}`),
+  notAPlugin: (found: string): MappingError =>
+    error(`orm takes a plug-in such as typeOrm(dataSource), or an array of them, not ${found}.`),
   notARegistry: (): MappingError =>
     error('The registry must come from Registries.registry() or a DtoSupport.'),
   badLimit: (name: string): MappingError => error(`limits.${name} must be a number that is not negative.`),

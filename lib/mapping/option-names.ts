@@ -1,7 +1,7 @@
 import type { BindingKind, OptionsByKind } from './mapping.js';
 import type { DtoOptions } from './options.js';
 
-const DIRECTION = ['readOnly', 'writeOnly'] as const;
+const DIRECTION = ['needs', 'readOnly', 'writeOnly'] as const;
 const PATH = [...DIRECTION, 'value', 'entity', 'entityBeanKeys'] as const;
 const NESTED = [...PATH, 'dto', 'dtoBeanKey', 'fields', 'construct', 'constructEntity'] as const;
 const RETRIEVER = ['key', 'retriever', 'onMissing'] as const;
@@ -18,7 +18,7 @@ const ITEMS = [
 export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof OptionsByKind[K])[] } = {
   field: [...NESTED, 'converter', 'types', 'convert'],
   parent: [...NESTED, ...RETRIEVER],
-  virtual: [...DIRECTION, 'converter', 'needs'],
+  virtual: [...DIRECTION, 'converter'],
   collection: [
     ...ITEMS,
     'dtoCollectionClass',
@@ -42,7 +42,7 @@ export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof Opt
     'useEntityMapKey',
   ],
   reference: [...PATH, ...RETRIEVER, 'many'],
-  projection: ['value', 'readOnly', 'orderBy'],
+  projection: ['needs', 'value', 'readOnly', 'orderBy'],
 };
 
 export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [

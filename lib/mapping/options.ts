@@ -54,8 +54,14 @@ export interface DtoOptions extends ConstructOptions {
   readonly omit?: readonly string[];
 }
 
+/** What every binding takes. */
+export interface BindingOptions {
+  /** The entity paths that the field's getter, converter or filter reads, so that `findOptionsFor` loads no more. */
+  readonly needs?: readonly string[];
+}
+
 /** The direction of a binding. Default: both. */
-export interface DirectionOptions {
+export interface DirectionOptions extends BindingOptions {
   /** Never written to the entity. */
   readonly readOnly?: boolean;
   /** Never read into the DTO. */
@@ -106,8 +112,6 @@ export interface DtoParentOptions extends RetrieverOptions {
 /** The options of `@DtoVirtualField`. */
 export interface DtoVirtualFieldOptions extends DirectionOptions {
   readonly converter: AdapterRef<ValueConverter>;
-  /** The entity paths that the converter reads, so that `findOptionsFor` loads those and no more. */
-  readonly needs?: readonly string[];
 }
 
 /** What collections and maps share. */
@@ -159,14 +163,14 @@ export interface DtoMapOptions<Entity = unknown> extends ItemOptions<Entity> {
 
 /** The options of `@DtoReference`. */
 export interface DtoReferenceOptions<Entity = unknown> extends PathOptions<Entity>, RetrieverOptions {
-  /** The property of the related entity that the DTO holds. Default: `'id'`. */
-  readonly key?: string;
+  /** The related entity's property that the DTO holds, or several as an object. Default: `'id'`, else its primary key. */
+  readonly key?: string | readonly string[];
   /** The DTO holds an array of keys, and the entity a collection. */
   readonly many?: boolean;
 }
 
 /** The options of `@DtoProjection`. */
-export interface DtoProjectionOptions {
+export interface DtoProjectionOptions extends BindingOptions {
   /** A comparator; `'asc'` or `'desc'` for the values themselves; or fields of the values. */
   readonly orderBy?: Ordering;
   /** A projection is always read-only. */

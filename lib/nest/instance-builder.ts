@@ -44,12 +44,12 @@ export class InstanceBuilder {
   }
 
   refuseRequestScope(token: unknown): void {
-    if (!this.isRequestScoped(token, new Set())) return;
+    if (!this.isRequestScoped(token)) return;
     throw mistakeAt(isClass(token) ? nameOf(token) : String(token), nestMistakes.requestScoped());
   }
 
   /** Nest's own answer is cached, and wrong until the dependencies are loaded, so this one reads the metadata. */
-  private isRequestScoped(token: unknown, seen: Set<unknown>): boolean {
+  isRequestScoped(token: unknown, seen = new Set<unknown>()): boolean {
     if (seen.has(token)) return false;
     seen.add(token);
     const wrapper = this.find(token);

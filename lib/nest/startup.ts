@@ -24,6 +24,7 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   private unverified: GedaFeatureOptions[] = [];
   private problems: string[] = [];
   private awaited: number;
+  private started = false;
 
   constructor(
     private readonly support: DtoSupport,
@@ -68,12 +69,14 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
 
   adopt(key: string, adapter: object): void {
     if (!this.active) return;
+    // Nest 10 builds a request-scoped provider once at start-up too, where verification reports it with the rest.
+    if (!this.started && this.builder.isRequestScoped(classOf(adapter))) return;
     this.builder.refuseRequestScope(classOf(adapter));
     this.register(key, adapter);
   }
 
   onModuleInit(): void {
-    for (const { instance } of this.wrappers()) {
+    for (const instance of this.wrappers().map(instanceIn)) {
       if (isObject(instance) && transferablesOf(classOf(instance)).length > 0)
         this.interceptor.bind?.(instance);
     }
@@ -83,6 +86,7 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   async onApplicationBootstrap(): Promise<void> {
     if (this.wrappers().some(({ metatype }) => metatype === DtoSupport))
       this.warn(nestMistakes.secondSupport());
+    this.started = true;
     if (this.active) await this.verify();
   }
 
@@ -174,6 +178,16 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
 }
 
 /** A factory's or a value's class shows only in its instance. */
-function typesOf({ metatype, instance }: Wrapper): unknown[] {
-  return isObject(instance) ? [metatype, classOf(instance)] : [metatype];
+function typesOf(wrapper: Wrapper): unknown[] {
+  const instance = instanceIn(wrapper);
+  return isObject(instance) ? [wrapper.metatype, classOf(instance)] : [wrapper.metatype];
+}
+
+/** In Nest 10, asking throws for a provider of a lazy module that has failed to load. */
+function instanceIn(wrapper: Wrapper): unknown {
+  try {
+    return wrapper.instance;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,4 +1,5 @@
 import type { Step } from '../plan/plan.js';
+import { relationOf } from '../plan/property.js';
 import { isCollection } from '../reflection/values.js';
 import { claim } from './claims.js';
 import { incomingItems, itemsOf } from './containers.js';
@@ -18,6 +19,7 @@ import { editContainer, type Place, readPath, readRelation } from './paths.js';
 import { after, each, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
+import { guardChildren, unmatched } from './row-guards.js';
 import type { Run } from './run.js';
 import { sendable } from './sendable.js';
 
@@ -114,12 +116,29 @@ export class CollectionPipe implements Pipe<'collection'> {
     const shown = this.shownOf(stored);
 
     return after(this.match(incoming, stored, shown, run), (matches) => {
+      this.guard(dtos, stored, matches, place, run, shown);
       const write = (dto: unknown, index: number): unknown =>
         route.write(dto, matches[index] === NEW ? undefined : stored[matches[index]], run, place);
       return after(each(dtos, run, write, segments), (results) =>
         this.commit({ stored, matches, results, segments }, current, place, run, shown),
       );
     });
+  }
+
+  /** Refuses what the ORM could store only by losing a row. */
+  guard(
+    dtos: readonly unknown[],
+    stored: readonly unknown[],
+    matches: Matches,
+    { property }: Place,
+    run: Run,
+    shown?: readonly boolean[],
+  ): void {
+    const relation = relationOf(property);
+    if (relation === undefined) return;
+    const removed = this.step.removeMissing ? unmatched(stored, matches, shown) : [];
+    const added = dtos.filter((_, index) => matches[index] === NEW);
+    guardChildren(relation, removed, this.matcher.storedKeys(added, run), run);
   }
 
   /** Gives the container its content once the items are written. `shown` tells which stored items `where` shows. */

@@ -1,4 +1,4 @@
-import { isModelArray } from '../adapters/models.js';
+import { isMongooseArray } from '../entity-model/self-describing/mongoose.js';
 import { faults } from '../errors/faults.js';
 import type { Fields } from '../reflection/classes.js';
 import { isArray, isCollection, isMap, isPlainObject, isSet, setOwn } from '../reflection/values.js';
@@ -54,7 +54,7 @@ export function replaceItems(container: unknown[] | SetLike, items: readonly unk
   let index = 0;
   while (index < items.length && index < container.length && container[index] === items[index]) index++;
   // Mongoose would save an assignment as an update of that position, which another client's change may have moved.
-  if (!isModelArray(container))
+  if (!isMongooseArray(container))
     for (; index < items.length && index < container.length; index++) container[index] = items[index];
   if (index < container.length) container.splice(index);
   for (; index < items.length; index++) container.push(items[index]);

@@ -1,14 +1,17 @@
 import type { DtoToEntityMatcher } from '../adapters/adapter.interfaces.js';
+import { checkedPart } from '../entity-model/keys.js';
 import { within } from '../errors/fault.js';
 import { faults } from '../errors/faults.js';
+import type { Hop } from '../plan/hop.js';
 import type { ItemsPart } from '../plan/plan.js';
 import { isObject, isRecordLike } from '../reflection/values.js';
 import { AdapterSlot } from './adapter-slot.js';
-import { checkKey, CompositeKey } from './keys.js';
 import { matchByKey, matchByMatcher, type Matches, type MatchRules, NEW } from './matching.js';
+import { requireLoaded } from './paths.js';
 import { after, each, gather, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
+import { type NamedKeys, sentKeyOf } from './row-guards.js';
 import type { Run } from './run.js';
 
 /** Matches item DTOs to stored entities in the way that a binding declares. */
@@ -41,6 +44,13 @@ export class ItemMatcher {
     return after(gather(keys, run), (known) => matchByKey(incoming, known, rules)) as Matches | Pending;
   }
 
+  /** The keys that some items name, as the entity would hold them. */
+  storedKeys(dtos: readonly unknown[], run: Run): NamedKeys {
+    const pipes = this.part.matchBy.map((name) => this.route.pipeNamed(name));
+    const keys = dtos.map((dto) => pipes.map((pipe) => sentKeyOf(pipe, dto as object, run)));
+    return { paths: pipes.map(({ step }) => step.path.text), keys };
+  }
+
   private keyOfDto(dto: unknown, run: Run): unknown {
     checkItem(dto);
     const pipes = (this.keyPipes ??= this.part.matchBy.map((name) => this.route.pipeNamed(name)));
@@ -57,7 +67,11 @@ export class ItemMatcher {
 
   private partOfEntity(name: string, entity: object, run: Run): unknown {
     const pipe = this.route.pipeNamed(name, entity);
-    return pipe.keyOfEntity ? pipe.keyOfEntity(entity, run) : pipe.read(entity, run);
+    return after(pipe.keyOfEntity ? pipe.keyOfEntity(entity, run) : pipe.read(entity, run), (key) => {
+      // With no key to be found by, every stored item would be replaced.
+      if (key === undefined) requireLoaded(keyHopsOf(pipe), entity);
+      return key;
+    });
   }
 }
 
@@ -69,14 +83,16 @@ function partOfDto(pipe: Pipe, dto: object, run: Run): unknown {
   try {
     const value = pipe.step.field.read(dto);
     if (value == null) return undefined;
-    const key = pipe.keyOfValue ? pipe.keyOfValue(value, run) : value;
-    if (typeof key !== 'boolean') checkKey(key);
-    return key;
+    return pipe.keyOfValue ? pipe.keyOfValue(value, run) : checkedPart(value);
   } catch (error) {
     throw within(error, pipe.step.name);
   }
 }
 
-function composite(parts: readonly unknown[]): CompositeKey | undefined {
-  return parts.some((part) => part != null) ? new CompositeKey(parts) : undefined;
+function keyHopsOf({ step }: Pipe): readonly Hop[] {
+  return 'lookup' in step ? [...step.path.hops, ...step.lookup.key().hops[0]] : step.path.hops;
+}
+
+function composite(parts: readonly unknown[]): readonly unknown[] | undefined {
+  return parts.some((part) => part != null) ? parts : undefined;
 }

@@ -81,6 +81,7 @@ export function commitItems(
   if (current == null) return filled(entityContainer, items, where);
   if (sameItems(items, stored)) return current;
   const { orm } = property;
+  orm?.beforeItems?.(owner, items, run.onRollback);
   if (orm?.replaceItems !== undefined) {
     if (orm.remember !== undefined) onRollback(run, orm.remember(owner, items));
     orm.replaceItems(owner, items);

@@ -29,11 +29,12 @@ export function assign(
   property: Property,
   owner: object,
   old: unknown,
-  value: unknown,
+  given: unknown,
   run: Run,
   fresh: boolean,
 ): void {
   const { name, storage, orm } = property;
+  const value = orm?.beforeSet ? orm.beforeSet(owner, given, run.onRollback) : given;
   if (orm?.remember !== undefined) {
     // Linking a new entity can still change the stored one at the other end.
     onRollback(run, orm.remember(owner, value == null ? [] : [value]));

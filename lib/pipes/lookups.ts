@@ -1,12 +1,13 @@
 import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
-import { BY_PROPERTY, type PropertyRetriever } from '../adapters/orm.interfaces.js';
+import { exactToken } from '../entity-model/keys.js';
+import { BY_PROPERTY, type PropertyRetriever } from '../entity-model/orm-plugin.js';
 import { faults } from '../errors/faults.js';
 import type { Lookup } from '../plan/plan.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, nameOf } from '../reflection/classes.js';
 import { isMap, isThenable } from '../reflection/values.js';
 import { AdapterSlot, hasMethod, missingMethod } from './adapter-slot.js';
-import { checkKey, exactToken, KeyIndex } from './keys.js';
+import { KeyIndex } from './key-index.js';
 import { abandon, type Run } from './run.js';
 
 interface Request {
@@ -119,41 +120,36 @@ export class Lookups {
 /** Fetches the entities that one step's keys name. */
 export class Fetcher {
   private readonly retriever: AdapterSlot<EntityRetriever & PropertyRetriever>;
-  private property: string | undefined = undefined;
 
   constructor(private readonly lookup: Lookup) {
     this.retriever = new AdapterSlot(lookup.retriever);
   }
 
-  /** Notes a key ahead of the write. */
+  /** Notes a checked key ahead of the write. */
   announce(key: unknown, run: Run): void {
-    checkKey(key);
     const batch = this.batch(run);
     if (batch.gainsByPrefetch(run)) batch.request(key);
   }
 
-  /** The entity, null where it may be missing, or a pending one. */
-  fetch(key: unknown, run: Run): unknown {
-    checkKey(key);
+  /** The entity for a checked key, null where it may be missing, or a pending one. */
+  fetch(key: unknown, run: Run, required = this.lookup.required): unknown {
     const batch = this.batch(run);
     const request = batch.request(key);
     void batch.send(run);
-    return request.answer ? run.wait(request.answer).chain(() => this.take(request)) : this.take(request);
+    const take = (): unknown => this.take(request, required);
+    return request.answer ? run.wait(request.answer).chain(take) : take();
   }
 
-  private take({ key, entity, failure }: Request): unknown {
+  private take({ key, entity, failure }: Request, required: boolean): unknown {
     if (failure !== undefined) throw failure();
-    if (entity != null || !this.lookup.required) return entity ?? null;
+    if (entity != null || !required) return entity ?? null;
     throw faults.notFound(this.lookup.entity ? nameOf(this.lookup.entity.declared) : 'entity', key);
   }
 
   private batch(run: Run): Batch {
     const retriever = this.retriever.get(run);
     checkRetriever(retriever, this.lookup);
-    const keyed = retriever[BY_PROPERTY]?.(
-      this.lookup.entity?.concrete,
-      (this.property ??= this.lookup.property()),
-    );
+    const keyed = retriever[BY_PROPERTY]?.(this.lookup.entity?.concrete, this.lookup.key().paths);
     return (run.shared.lookups ??= new Lookups()).batchFor(keyed ?? retriever, this.lookup);
   }
 }

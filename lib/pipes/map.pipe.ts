@@ -1,8 +1,10 @@
+import { exactToken } from '../entity-model/keys.js';
 import { type Segment, within } from '../errors/fault.js';
 import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import type { Step } from '../plan/plan.js';
 import { mistakeAt } from '../plan/problems.js';
+import { relationOf } from '../plan/property.js';
 import { describe, isObject } from '../reflection/values.js';
 import { reportValue } from './changes.js';
 import { claim } from './claims.js';
@@ -18,13 +20,13 @@ import {
   type Sync,
 } from './item-sync.js';
 import { assign } from './journal.js';
-import { exactToken } from './keys.js';
 import { commitEntries, filledMap } from './map-containers.js';
 import { matchByKey, matchByMatcher, type Matches, NEW } from './matching.js';
-import { editContainer, type Place, readRelation } from './paths.js';
+import { editContainer, type Place, readRelation, requireLoaded } from './paths.js';
 import { after, each, type Pending } from './pending.js';
 import type { Pipe } from './pipe.js';
 import type { Route } from './route.js';
+import { guardChildren, unmatched } from './row-guards.js';
 import type { Run } from './run.js';
 import { sendable } from './sendable.js';
 
@@ -78,6 +80,7 @@ export class MapPipe implements Pipe<'map'> {
 
     return after(this.match(incoming, entries, segments, run), (matches) => {
       claim(route, this.nestedIn(incoming), stored, matches, run);
+      this.guard(incoming, stored, matches, place, run);
       const write = (dto: unknown, index: number): unknown => {
         if (matches[index] !== NEW) return route.write(dto, stored[matches[index]], run, place);
         return after(route.write(dto, undefined, run, place), (item) =>
@@ -98,6 +101,24 @@ export class MapPipe implements Pipe<'map'> {
         );
       });
     });
+  }
+
+  private guard(
+    incoming: readonly Entry[],
+    stored: unknown[],
+    matches: Matches,
+    place: Place,
+    run: Run,
+  ): void {
+    const relation = relationOf(place.property);
+    const { itemKey, matchBy } = this.step;
+    if (relation === undefined || itemKey === undefined) return;
+    const added = incoming.filter((_, index) => matches[index] === NEW);
+    const keys =
+      matchBy.length > 0
+        ? this.matcher.storedKeys(this.nestedIn(added), run)
+        : { paths: [itemKey.name], keys: added.map(([key]) => [key]) };
+    guardChildren(relation, unmatched(stored, matches), keys, run);
   }
 
   private match(
@@ -151,7 +172,12 @@ export class MapPipe implements Pipe<'map'> {
 
   private storedEntries(current: unknown): Entry[] {
     const { itemKey, where } = this.step;
-    if (itemKey) return this.keyed(storedItems(current, where));
+    if (itemKey) {
+      const entries = this.keyed(storedItems(current, where));
+      for (const [key, item] of entries)
+        if (key === undefined && isObject(item)) requireLoaded([itemKey], item);
+      return entries;
+    }
     if (current == null || isMapLike(current)) return entriesOf(current ?? {});
     throw mistakeAt(
       where,

@@ -4,7 +4,7 @@ import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import { mistakeAt } from '../plan/problems.js';
 import { isThenable } from '../reflection/values.js';
-import { FEW_KEYS, KeyIndex } from './keys.js';
+import { FEW_KEYS, KeyIndex } from './key-index.js';
 import { abandon, type Run } from './run.js';
 
 /** For each incoming item, the index of the stored item that it stands for, or `NEW`. */

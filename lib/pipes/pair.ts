@@ -21,7 +21,7 @@ export interface Workshop {
   readonly tracksAll: boolean;
   routeFor(link: Link): Route;
   /** Told of each plan that comes into use. */
-  notice(plan: Plan): void;
+  notice(plan: Plan, isRoot: boolean): void;
   /** Generates a faster equal of the interpreted routine, where it can. */
   compile(pair: Pair, mode: Mode): Routine | undefined;
 }
@@ -51,7 +51,7 @@ export class Pair implements Record<Mode, Routine> {
     this.readers = pipes.filter(({ step }) => step.reads);
     this.writers = pipes.filter(({ step }) => step.writes);
     this.turns = turnsOf(this.writers, plan.constructEntity ? undefined : plan.entityClass);
-    workshop.notice(plan);
+    workshop.notice(plan, route.isRoot);
     this.tracked = plan.recursive || workshop.tracksAll;
   }
 

@@ -1,4 +1,3 @@
-import { markChanged, rememberTracking } from '../adapters/models.js';
 import { faults } from '../errors/faults.js';
 import { mistakes } from '../errors/mistakes.js';
 import type { Hop } from '../plan/hop.js';
@@ -9,7 +8,7 @@ import { getOrCreate } from '../reflection/caches.js';
 import { classOf, type Fields, nameOf } from '../reflection/classes.js';
 import { describe, isArray, isObject, isPlainObject, isThenable } from '../reflection/values.js';
 import { shallowCopy } from './containers.js';
-import { assign, onRollback } from './journal.js';
+import { assign } from './journal.js';
 import { after, Pending } from './pending.js';
 import type { Run } from './run.js';
 
@@ -41,6 +40,17 @@ export function peek(hops: readonly Hop[], index: number, owner: unknown): unkno
 export function readRelation(hops: readonly Hop[], from: number, start: unknown, run: Run): unknown {
   const value = readPath(hops, from, start, run);
   return value instanceof Pending ? value.chain((found) => run.resolve(found)) : run.resolve(value);
+}
+
+/** Refuses a path that gives undefined because one of its steps was not loaded. */
+export function requireLoaded(hops: readonly Hop[], start: object): void {
+  let owner: unknown = start;
+  for (const hop of hops) {
+    if (!isObject(owner)) return;
+    const property = hop.on(owner);
+    if (property.orm?.isLoaded?.(owner) === false) throw faults.notLoaded(nameOf(classOf(owner)), hop.name);
+    owner = property.get(owner);
+  }
 }
 
 /** The end of a path, as a write finds it. */
@@ -77,6 +87,7 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   const property = edit.hops[index].on(owner);
   const end = index === edit.hops.length - 1 ? edit.end : 'step';
   if (index === edit.hops.length - 1 && !property.writable) return undefined;
+  if (!fresh) property.orm?.beforeEdit?.(owner, run.onRollback);
   const unloaded = end !== 'value' && property.orm?.isLoaded?.(owner) === false;
   // A lazy relation is not worth a query where nothing is stored, or where the old link goes unseen.
   const unseen = unloaded && (fresh || (end === 'link' && run.trail === undefined));
@@ -84,8 +95,6 @@ export function editPath(edit: Edit, owner: object, run: Run, fresh: boolean, in
   if (unloaded && !fresh && end !== 'link' && !isThenable(held)) {
     throw faults.notLoaded(nameOf(classOf(owner)), property.name);
   }
-  const forget = !fresh && property.storage === 'accessor' && rememberTracking(owner);
-  if (forget) onRollback(run, forget);
   const place = { owner, property, fresh };
   if (end === 'value' || !isThenable(held)) return visit(edit, index, place, held, held, run);
   return run.wait(held).chain((current) => visit(edit, index, place, held, current, run));
@@ -142,11 +151,11 @@ function visit(edit: Edit, index: number, place: Place, held: unknown, current: 
 
   return after(outcome, (next) => {
     const changed = run.undo !== mark;
-    const alwaysSets = last && edit.end === 'value' && property.storage === 'accessor';
+    const cutsLink = last && next === null && property.orm?.hidesLink?.(owner) === true;
+    const alwaysSets = cutsLink || (last && edit.end === 'value' && property.storage === 'accessor');
     if (!alwaysSets && next === working && (!changed || working === current)) {
       const inside = !last || edit.end === 'content' || edit.end === 'step';
-      if (changed && inside && held === current && property.storage === 'accessor')
-        notifyOwner(place, current, run);
+      if (changed && inside && held === current) notifyOwner(place, current, run);
     } else if (property.writable) {
       const lazy = held !== current && property.orm?.set === undefined;
       assign(property, owner, held, lazy ? Promise.resolve(next) : next, run, place.fresh);
@@ -204,7 +213,8 @@ function thaw(value: unknown, { storage, writable }: Property, end: Edit['end'])
 
 /** After a change in place: a model has to be told, and a getter that hands out copies needs its setter called. */
 function notifyOwner({ owner, property, fresh }: Place, value: unknown, run: Run): void {
-  if (markChanged(owner, property.name, value) || !property.writable) return;
+  if (property.orm?.afterEdit) return property.orm.afterEdit(owner, value);
+  if (property.storage !== 'accessor' || !property.writable) return;
   const stored = property.get(owner);
   if (stored !== value) assign(property, owner, stored, value, run, fresh);
 }

@@ -12,7 +12,9 @@ export interface Pipe<Kind extends StepKind = StepKind> {
   announce?(value: unknown, run: Run): void;
   /** Matches the items of this value to stored ones ahead of its turn, where identity is tracked. */
   claim?(value: unknown, entity: object, run: Run): void;
-  /** For `matchBy`: the key in a DTO's value, where that is not the value itself. */
+  /** A key in the entity's form, where that is not the DTO's. */
+  storedForm?(key: unknown, run: Run): unknown;
+  /** For `matchBy`: the checked key in a DTO's value, where that is not the value itself. */
   keyOfValue?(value: unknown, run: Run): unknown;
   /** For `matchBy`: the entity's key, where that is not what `read` gives. */
   keyOfEntity?(entity: object, run: Run): unknown;

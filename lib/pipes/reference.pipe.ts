@@ -1,33 +1,43 @@
-import type { Hop } from '../plan/hop.js';
+import { looseToken } from '../entity-model/keys.js';
+import { mistakes } from '../errors/mistakes.js';
 import type { Step } from '../plan/plan.js';
+import { mistakeAt } from '../plan/problems.js';
+import { relationOf } from '../plan/property.js';
+import { holdsOtherKey } from '../plan/related-key.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { isObject } from '../reflection/values.js';
 import { incomingItems, itemsOf } from './containers.js';
 import { arrange, commitItems, reportItems, storedItems } from './item-sync.js';
-import { looseToken } from './keys.js';
 import { Fetcher } from './lookups.js';
 import { NEW } from './matching.js';
-import { editContainer, peek, type Place, readRelation } from './paths.js';
+import { editContainer, type Place, readRelation } from './paths.js';
 import { after, each } from './pending.js';
 import type { Pipe } from './pipe.js';
 import { relink } from './relink.js';
+import { guardLinks, unmatched } from './row-guards.js';
 import type { Run } from './run.js';
 
 /** The key of a related entity, or the keys of several. A write fetches the entities and never changes them. */
 export class ReferencePipe implements Pipe<'reference'> {
   private readonly fetcher: Fetcher;
-  private readonly keyPath: readonly Hop[];
 
   constructor(readonly step: Step<'reference'>) {
     this.fetcher = new Fetcher(step.lookup);
-    this.keyPath = step.many ? [] : [...step.path.hops, step.key];
   }
 
   read(entity: object, run: Run): unknown {
     const { hops } = this.step.path;
     const last = hops.length - 1;
     const owner = last === 0 ? entity : readRelation(hops.slice(0, last), 0, entity, run);
-    return after(owner, (found) => peek(this.keyPath, last, found) ?? this.readFrom(last, found, run));
+    return after(owner, (found) => {
+      if (this.step.many || !isObject(found)) return this.readFrom(last, found, run);
+      const key = this.step.lookup.key();
+      const property = hops[last].on(found);
+      if (holdsOtherKey(property.orm, key) && property.get(found) != null)
+        throw mistakeAt(this.step.where, mistakes.keyNotHeld(property.name, key.paths.join(', ')));
+      const known = key.peek(property, found);
+      return known === undefined ? this.readFrom(last, found, run) : known;
+    });
   }
 
   readFrom(index: number, start: unknown, run: Run): unknown {
@@ -39,25 +49,35 @@ export class ReferencePipe implements Pipe<'reference'> {
 
   write(value: unknown, _entity: object, holder: object, run: Run, fresh: boolean): unknown {
     if (this.step.many) return this.writeMany(value, holder, run, fresh);
-    const fetched = value === null ? null : this.fetcher.fetch(value, run);
-    return relink(this.step, fetched, (related) => this.keyOf(related), holder, run, fresh);
+    return relink(
+      this.step,
+      this.fetcher,
+      value === null ? null : this.keyOfValue(value),
+      holder,
+      run,
+      fresh,
+    );
+  }
+
+  keyOfValue(value: unknown): unknown {
+    return this.step.lookup.key().checked(value);
   }
 
   announce(value: unknown, run: Run): void {
     for (const key of this.step.many ? incomingItems(value, run.environment.limits) : [value]) {
-      this.fetcher.announce(key, run);
+      this.fetcher.announce(this.keyOfValue(key), run);
     }
   }
 
   /** A relation that holds a bare key gives that key. */
   private keyOf(related: unknown): unknown {
-    return isObject(related) ? this.step.key.read(related) : related;
+    return isObject(related) ? this.step.lookup.key().of(related) : related;
   }
 
   private writeMany(value: unknown, holder: object, run: Run, fresh: boolean): unknown {
     const keys = value === null ? [] : incomingItems(value, run.environment.limits);
     return after(
-      each(keys, run, (key) => this.fetcher.fetch(key, run)),
+      each(keys, run, (key) => this.fetcher.fetch(this.keyOfValue(key), run)),
       (fetched) => {
         return editContainer(this.step, value, holder, run, fresh, (current, place) =>
           this.sync(fetched, current, place, run),
@@ -84,6 +104,8 @@ export class ReferencePipe implements Pipe<'reference'> {
       segments.push(index);
       matches.push(free?.pop() ?? NEW);
     });
+    const relation = relationOf(place.property);
+    if (relation) guardLinks(relation, unmatched(stored, matches));
     const results = matches.map((match, index) => (match === NEW ? fetched[segments[index]] : stored[match]));
     const sync = { stored, matches, results, segments };
     const order = arrange(sync, () => false, true);

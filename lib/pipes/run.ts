@@ -1,5 +1,6 @@
 import type { BeanFactory, Transfer } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
+import type { OnRollback } from '../entity-model/orm-plugin.js';
 import { faults } from '../errors/faults.js';
 import type { AdapterUse } from '../plan/plan.js';
 import { isPromise, isThenable } from '../reflection/values.js';
@@ -9,6 +10,7 @@ import type { Undo } from './journal.js';
 import type { Lookups } from './lookups.js';
 import type { HeldNull } from './paths.js';
 import { Pending } from './pending.js';
+import type { RowMoves } from './row-guards.js';
 import { Scheduler } from './scheduler.js';
 
 /** Bounds on the work that one call may cause. Past one, the call fails with `LIMIT_EXCEEDED`. */
@@ -55,6 +57,7 @@ export class Run {
   log: ChangeLog | undefined = undefined;
   claims: Map<object, Claim> | undefined = undefined;
   heldNulls: Map<object, HeldNull[]> | undefined = undefined;
+  moves: RowMoves | undefined = undefined;
   /** Whether anything may be pending. */
   waiting = false;
   private sharedState: Shared | undefined = undefined;
@@ -83,6 +86,11 @@ export class Run {
   get scheduler(): Scheduler {
     this.waiting = true;
     return (this.schedulerState ??= new Scheduler());
+  }
+
+  /** The journal, as an ORM's hooks take it. */
+  get onRollback(): OnRollback {
+    return (undo) => (this.undo = { previous: this.undo, target: undefined, key: undefined, old: undo });
   }
 
   /** A run for one object of this batch, which can fail by itself. */

@@ -1,5 +1,6 @@
 import type { ValueConverter } from '../adapters/adapter.interfaces.js';
-import { isBuiltIn } from '../adapters/type-table.js';
+import { isBuiltIn, readsAlike } from '../adapters/type-table.js';
+import { checkedPart } from '../entity-model/keys.js';
 import type { Step } from '../plan/plan.js';
 import { AdapterSlot, hasMethod } from './adapter-slot.js';
 import { reportValue } from './changes.js';
@@ -38,9 +39,8 @@ export class ValuePipe implements Pipe<'value'> {
   /** Two spellings of one date or number are the same key. */
   keyOfValue(value: unknown, run: Run): unknown {
     const { conversion } = this.step;
-    return conversion && isBuiltIn(conversion)
-      ? this.toDto(this.toEntity(value, undefined, run), run)
-      : value;
+    const converts = conversion && isBuiltIn(conversion);
+    return checkedPart(converts ? this.toDto(this.toEntity(value, undefined, run), run) : value);
   }
 
   /** A key in the entity's form. A converter that only reads leaves it as it is. */
@@ -64,11 +64,13 @@ export class ValuePipe implements Pipe<'value'> {
 
   private store(value: unknown, holder: object, run: Run, fresh: boolean): unknown {
     if (value === undefined) return undefined;
-    const { path, where } = this.step;
+    const { path, where, conversion } = this.step;
     let reached: { readonly old: unknown; readonly place: Place } | undefined;
     const apply = (old: unknown, place: Place): unknown => {
       reached = { old, place };
-      return value;
+      return !place.fresh && conversion && isBuiltIn(conversion) && readsAlike(conversion, old, value)
+        ? old
+        : value;
     };
     const written = editPath(
       { hops: path.hops, where, end: 'value', creates: value !== null, apply },

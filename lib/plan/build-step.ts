@@ -9,6 +9,7 @@ import { checkOptions, checkSteps } from './check-options.js';
 import { Hop } from './hop.js';
 import { comparatorFor, orderFields } from './ordering.js';
 import type { AdapterUse, ItemsPart, Link, Lookup, Path, Step, StepPart, StepParts } from './plan.js';
+import { defaultKeyFields, defaultKeyPaths, RelatedKey } from './related-key.js';
 import type { Site, Target } from './site.js';
 import { conversionFor } from './type-conversion.js';
 
@@ -34,33 +35,30 @@ const BUILDERS: { [K in BindingKind]: (site: Site<K>) => Built } = {
 
   parent(site) {
     if (!site.nests) return void site.report(mistakes.parentWithoutField());
-    const { key = 'id' } = site.options;
     const target = site.target(true);
     const link = site.link(target);
     if (link === undefined) return undefined;
-    if (!site.options.readOnly) checkFields(site, link, '@DtoParent', [key]);
-    const lookup = lookupFor(site, link.entity, () => keyPathOf(link, key));
-    return { kind: 'parent', path: target.path, link, key, lookup };
+    const { key } = site.options;
+    const keyFields = key === undefined ? defaultKeyFields(link, site.access) : [key];
+    if (!site.options.readOnly) checkFields(site, link, '@DtoParent', keyFields);
+    const lookup = lookupFor(site, link.entity, () => keyFields.map((field) => keyPathOf(link, field)));
+    return { kind: 'parent', path: target.path, link, keyFields, lookup };
   },
 
   virtual(site) {
     const converter = site.adapter('converter', site.options.converter);
     if (converter === undefined)
       return void site.report(mistakes.needsOption('a virtual field', 'a converter'));
-    const { needs } = site.options;
-    return {
-      kind: 'virtual',
-      path: { text: '', hops: [], owners: [] },
-      converter,
-      needs: needs && toArray(needs),
-    };
+    return { kind: 'virtual', path: { text: '', hops: [], owners: [] }, converter };
   },
 
   reference(site) {
-    const { key = 'id', many = false } = site.options;
+    const { key, many = false } = site.options;
     const { path, entity, inferred } = site.target(true);
-    const lookup = lookupFor(site, entity ?? site.bean('entity', inferred), () => key);
-    return { kind: 'reference', path, key: new Hop(key, site.access), many, lookup };
+    const related = entity ?? site.bean('entity', inferred);
+    const paths = (): readonly string[] =>
+      key === undefined ? defaultKeyPaths(related?.likely, site.access) : toArray(key);
+    return { kind: 'reference', path, many, lookup: lookupFor(site, related, paths) };
   },
 
   collection(site) {
@@ -139,7 +137,7 @@ const BUILDERS: { [K in BindingKind]: (site: Site<K>) => Built } = {
 
 export function buildStep<Kind extends BindingKind>(site: Site<Kind>): Step | undefined {
   const { name, where, pair } = site;
-  const { readOnly, writeOnly } = site.options as DirectionOptions;
+  const { readOnly, writeOnly, needs } = site.options as DirectionOptions;
   checkOptions(site.options, BINDING_OPTIONS[site.kind], site.report);
   if (readOnly && writeOnly) site.report(mistakes.conflict('readOnly', 'writeOnly'));
   if (!checkSteps([name], site.report) || !checkSteps(site.steps, site.report)) return undefined;
@@ -158,6 +156,7 @@ export function buildStep<Kind extends BindingKind>(site: Site<Kind>): Step | un
     where,
     field,
     dtoType: declaredType(site.typeOwner, name),
+    needs: needs && toArray(needs),
     reads: !writeOnly && fillsDto && onEntity?.readable !== false,
     writes: !readOnly && fillsEntity && onDto.readable && built.kind !== 'projection',
   };
@@ -173,14 +172,15 @@ function keyPathOf(link: Link, key: string): string {
 function lookupFor(
   site: Site<'parent'> | Site<'reference'>,
   entity: Lookup['entity'],
-  property: Lookup['property'],
+  keyPaths: () => readonly string[],
 ): Lookup {
+  let key: RelatedKey | undefined;
   const { retriever = DEFAULT_RETRIEVER, onMissing }: RetrieverOptions = site.options;
   return {
     retriever: site.adapter('retriever', retriever) as AdapterUse,
     entity,
     required: onMissing !== 'null',
-    property,
+    key: () => (key ??= new RelatedKey(keyPaths(), entity?.likely, site.access)),
   };
 }
 

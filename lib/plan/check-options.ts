@@ -1,5 +1,6 @@
 import { mistakes } from '../errors/mistakes.js';
 import { CHOICES } from '../mapping/option-names.js';
+import { isArray } from '../reflection/values.js';
 import type { Report } from './problems.js';
 
 const FORBIDDEN_STEPS = new Set(['', '__proto__', 'constructor', 'prototype']);
@@ -14,7 +15,8 @@ export function checkOptions(options: object, known: readonly string[], report: 
     else if (choices && !choices.includes(value as string)) report(mistakes.badOptionValue(option, choices));
     else if (CALLBACKS.has(option) && typeof value !== 'function')
       report(mistakes.needsOption(option, 'a function'));
-    else if (['discriminator', 'key', 'entityCollectionMapKey'].includes(option)) checkSteps([value], report);
+    else if (['discriminator', 'key', 'entityCollectionMapKey'].includes(option))
+      checkSteps(option === 'key' && isArray(value) && value.length > 0 ? value : [value], report);
   }
 }
 

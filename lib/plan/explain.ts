@@ -24,7 +24,9 @@ export function explainPlan(plan: Plan): string {
 
 function pathOf(step: Step): string {
   if (step.kind === 'virtual') return '(virtual)';
-  return step.kind === 'reference' ? `${step.path.text}.${step.key.name}` : step.path.text;
+  if (step.kind !== 'reference') return step.path.text;
+  const { paths } = step.lookup.key();
+  return `${step.path.text}.${paths.length > 1 ? `{ ${paths.join(', ')} }` : paths[0]}`;
 }
 
 function directionOf({ reads, writes }: Step): string {

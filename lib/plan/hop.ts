@@ -1,5 +1,6 @@
 import type { Bean } from '../adapters/bean.js';
-import type { OrmPlugin } from '../adapters/orm.interfaces.js';
+import { type Describer, isModelled } from '../entity-model/entity-model.js';
+import { selfDescribedProperty } from '../entity-model/self-describing/index.js';
 import { mistakes } from '../errors/mistakes.js';
 import { ClassCache } from '../reflection/caches.js';
 import { type Class, inherits } from '../reflection/classes.js';
@@ -16,9 +17,11 @@ import {
 export interface Access {
   readonly where: string;
   readonly methods: boolean;
-  readonly orm?: OrmPlugin | undefined;
+  readonly orm?: Describer | undefined;
   /** Set for the first step on an entity, where an array is a list of names and values. */
   readonly first?: boolean;
+  /** Set for the step after a relation. */
+  readonly onRelated?: boolean;
 }
 
 /** One step of a path: a name, and how each class that turns up keeps it. */
@@ -50,6 +53,9 @@ function propertyOf(type: Class, name: string, access: Access): Property {
     throw mistakeAt(access.where, mistakes.pathThroughCollection(name));
   }
   const property = (access.methods ? methodProperty(type, name) : undefined) ?? fieldProperty(type, name);
-  const orm = access.orm?.propertiesOf(type)?.get(name);
-  return orm === undefined ? property : ormProperty(property, orm);
+  const orm = access.orm?.propertiesOf(type)?.get(name) ?? selfDescribedProperty(type, name);
+  if (orm === undefined) return property;
+  // A path such as `customer.id` points the relation at another row, which is not the same as giving a row a new key.
+  const relinks = access.onRelated && isModelled(orm) && orm.holder.primaryKey.includes(name);
+  return ormProperty(property, relinks ? { ...orm, beforeSet: undefined } : orm);
 }

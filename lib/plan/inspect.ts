@@ -9,6 +9,7 @@ import { StepChecks } from './step-checks.js';
 export class Inspection {
   readonly problems: Problem[] = [];
   readonly plans = new Set<Plan>();
+  private readonly roots = new Set<Plan>();
   private readonly written = new Set<Plan>();
   private readonly checks: StepChecks;
 
@@ -22,6 +23,7 @@ export class Inspection {
     for (const { link, written } of queue) {
       if (!this.knows(link.dto) || !this.knows(link.entity)) continue;
       const plan = link.plan(link.expectedClass());
+      if (link === root) this.roots.add(plan);
       if (this.plans.has(plan) && (!written || this.written.has(plan))) continue;
       this.plans.add(plan);
       if (written) this.written.add(plan);
@@ -32,6 +34,11 @@ export class Inspection {
         queue.push({ link: step.link, written: written && step.writes && step.kind !== 'parent' });
       }
     }
+  }
+
+  /** The ORM's warnings. It follows whole mappings, so ask only once nothing is known to be broken. */
+  ormWarnings(): Problem[] {
+    return [...this.roots].flatMap((plan) => this.checks.ofRoot(plan));
   }
 
   private knows(bean: Bean | undefined): boolean {

@@ -1,17 +1,19 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Bean } from '../adapters/bean.js';
-import type { OrmPlugin } from '../adapters/orm.interfaces.js';
+import type { Describer } from '../entity-model/entity-model.js';
+import type { PropertyAccess } from '../entity-model/orm-plugin.js';
 import type { Binding } from '../mapping/mapping.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import type { Hop } from './hop.js';
 import type { Problem } from './problems.js';
+import type { RelatedKey } from './related-key.js';
 
 /** Everything besides the two classes that a plan depends on. */
 export interface PlanSettings {
   readonly store: MappingStore | undefined;
   readonly beanFactory: BeanFactory | undefined;
-  readonly orm: OrmPlugin | undefined;
+  readonly orm: Describer | undefined;
   readonly typeConverters: readonly TypeConverter[];
 }
 
@@ -87,8 +89,8 @@ export interface Lookup {
   readonly retriever: AdapterUse;
   readonly entity: Bean | undefined;
   readonly required: boolean;
-  /** The path, on the fetched entity, of the property that the keys are values of. */
-  property(): string;
+  /** The properties of the fetched entity that the keys are values of. */
+  key(): RelatedKey;
 }
 
 export type Comparator = (left: unknown, right: unknown) => number;
@@ -102,6 +104,8 @@ export interface StepBase {
   readonly dtoType: Class | undefined;
   /** The entity's side. A virtual field's has no hops. */
   readonly path: Path;
+  /** The entity paths that the field's own code reads, if it says. */
+  readonly needs: readonly string[] | undefined;
   readonly reads: boolean;
   readonly writes: boolean;
 }
@@ -121,10 +125,10 @@ export interface StepParts {
     /** Set when the converter came from the type-conversion table, which keeps null. */
     readonly conversion: TypeConverter | undefined;
   };
-  virtual: { readonly converter: AdapterUse; readonly needs: readonly string[] | undefined };
+  virtual: { readonly converter: AdapterUse };
   nested: { readonly link: Link };
-  parent: { readonly link: Link; readonly key: string; readonly lookup: Lookup };
-  reference: { readonly key: Hop; readonly many: boolean; readonly lookup: Lookup };
+  parent: { readonly link: Link; readonly keyFields: readonly string[]; readonly lookup: Lookup };
+  reference: { readonly many: boolean; readonly lookup: Lookup };
   collection: ItemsPart & {
     readonly order: Comparator | undefined;
     /** The fields that the order reads, or undefined for a comparator. */
@@ -151,4 +155,10 @@ export function adaptersOf(step: Step): AdapterUse[] {
   if ('lookup' in step) return step.writes ? [step.lookup.retriever] : [];
   if ('matcher' in step) return step.writes && step.matcher ? [step.matcher] : [];
   return 'converter' in step && step.converter ? [step.converter] : [];
+}
+
+/** How the ORM keeps one step of a path, where its owner's class is known beforehand. */
+export function ormAt({ hops, owners }: Path, index: number): PropertyAccess | undefined {
+  const owner = owners.at(index);
+  return owner && hops.at(index)?.properties.forClass(owner).orm;
 }

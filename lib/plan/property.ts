@@ -1,5 +1,6 @@
-import type { OrmProperty } from '../adapters/orm.interfaces.js';
-import { isModelClass, isTrackedField } from '../adapters/models.js';
+import { isModelled, type RelationModel } from '../entity-model/entity-model.js';
+import type { PropertyAccess } from '../entity-model/orm-plugin.js';
+import { castsPlainObjects, isTrackedField } from '../entity-model/self-describing/index.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import { findMember } from '../reflection/members.js';
 
@@ -12,7 +13,9 @@ export interface Property {
   readonly writable: boolean;
   /** Whether `owner[name]` is all there is to reading and assigning it. */
   readonly direct: boolean;
-  readonly orm?: OrmProperty;
+  /** Set where `getX()` and `setX()` stand for it. */
+  readonly callsMethods?: boolean;
+  readonly orm?: PropertyAccess;
   readonly get: (owner: object) => unknown;
   readonly set: (owner: object, value: unknown) => void;
 }
@@ -52,6 +55,7 @@ export function methodProperty(type: Class, name: string): Property | undefined 
     readable: getter !== undefined,
     writable: setter !== undefined,
     direct: false,
+    callsMethods: true,
     get: (owner) => (getter === undefined ? undefined : (owner as Methods)[getter]()),
     set: (owner, value) => void (owner as Methods)[setter as string](value),
   };
@@ -83,20 +87,32 @@ export function listProperty(name: string): Property {
   };
 }
 
-export function ormProperty(base: Property, orm: OrmProperty): Property {
+export function ormProperty(base: Property, orm: PropertyAccess): Property {
   return {
     ...base,
     orm,
-    direct: base.direct && orm.get === undefined && orm.set === undefined && orm.remember === undefined,
+    direct: base.direct && (orm.get ?? orm.set ?? orm.remember ?? orm.peek) === undefined,
     get: orm.get?.bind(orm) ?? base.get,
     set: orm.set?.bind(orm) ?? base.set,
   };
 }
 
+/** Whether a write needs nothing but an assignment. */
+export function holdsData({ direct, storage, orm }: Property): boolean {
+  const hooked =
+    orm && ['beforeEdit', 'beforeSet', 'beforeItems', 'afterEdit'].some((hook) => Reflect.get(orm, hook));
+  return direct && storage === 'data' && !hooked;
+}
+
+/** The relation that a plug-in has described behind a property. */
+export function relationOf({ orm }: Property): RelationModel | undefined {
+  return isModelled(orm) && orm.kind === 'relation' ? orm : undefined;
+}
+
 /** Whether a plain object may stand under this property when no class is declared for it. */
 export function holdsPlainObjects(owner: Class, property: Property): boolean {
   if (owner === Object || property.storage === 'entry' || property.storage === 'list') return true;
-  return property.orm?.kind === 'column' || isModelClass(owner);
+  return property.orm?.kind === 'column' || castsPlainObjects(owner);
 }
 
 function indirect(name: string, storage: Property['storage']): Omit<Property, 'get' | 'set'> {

@@ -1,5 +1,5 @@
 import type { Bean } from '../adapters/bean.js';
-import type { OrmProperty } from '../adapters/orm.interfaces.js';
+import type { OrmProperty } from '../entity-model/orm-plugin.js';
 import { mistakes } from '../errors/mistakes.js';
 import type { Binding, BindingKind, OptionsByKind } from '../mapping/mapping.js';
 import type { DtoOptions, ItemOptions } from '../mapping/options.js';
@@ -104,12 +104,13 @@ export class Site<Kind extends BindingKind = BindingKind> {
     const hops = steps.map((name, index) => {
       const known = this.ormProperty(owner, name)?.target;
       const bean = beans[index] ?? this.bean('entity', known);
+      const onRelated = this.ormProperty(owners.at(-1), steps[index - 1])?.kind === 'relation';
       owners.push(owner === Object ? undefined : owner);
       const emitted = declaredType(owner, name);
       owner =
         bean?.likely ??
         (OPAQUE.has(emitted) || (emitted && Symbol.iterator in emitted.prototype) ? undefined : emitted);
-      return new Hop(name, { ...this.access, first: index === 0 }, bean);
+      return new Hop(name, { ...this.access, first: index === 0, onRelated }, bean);
     });
     const inferred = this.ormProperty(owners.at(-1), steps[steps.length - 1])?.target;
     return { path: { text: steps.join('.'), hops, owners }, entity, inferred };

@@ -1,10 +1,10 @@
-import type { OrmProperty } from '../adapters/orm.interfaces.js';
+import { modelOf } from '../entity-model/entity-model.js';
 import { mistakes } from '../errors/mistakes.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, inherits, nameOf } from '../reflection/classes.js';
 import { declaredType, revealedProperties, sampleOf } from '../reflection/members.js';
 import type { Hop } from './hop.js';
-import type { Path, Plan, Step } from './plan.js';
+import { ormAt, type Plan, type Step } from './plan.js';
 import type { Planner } from './planner.js';
 import { type Problem, type Report, reporter } from './problems.js';
 import { holdsPlainObjects } from './property.js';
@@ -34,14 +34,22 @@ export class StepChecks {
         report(mistakes.listInField('many: true'), 'error');
       if (step.writes && sample?.[step.name] !== undefined) report(mistakes.initialValue(), 'warning');
       if (step.writes && 'matchBy' in step) this.checkItems(step, written, report);
+      if (step.writes) checkAssociations(step, report);
     }
     return problems;
+  }
+
+  /** What the ORM says about loading and saving through the mapping at the top of a call, and all below it. */
+  ofRoot({ link, entityClass }: Plan): Problem[] {
+    const model = modelOf(this.planner.settings.orm, entityClass);
+    return (model?.orm.review(link, model) ?? []).map((text) => ({ text, severity: 'warning' }));
   }
 
   private checkPath(step: Step, report: Report): void {
     const { hops, owners } = step.path;
     const checks = hops.map((hop, index) => ({ hop, owner: owners[index] }));
-    if (step.kind === 'reference') checks.push({ hop: step.key, owner: step.lookup.entity?.likely });
+    for (const [hop] of step.kind === 'reference' ? step.lookup.key().hops : [])
+      checks.push({ hop, owner: (step as Step<'reference'>).lookup.entity?.likely });
     if (step.kind === 'map' && step.itemKey)
       checks.push({ hop: step.itemKey, owner: step.link.entity?.likely });
 
@@ -53,17 +61,21 @@ export class StepChecks {
         ...(persistent?.keys() ?? []),
       ];
       if (known.length === 0 || known.includes(hop.name)) continue;
-      return report(mistakes.missingProperty(nameOf(owner), hop.name, known), persistent ? 'error' : 'doubt');
+      // A write-only field may be meant for a listener, which needs no declared property.
+      const forListener = !step.reads && step.kind === 'value' && hop === hops.at(-1);
+      const severity = persistent ? (forListener ? 'warning' : 'error') : 'doubt';
+      return report(mistakes.missingProperty(nameOf(owner), hop.name, known), severity);
     }
   }
 
   private checkValue({ dtoType, path, reads, writes }: Step, report: Report): void {
     const last = path.hops[path.hops.length - 1].name;
+    const orm = ormAt(path, -1);
     const entityType = declaredType(path.owners.at(-1), last);
     if (dtoType && !SCALARS.has(dtoType) && this.planner.source.allMappings(dtoType).length > 0) {
       report(mistakes.leaksEntity(nameOf(dtoType)), 'error');
-    } else if (reads && ormAt(path, -1)?.kind === 'relation') {
-      report(mistakes.leaksEntity(), 'error');
+    } else if (reads && orm?.kind === 'relation') {
+      report(mistakes.leaksEntity(), orm.skippedBySave ? 'warning' : 'error');
     } else if (dtoType !== entityType && SCALARS.has(dtoType) && SCALARS.has(entityType)) {
       report(mistakes.conflictingTypes(nameOf(dtoType), nameOf(entityType)), 'error');
     }
@@ -86,14 +98,18 @@ export class StepChecks {
   }
 }
 
+function checkAssociations({ kind, path }: Step, report: Report): void {
+  const linksOnly = kind === 'reference' || kind === 'parent';
+  const skipped = path.hops.find((_, index) => {
+    const what = ormAt(path, index)?.skippedBySave;
+    return what === 'link' || (what === 'content' && !(linksOnly && index === path.hops.length - 1));
+  });
+  if (skipped !== undefined) report(mistakes.notSavedByModel(skipped.name), 'warning');
+}
+
 function isKnownToHave(owner: Class, hop: Hop): boolean {
   if (owner === Object || inherits(owner, Map) || inherits(owner, Array) || declaredType(owner, hop.name))
     return true;
   const { storage, orm } = hop.properties.forClass(owner);
-  return storage === 'accessor' || orm !== undefined;
-}
-
-function ormAt({ hops, owners }: Path, index: number): OrmProperty | undefined {
-  const owner = owners.at(index);
-  return owner && hops.at(index)?.properties.forClass(owner).orm;
+  return storage === 'accessor' || (orm !== undefined && !orm.undeclared);
 }

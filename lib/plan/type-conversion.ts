@@ -1,9 +1,10 @@
 import type { TypeConverter, ValueType } from '../adapters/adapter.interfaces.js';
-import { findTypeConverter } from '../adapters/type-table.js';
+import { findTypeConverter, forDayColumn } from '../adapters/type-table.js';
+import { isModelled } from '../entity-model/entity-model.js';
 import { mistakes } from '../errors/mistakes.js';
 import { nameOf } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
-import type { Path } from './plan.js';
+import { ormAt, type Path } from './plan.js';
 import type { Site } from './site.js';
 
 /** The row of the type-conversion table that a field asks for, if it asks. */
@@ -19,7 +20,10 @@ export function conversionFor(site: Site<'field'>, path: Path): TypeConverter | 
   const row = findTypeConverter(site.pair.context.settings.typeConverters, ...pair);
   if (row === undefined && pair[0] !== pair[1])
     site.report(mistakes.noConversion(nameOf(pair[0]), nameOf(pair[1])));
-  return row;
+  const column = ormAt(path, -1);
+  return row && isModelled(column) && column.kind === 'column' && column.type === 'day'
+    ? forDayColumn(row)
+    : row;
 }
 
 function emittedTypes(site: Site<'field'>, path: Path): readonly [ValueType, ValueType] | undefined {

@@ -62,6 +62,17 @@ export function setOwn(target: object, key: PropertyKey, value: unknown): void {
   }
 }
 
+/** An object that has each value at its dotted path. */
+export function nestedRecord(paths: readonly string[], values: readonly unknown[]): Fields {
+  const record: Fields = {};
+  paths.forEach((path, index) => {
+    const names = path.split('.');
+    const owner = names.slice(0, -1).reduce((outer, name) => (outer[name] ??= {}) as Fields, record);
+    owner[names[names.length - 1]] = values[index];
+  });
+  return record;
+}
+
 export function toArray<T>(value: T | readonly T[] | undefined): readonly T[] {
   if (value === undefined) return [];
   return (isArray(value) ? value : [value]) as readonly T[];

@@ -6,6 +6,7 @@ import { Engine } from '../assembler/engine.js';
 import { explain } from '../assembler/explanation.js';
 import { Verification } from '../assembler/verification.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
+import { combinePlugins } from '../entity-model/combine-plugins.js';
 import { type Class, isClass } from '../reflection/classes.js';
 import { toArray } from '../reflection/values.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass, Listeners } from './events.js';
@@ -42,10 +43,11 @@ export class DtoSupport {
   constructor(options: DtoSupportOptions = {}) {
     const { adapters, beanFactory = new DefaultBeanFactory(), logger = console } = options;
     const repository = isRepository(adapters) ? adapters : new AdaptersRepository();
-    this.adapters = new AdapterFinder(repository, options.orm, (adapter: Partial<DtoSupportAware>) =>
+    const orm = combinePlugins(options.orm);
+    this.adapters = new AdapterFinder(repository, orm, (adapter: Partial<DtoSupportAware>) =>
       adapter.setDtoSupport?.(this),
     );
-    this.book = new RegistryBook(new Engine(this.adapters, options), beanFactory);
+    this.book = new RegistryBook(new Engine(this.adapters, { ...options, orm }), beanFactory);
     this.transfers = new Transfers(this.book, this.listeners, logger);
     this.extend(options);
   }

@@ -1,8 +1,8 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
-import type { OrmPlugin } from '../adapters/orm.interfaces.js';
 import type { Synthesizer } from '../assembler/engine.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
+import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import type { Change } from '../pipes/changes.js';
 import type { Limits } from '../pipes/run.js';
 import type { Class } from '../reflection/classes.js';
@@ -21,7 +21,8 @@ export interface DtoSupportOptions {
   /** A function for each DSL registry, to fill it. `default` serves the calls that name none. */
   readonly registries?: Readonly<Record<string, (registry: Registry) => unknown>>;
   readonly listeners?: { readonly [Event in DtoEvent]?: ListenerRef | readonly ListenerRef[] };
-  readonly orm?: OrmPlugin;
+  /** An ORM's plug-in, or one for each data source. */
+  readonly orm?: OrmPlugin | readonly OrmPlugin[];
   readonly limits?: Partial<Limits>;
   /** Default: `'compiled'`. */
   readonly synthesizer?: Synthesizer;

@@ -1,14 +1,29 @@
 import { expect, it } from '@jest/globals';
 import { Dto, DtoReference, DtoSupport } from 'nestjs-geda/core';
+import { dialect } from '../support/database-server.js';
 import { rejectionOf } from '../support/helpers.js';
 import { SYNTHESIZERS } from '../support/styles.js';
 
 export const UUID = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11';
 export const MANY = 100_000;
 
-/** Fills a table with the ids from 1 to `MANY`. */
-export const insertMany = (table) =>
-  `INSERT INTO ${table} (id) WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${MANY}) SELECT i FROM n`;
+/** Fills `seat` with the ids from 1 to `MANY`, and has `word` ignore case in its title alone. */
+export async function prepareKeyTables(execute) {
+  const digits =
+    '(SELECT 0 AS d UNION ' + [1, 2, 3, 4, 5, 6, 7, 8, 9].map((d) => `SELECT ${d}`).join(' UNION ') + ')';
+  const places = ['a', 'b', 'c', 'd', 'e'];
+  const number = places.map((place, power) => `${place}.d * ${10 ** power}`).join(' + ');
+  await execute(
+    `INSERT INTO seat (id) SELECT 1 + ${number} FROM ${places.map((place) => `${digits} ${place}`)}`,
+  );
+  if (dialect === 'mariadb')
+    await execute('ALTER TABLE word MODIFY id varchar(255) CHARACTER SET ascii COLLATE ascii_bin');
+  if (dialect !== 'postgres') return;
+  await execute(
+    "CREATE COLLATION nocase (provider = icu, locale = 'und-u-ks-level2', deterministic = false)",
+  );
+  await execute('ALTER TABLE word ALTER title TYPE text COLLATE nocase');
+}
 
 /**
  * What every plug-in's retriever does. `Seat` has the integer ids up to `MANY`, `Account` the bigint id 5000000000,
@@ -45,6 +60,20 @@ export function itFetchesByKeys(plugin, sqlOf, { Seat, Account, Device, Word }) 
     expect(await idsOf(Account, [5e9, '5000000000', 5000000000n])).toEqual(Array(3).fill('5000000000'));
     expect(await idsOf(Device, [UUID.toUpperCase()])).toEqual([UUID]);
     expect(await idsOf(Device, [UUID, UUID.toUpperCase()])).toEqual([UUID, UUID]);
+  });
+
+  it('finds nothing for text that the character set cannot hold, and still finds the keys beside it', async () => {
+    expect(await idsOf(Word, ['é', 'a', '日本', '7', '🙂'])).toEqual([
+      undefined,
+      'a',
+      undefined,
+      '7',
+      undefined,
+    ]);
+    expect(await rejectionOf(write('compiled', { entity: Word }, 'é'))).toMatchObject({
+      code: 'NOT_FOUND',
+      path: 'link',
+    });
   });
 
   it('follows a collation that ignores case', async () => {

@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
-import { Entity, ManyToOne, PrimaryKey, Property } from '@mikro-orm/core';
 import { Dto, DtoField, DtoReference, DtoSupport } from 'nestjs-geda/core';
 import { findOptionsFor, mikroOrm } from 'nestjs-geda/mikro-orm';
 import { json } from '../support/helpers.js';
 import { SYNTHESIZERS } from '../support/styles.js';
-import { Order, seedOrder, SHOP, Tag, useDatabase } from './mikro-orm-shop.js';
+import { Entity, ManyToOne, PrimaryKey, Property, useDatabase } from './mikro-orm-database.js';
+import { Order, seedOrder, SHOP, Tag } from './mikro-orm-shop.js';
 import { itSelectsWhatIsNeeded, OrderDto, petDtos } from './selection-cases.js';
 
 @Entity({ discriminatorColumn: 'species' })
@@ -37,6 +37,7 @@ const optionsFor = (dto, options?) => findOptionsFor(dto, orm.em.getRepository(O
 beforeAll(async () => {
   const em = orm.em.fork();
   em.create(Cat, { name: 'Tom', lives: 9 });
+  await em.flush();
   em.create(Dog, { name: 'Rex', toy: { name: 'ball' } });
   await em.flush();
 });

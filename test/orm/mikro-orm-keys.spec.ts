@@ -1,8 +1,8 @@
 import { beforeAll, describe } from '@jest/globals';
-import { Entity, Enum, PrimaryKey, Property } from '@mikro-orm/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
-import { insertMany, itFetchesByKeys, UUID } from './key-cases.js';
-import { useDatabase } from './mikro-orm-shop.js';
+import { dialect } from '../support/database-server.js';
+import { itFetchesByKeys, prepareKeyTables, UUID } from './key-cases.js';
+import { Entity, Enum, PrimaryKey, Property, useDatabase } from './mikro-orm-database.js';
 
 @Entity()
 class Seat {
@@ -23,18 +23,24 @@ class Device {
 
 @Entity()
 class Word {
-  @PrimaryKey({ type: 'text' }) id: string;
-  @Property({ columnType: 'text collate nocase', nullable: true, lazy: true }) title: string;
+  @PrimaryKey({ type: 'string' }) id: string;
+  @Property({
+    type: 'text',
+    columnType: dialect === 'sqlite' ? 'text collate nocase' : 'text',
+    nullable: true,
+    lazy: true,
+  })
+  title: string;
   @Property({ type: 'text', default: 'en' }) language: string;
 }
 
 const entities = { Seat, Account, Device, Word };
-const { orm, sqlOf } = useDatabase(Object.values(entities));
+const { orm, sqlOf, execute } = useDatabase(Object.values(entities));
 
 describe('the MikroORM retriever', () => {
   beforeAll(async () => {
     const em = orm.em.fork();
-    await em.execute(insertMany('seat'));
+    await prepareKeyTables(execute);
     await em.insert(Account, { id: 5000000000n });
     await em.insert(Device, { id: UUID, kind: 'phone' });
     for (const word of [{ id: '7' }, { id: 'a', title: 'Alpha' }, { id: "it's :id ?" }])

@@ -1,6 +1,5 @@
-import { afterAll, beforeAll } from '@jest/globals';
+import { Collection, type Ref, type Rel } from '@mikro-orm/core';
 import {
-  Collection,
   Embeddable,
   Embedded,
   Entity,
@@ -11,10 +10,7 @@ import {
   OneToOne,
   PrimaryKey,
   Property,
-  type Ref,
-  type Rel,
-} from '@mikro-orm/core';
-import { MikroORM } from '@mikro-orm/libsql';
+} from './mikro-orm-database.js';
 
 @Embeddable()
 export class Address {
@@ -25,7 +21,7 @@ export class Address {
 @Entity()
 export class Customer {
   @PrimaryKey({ type: 'integer' }) id: number;
-  @Property({ type: 'text', unique: true }) code: string;
+  @Property({ type: 'string', unique: true }) code: string;
   @Property({ type: 'text' }) name: string;
   @Property({ type: 'text', nullable: true, lazy: true, ref: true }) biography: Ref<string>;
   @Embedded(() => Address, { nullable: true }) home: Address;
@@ -41,7 +37,7 @@ export class Customer {
 @Filter({ name: 'present', cond: { deletedAt: null }, default: true })
 export class Product {
   @PrimaryKey({ type: 'integer' }) id: number;
-  @Property({ type: 'text', unique: true }) sku: string;
+  @Property({ type: 'string', unique: true }) sku: string;
   @Property({ type: 'text', default: '' }) name: string;
   @Property({ type: 'datetime', nullable: true }) deletedAt: Date;
 }
@@ -93,31 +89,6 @@ export class Discount {
 }
 
 export const SHOP = [Address, Customer, Product, Tag, Invoice, Order, Line, Discount];
-
-/** An in-memory database that is open while the tests of a file run. */
-export function useDatabase(entities) {
-  let statements: string[] = [];
-  const orm = MikroORM.initSync({
-    dbName: ':memory:',
-    entities,
-    debug: ['query'],
-    colors: false,
-    logger: (message) => statements.push(message),
-  });
-  beforeAll(() => orm.schema.createSchema());
-  afterAll(() => orm.close());
-  return {
-    orm,
-    /** The statements that some work runs. */
-    async sqlOf(work): Promise<string[]> {
-      statements = [];
-      await work();
-      return statements.splice(0);
-    },
-    rows: (table, columns, where = '1 = 1') =>
-      orm.em.getConnection().execute(`select ${columns} from ${table} where ${where} order by rowid`),
-  };
-}
 
 let serial = 0;
 

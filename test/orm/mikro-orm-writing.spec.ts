@@ -4,17 +4,8 @@ import { Dto, DtoCollection, DtoField, DtoParent, DtoReference, DtoSupport } fro
 import { findOptionsFor, mikroOrm, mikroOrmRetriever } from 'nestjs-geda/mikro-orm';
 import { make, rejectionOf, thrownBy } from '../support/helpers.js';
 import { SYNTHESIZERS } from '../support/styles.js';
-import {
-  Customer,
-  Invoice,
-  Line,
-  Order,
-  Product,
-  seedOrder,
-  SHOP,
-  Tag,
-  useDatabase,
-} from './mikro-orm-shop.js';
+import { useDatabase } from './mikro-orm-database.js';
+import { Customer, Invoice, Line, Order, Product, seedOrder, SHOP, Tag } from './mikro-orm-shop.js';
 import { EditableOrderDto, LineDto } from './order-dtos.js';
 
 @Dto()
@@ -72,9 +63,11 @@ describe.each(SYNTHESIZERS)('writing MikroORM entities (%s)', (synthesizer) => {
   test('changes one field of an embeddable or a JSON column, and keeps the others', async () => {
     const order = await patch({ city: 'Bergen', colour: 'blue' }, await load((await seedOrder(orm)).order));
     await em.flush();
-    expect(await rows('orders', 'shipping_city, shipping_zip, extras', `id = ${order.id}`)).toEqual([
-      { shipping_city: 'Bergen', shipping_zip: '0150', extras: '{"gift":true,"colour":"blue"}' },
+    expect(await rows('orders', 'shipping_city, shipping_zip', `id = ${order.id}`)).toEqual([
+      { shipping_city: 'Bergen', shipping_zip: '0150' },
     ]);
+    const [{ extras }] = await rows('orders', 'extras', `id = ${order.id}`);
+    expect(typeof extras === 'string' ? JSON.parse(extras) : extras).toEqual({ gift: true, colour: 'blue' });
   });
 
   test('replaces the rows of a many-to-many relation', async () => {
@@ -98,7 +91,7 @@ describe.each(SYNTHESIZERS)('writing MikroORM entities (%s)', (synthesizer) => {
     for (const ids of [all, all.toReversed(), all.slice(1)]) {
       await support.assembleEntityAsync(make(WishesDto, { ids }), order);
       await em.flush();
-      const stored = await rows('orders_wishes', 'product_id', `order_id = ${order.id}`);
+      const stored = await rows('orders_wishes', 'product_id', `order_id = ${order.id}`, 'id');
       expect(stored.map((row) => row.product_id)).toEqual(ids);
     }
   });

@@ -1,10 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { afterAll, beforeAll } from '@jest/globals';
 import { AbstractLogger, DataSource } from 'typeorm';
-
-const url = process.env.TEST_DATABASE_URL;
-
-export const onPostgres = Boolean(url);
+import { dialect, inDialect, scratchDatabase } from '../support/database-server.js';
 
 class Recorder extends AbstractLogger {
   statements: string[] = [];
@@ -16,36 +12,28 @@ class Recorder extends AbstractLogger {
   protected writeLog() {}
 }
 
-/** A data source on sql.js or, with TEST_DATABASE_URL set, in a PostgreSQL schema of its own. */
-export function createDatabase(entities) {
+/** A data source with a database of its own. With `synchronize: false`, the test makes the tables. */
+export function createDatabase(entities, { synchronize = true, ...options }: any = {}) {
   const logger = new Recorder();
-  const schema = `test_${randomBytes(6).toString('hex')}`;
-  const dataSource = new DataSource(
-    url
-      ? {
-          type: 'postgres',
-          url,
-          schema,
-          entities,
-          logger,
-          installExtensions: false,
-          uuidExtension: 'pgcrypto',
-        }
-      : { type: 'sqljs', entities, logger },
-  );
-  const table = (name) => (url ? `"${schema}"."${name}"` : `"${name}"`);
+  const { url, create, drop } = scratchDatabase();
+  const connection = {
+    sqlite: { type: 'sqljs' },
+    postgres: { type: 'postgres', url, installExtensions: false, uuidExtension: 'pgcrypto' },
+    mariadb: { type: 'mariadb', url },
+  }[dialect];
+  const dataSource = new DataSource({ ...connection, entities, logger, ...options });
+  const execute = (sql) => dataSource.query(inDialect(sql));
   return {
     dataSource,
-    schema,
-    table,
+    execute,
     async open() {
+      await create();
       await dataSource.initialize();
-      if (url) await dataSource.query(`CREATE SCHEMA "${schema}"`);
-      await dataSource.synchronize();
+      if (synchronize) await dataSource.synchronize();
     },
     async close() {
-      if (url) await dataSource.query(`DROP SCHEMA "${schema}" CASCADE`);
       await dataSource.destroy();
+      await drop();
     },
     /** The statements that some work runs. */
     async sqlOf(work): Promise<string[]> {
@@ -53,14 +41,14 @@ export function createDatabase(entities) {
       await work();
       return logger.statements.splice(0);
     },
-    rows: (name, columns, where = '1 = 1') =>
-      dataSource.query(`SELECT ${columns} FROM ${table(name)} WHERE ${where} ORDER BY 1`),
+    rows: (table, columns, where = '1 = 1') =>
+      execute(`SELECT ${columns} FROM "${table}" WHERE ${where} ORDER BY 1`),
   };
 }
 
 /** A database that is open while the tests of a file run. */
-export function useDatabase(entities) {
-  const database = createDatabase(entities);
+export function useDatabase(entities, options?) {
+  const database = createDatabase(entities, options);
   beforeAll(database.open);
   afterAll(database.close);
   return database;

@@ -21,7 +21,7 @@ import { useDatabase } from './typeorm-database.js';
 import { Customer, Order, seedOrder, SHOP, Tag } from './typeorm-shop.js';
 
 @Entity('pet')
-@TableInheritance({ column: { type: 'text', name: 'species' } })
+@TableInheritance({ column: { type: 'varchar', name: 'species' } })
 class Pet {
   @PrimaryGeneratedColumn() id: number;
   @Column('text') name: string;
@@ -41,7 +41,7 @@ class Dog extends Pet {
 @Entity('category', { orderBy: { position: 'DESC' } })
 class Category {
   @PrimaryGeneratedColumn() id: number;
-  @Column('text', { unique: true }) slug: string;
+  @Column('varchar', { unique: true }) slug: string;
   @Column('text') name: string;
   @Column('int') position: number;
   @ManyToOne(() => Category, (category) => category.children)

@@ -1,9 +1,10 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import { typeOrm, typeOrmRetriever } from 'nestjs-geda/typeorm';
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import { dialect } from '../support/database-server.js';
 import { rejectionOf } from '../support/helpers.js';
-import { insertMany, itFetchesByKeys, UUID } from './key-cases.js';
-import { onPostgres, useDatabase } from './typeorm-database.js';
+import { itFetchesByKeys, prepareKeyTables, UUID } from './key-cases.js';
+import { useDatabase } from './typeorm-database.js';
 
 @Entity('seat')
 class Seat {
@@ -24,8 +25,8 @@ class Device {
 
 @Entity('word')
 class Word {
-  @PrimaryColumn('text') id: string;
-  @Column('text', { nullable: true, select: false, collation: onPostgres ? undefined : 'NOCASE' })
+  @PrimaryColumn('varchar') id: string;
+  @Column('text', { nullable: true, select: false, collation: dialect === 'sqlite' ? 'NOCASE' : undefined })
   title: string;
   @Column('text', { default: 'en' }) language: string;
 }
@@ -43,21 +44,15 @@ class Booking {
 }
 
 const entities = { Seat, Account, Device, Word, Ticket, Booking };
-const { dataSource, sqlOf, table, schema } = useDatabase(Object.values(entities));
+const { dataSource, sqlOf, execute } = useDatabase(Object.values(entities));
 
 describe('the TypeORM retriever', () => {
   const retriever = typeOrmRetriever(dataSource.manager);
 
   beforeAll(async () => {
     const { manager } = dataSource;
-    if (onPostgres) {
-      await manager.query(
-        `CREATE COLLATION "${schema}".nocase (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
-         ALTER TABLE ${table('word')} ALTER title TYPE text COLLATE "${schema}".nocase`,
-      );
-    }
-    await manager.query(insertMany(table('seat')));
-    await manager.query(`INSERT INTO ${table('ticket')} VALUES (7)`);
+    await prepareKeyTables(execute);
+    await execute('INSERT INTO ticket VALUES (7)');
     await manager.insert(Account, { id: '5000000000' });
     await manager.insert(Device, { id: UUID, kind: 'phone' });
     await manager.insert(Word, [{ id: '7' }, { id: 'a', title: 'Alpha' }, { id: "it's :id ?" }]);
@@ -71,10 +66,12 @@ describe('the TypeORM retriever', () => {
   });
 
   it('never takes a number that has lost digits for a neighbouring key', async () => {
-    await dataSource.query(`INSERT INTO ${table('account')} VALUES (9007199254740992), (9007199254740993)`);
+    await execute('INSERT INTO account VALUES (9007199254740992), (9007199254740993)');
     const found = await retriever.retrieveByPrimaryKeys(Account, Account, [2 ** 53, '9007199254740993']);
     // sql.js itself returns every integer as a number.
-    expect([...found]).toEqual(onPostgres ? [['9007199254740993', { id: '9007199254740993' }]] : []);
+    expect([...found]).toEqual(
+      dialect !== 'sqlite' ? [['9007199254740993', { id: '9007199254740993' }]] : [],
+    );
   });
 
   it('explains a composite primary key', async () => {

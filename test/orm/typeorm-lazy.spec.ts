@@ -14,7 +14,7 @@ class Author {
 
 @Entity('book')
 class Book {
-  @PrimaryColumn('text') isbn: string;
+  @PrimaryColumn('varchar') isbn: string;
   @ManyToOne(() => Author, { cascade: true }) author: Promise<Author>;
   @OneToMany(() => Chapter, (chapter) => chapter.book, { cascade: true }) chapters: Promise<Chapter[]>;
 }

@@ -29,7 +29,7 @@ export class Address {
 @Entity('customer')
 export class Customer {
   @PrimaryGeneratedColumn() id: number;
-  @Column('text', { unique: true }) code: string;
+  @Column('varchar', { unique: true }) code: string;
   @Column('text') name: string;
   @Column('text', { nullable: true, select: false }) password: string;
   @ManyToOne(() => Country, { eager: true }) country: Relation<Country>;
@@ -42,7 +42,7 @@ export class Customer {
 @Entity('product')
 export class Product {
   @PrimaryGeneratedColumn() id: number;
-  @Column('text', { unique: true }) sku: string;
+  @Column('varchar', { unique: true }) sku: string;
   @Column('text', { default: '' }) name: string;
   @DeleteDateColumn() deletedAt: Date;
 }

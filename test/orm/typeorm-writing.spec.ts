@@ -10,7 +10,7 @@ import { Address, Customer, Invoice, Line, Order, Product, seedOrder, SHOP, Tag 
 
 @Entity('depot')
 class Depot {
-  @PrimaryColumn('text') code: string;
+  @PrimaryColumn('varchar') code: string;
   @OneToMany(() => Shelf, (shelf) => shelf.depot, { cascade: true }) shelves: Shelf[];
 }
 

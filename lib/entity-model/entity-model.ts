@@ -1,0 +1,167 @@
+import type { Class } from '../reflection/classes.js';
+import type { OrmPlugin, OrmProperty, PropertyAccess } from './orm-plugin.js';
+
+/** How an ORM stores an entity, or an object that is embedded in one. A plug-in describes each just once. */
+export interface EntityModel {
+  readonly name: string;
+  readonly orm: OrmTraits;
+  /** The classes that a row may come back as, the declared one first. There are none for a schema without a class. */
+  readonly classes: readonly Class[];
+  readonly properties: ReadonlyMap<string, PropertyModel>;
+  /** The dotted paths of the primary key's parts. An embedded object has none. */
+  readonly primaryKey: readonly string[];
+  /** The paths whose values identify a row: the primary key, and each unique constraint. */
+  readonly uniqueKeys: readonly (readonly string[])[];
+  readonly version: string | undefined;
+  readonly softDelete: string | undefined;
+  /** The properties without which the ORM's own load or save goes wrong, such as the primary key. */
+  readonly alwaysLoaded: readonly string[];
+  /** Whether the application's code sees the entity on a load, and on a save. Subscribers can come at any time. */
+  listeners(): { readonly onLoad: boolean; readonly onSave: boolean };
+  /** Whether a query may leave out rows that exist, through soft deletion or a filter. */
+  hidesRows(): boolean;
+}
+
+/** What holds for all the entities of one ORM and database. */
+export interface OrmTraits {
+  readonly dialect: Dialect;
+  /** The ORM's own way to store an entity, as messages name it. */
+  readonly save: string;
+  /** Whether one row is one object. Without that, saving takes one copy of a row and ignores the others. */
+  readonly hasIdentityMap: boolean;
+  /** Whether saving a new object with a key that is taken overwrites that row. */
+  readonly upserts: boolean;
+  /** How to spell the option that makes saving follow a relation. */
+  readonly cascadeOption: string;
+  /** The warnings about loading and saving an entity through a mapping, which is given as the planner's link. */
+  review(link: object, model: EntityModel): string[];
+}
+
+export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'mssql' | 'other';
+
+export type PropertyModel = ColumnModel | EmbeddedModel | RelationModel;
+
+interface PropertyBase extends PropertyAccess {
+  readonly name: string;
+  /** The entity or embedded object that has the property. */
+  readonly holder: EntityModel;
+  readonly nullable: boolean;
+  /** Whether an ordinary query loads it. */
+  readonly eager: boolean;
+  /** Whether the class's constructor gives it a value. */
+  readonly hasInitialValue: boolean;
+  /** Whether saving stores it for a new row, and for one that exists. */
+  readonly inserts: boolean;
+  readonly updates: boolean;
+}
+
+export type ColumnType =
+  | 'text'
+  | 'integer'
+  | 'decimal'
+  | 'float'
+  | 'boolean'
+  | 'day'
+  | 'time'
+  | 'timestamp'
+  | 'uuid'
+  | 'enum'
+  | 'json'
+  | 'binary'
+  | 'other';
+
+/** What a column can hold. For an array column, this is about each element. */
+export interface ColumnDomain {
+  readonly type: ColumnType;
+  /** The most characters of a text, or bytes of a binary value. */
+  readonly length?: number | undefined;
+  readonly range?: { readonly min: bigint; readonly max: bigint } | undefined;
+  readonly precision?: number | undefined;
+  readonly scale?: number | undefined;
+  readonly members?: readonly unknown[] | undefined;
+  /** Set where the database keeps a UUID as text, and so as it was spelt. */
+  readonly uuidAsText?: boolean | undefined;
+}
+
+export interface ColumnModel extends PropertyBase, ColumnDomain {
+  readonly kind: 'column';
+  readonly isArray: boolean;
+  readonly hasDefault: boolean;
+  /** Whether the database or the ORM makes the value: a serial key, a timestamp, a version or a formula. */
+  readonly generated: boolean;
+  /** The conversion that the application has declared for a value on its way into the column. */
+  readonly toDatabase: ((value: unknown) => unknown) | undefined;
+  /** The relation, beside this property, that is stored in the same column. */
+  readonly foreignKeyOf: string | undefined;
+  /** Set where saving takes the column for changed whenever it was loaded. */
+  readonly alwaysRewritten?: boolean;
+  /** Set for a property that the ORM knows but does not load, such as a getter. */
+  readonly transient?: boolean;
+  /** Set for a relation that holds the bare key of this entity. */
+  readonly keyOf?: () => EntityModel;
+}
+
+export interface EmbeddedModel extends PropertyBase {
+  readonly kind: 'embedded';
+  /** Whether a query cannot load some of its columns without the others. */
+  readonly indivisible: boolean;
+  related(): EntityModel;
+}
+
+/** What saving does with a row that a relation no longer holds. `keep` leaves it linked, and `refuse` fails. */
+export type OrphanRule = 'unlink' | 'delete' | 'soft-delete' | 'keep' | 'refuse';
+
+export interface RelationModel extends PropertyBase {
+  readonly kind: 'relation';
+  readonly toMany: boolean;
+  /** Whether each related row belongs to this one alone, as in one-to-many and one-to-one. */
+  readonly exclusive: boolean;
+  /** Whether the foreign key, or the join table, is declared on this side. */
+  readonly owner: boolean;
+  /** Set where this table has the foreign key: the related entity's paths that it points at. */
+  readonly foreignKey: readonly string[] | undefined;
+  /** The related entity's property that leads back. */
+  readonly inverse: string | undefined;
+  /** Whether saving the owner inserts a new related entity, and updates a changed one. */
+  readonly cascade: { readonly insert: boolean; readonly update: boolean };
+  /** Set where saving inserts a new related entity, but then stores no link to it. */
+  readonly losesNewLinks?: boolean;
+  readonly orphans: OrphanRule;
+  /** Whether the application chose that rule, rather than the ORM. */
+  readonly declaresOrphans: boolean;
+  /** Whether a related row cannot exist without this link, because its foreign key cannot be null. */
+  readonly dependent: boolean;
+  related(): EntityModel;
+}
+
+/** What plans ask of a plug-in. */
+export type Describer = Pick<OrmPlugin, 'propertiesOf'>;
+
+/** A user's own plug-in says how to reach a property, and no more. */
+export function isModelled(property: OrmProperty | undefined): property is PropertyModel {
+  return property !== undefined && 'holder' in property;
+}
+
+export function modelOf(orm: Describer | undefined, type: Class | undefined): EntityModel | undefined {
+  const [first] = (type && orm?.propertiesOf(type)?.values()) ?? [];
+  return isModelled(first) ? first.holder : undefined;
+}
+
+/** The properties along a dotted path, for as long as the model knows them. */
+export function propertiesAlong(model: EntityModel, names: readonly string[]): PropertyModel[] {
+  const property = model.properties.get(names[0]);
+  if (property === undefined) return [];
+  return property.kind === 'column'
+    ? [property]
+    : [property, ...propertiesAlong(property.related(), names.slice(1))];
+}
+
+export function propertyAt(model: EntityModel, path: string): PropertyModel | undefined {
+  const names = path.split('.');
+  return propertiesAlong(model, names).at(names.length - 1);
+}
+
+/** Whether the values at these paths identify one row. */
+export function identifiesRow(model: EntityModel, paths: readonly string[]): boolean {
+  return model.uniqueKeys.some((key) => key.every((path) => paths.includes(path)));
+}

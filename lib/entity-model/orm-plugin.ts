@@ -1,0 +1,64 @@
+import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
+import type { Class } from '../reflection/classes.js';
+
+/** What an ORM tells the library. `typeOrm()` and `mikroOrm()` each return one. */
+export interface OrmPlugin {
+  /** Serves the parents and references that name no retriever of their own. */
+  readonly retriever: EntityRetriever;
+  /** The persistent properties of a class, or undefined for a class that the ORM does not manage. */
+  propertiesOf(entityClass: Class): ReadonlyMap<string, OrmProperty> | undefined;
+}
+
+/** The last argument of every plug-in. */
+export interface OrmPluginOptions<Transaction> {
+  /** Gives the ORM's handle of the transaction that the caller is in, if any. References are then fetched in it. */
+  readonly currentTransaction?: () => Transaction | null | undefined;
+}
+
+/** How an ORM keeps one property. Whatever is left out works as on an ordinary object. */
+export interface OrmProperty {
+  readonly kind: 'column' | 'embedded' | 'relation';
+  /** The class of the related or embedded objects. */
+  readonly target?: Class;
+  /** The value without its wrapper: a promise if it loads lazily, undefined if it was not loaded. */
+  get?(owner: object): unknown;
+  set?(owner: object, value: unknown): void;
+  /** Gives a property of the related entity that is known without loading it, or undefined. */
+  peek?(owner: object, name: string): unknown;
+  /** False when the owner is stored and this property was not fetched. Only a promise from `get` then allows a write. */
+  isLoaded?(owner: object): boolean;
+  /** Makes `items` the content of the ORM's own collection. */
+  replaceItems?(owner: object, items: readonly unknown[]): void;
+  /** Called before `set` or `replaceItems`, with the entities about to be linked. Returns the undo step. */
+  remember?(owner: object, incoming: readonly unknown[]): () => void;
+}
+
+/** Adds a step to what a failed write undoes. */
+export type OnRollback = (undo: () => void) => void;
+
+/** An `OrmProperty` with the further hooks that the library's own descriptions use. */
+export interface PropertyAccess extends OrmProperty {
+  /** Called before a write reads the property of an owner that already existed. */
+  beforeEdit?(owner: object, onRollback: OnRollback): void;
+  /** May refuse a value, or bring other properties in line with it. Gives the value to assign. */
+  beforeSet?(owner: object, value: unknown, onRollback: OnRollback): unknown;
+  /** The same, for the next content of a collection. */
+  beforeItems?(owner: object, items: readonly unknown[], onRollback: OnRollback): void;
+  /** Called after a change inside the property's value, which the ORM cannot see. */
+  afterEdit?(owner: object, value: unknown): void;
+  /** Whether a relation reads as null only because the row that it links to is soft-deleted or filtered out. */
+  hidesLink?(owner: object): boolean;
+  /** Set where the class does not declare the property, so that the name may be a mistake. */
+  readonly undeclared?: boolean;
+  /** Set where the model's own `save` stores nothing of what a write puts into the related objects, or of the link. */
+  readonly skippedBySave?: 'content' | 'link';
+}
+
+/** The key of the hook through which a retriever learns which properties a binding's keys are values of. */
+export const BY_PROPERTY = Symbol.for('nestjs-geda.byProperty');
+
+/** A retriever that can fetch by more than the primary key. */
+export interface PropertyRetriever {
+  /** The retriever for some dotted paths. The same paths must give the same one, so that keys are fetched together. */
+  [BY_PROPERTY]?(entityClass: Class | undefined, paths: readonly string[]): EntityRetriever;
+}

@@ -1,0 +1,97 @@
+import { type Platform, ReferenceKind, ScalarReference } from '@mikro-orm/core';
+import type { ColumnModel, ColumnType, EntityModel, PropertyModel } from '../../entity-model/entity-model.js';
+import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
+import type { Fields } from '../../reflection/classes.js';
+import { domainOf } from '../sql-types.js';
+import { withValueRules } from '../value-rules.js';
+import { isEntity, stateOf, wasLeftOut } from './entity-state.js';
+import { setTwins } from './foreign-key-twins.js';
+import { LinkSnapshot } from './link-snapshot.js';
+import { isToOne, type Prop, targetOf } from './metadata.js';
+
+/** What every property's description starts from. */
+export type Base = Pick<
+  PropertyModel,
+  'name' | 'holder' | 'hasInitialValue' | 'nullable' | 'inserts' | 'updates'
+>;
+
+export function describeColumn(
+  prop: Prop,
+  twins: readonly Prop[],
+  platform: Platform,
+  base: Base,
+  related: () => EntityModel,
+): ColumnModel {
+  const { customType, name } = prop;
+  const declared = {
+    sql: prop.columnTypes?.[0] ?? '',
+    as: typeOf(prop),
+    length: prop.length,
+    precision: prop.precision,
+    scale: prop.scale,
+    unsigned: prop.unsigned,
+    members: prop.enum ? prop.items : undefined,
+  };
+  const computed = prop.formula !== undefined || prop.generated !== undefined;
+  // A scalar with `persist: false` is a getter or is filled by the application, unless a formula computes it.
+  const transient =
+    prop.kind === ReferenceKind.SCALAR && prop.persist === false && !computed && twins.length === 0;
+  const column: ColumnModel = {
+    ...base,
+    ...domainOf(declared, base.holder.orm.dialect),
+    kind: 'column',
+    transient,
+    eager: prop.lazy !== true && !transient,
+    isArray: prop.array === true || /^ArrayType$|\[\]$/.test(customType?.constructor.name ?? declared.sql),
+    hasDefault: (prop.default ?? prop.defaultRaw ?? prop.onCreate) !== undefined,
+    generated:
+      computed || Boolean(prop.autoincrement || prop.version || prop.onUpdate || prop.serializedPrimaryKey),
+    toDatabase: customType && ((value): unknown => customType.convertToDatabaseValue(value, platform)),
+    foreignKeyOf: twins.find(isToOne)?.name,
+    // A write into a JSON column that was not loaded would replace the rest of its content.
+    isLoaded: (owner: Fields) => owner[name] !== undefined || transient || !wasLeftOut(owner, prop),
+    ...(twins.length > 0 && {
+      beforeSet: (owner: Fields, value, onRollback) => (setTwins(owner, twins, value, onRollback), value),
+    }),
+    ...(prop.kind === ReferenceKind.SCALAR
+      ? prop.ref && wrappedScalar(prop)
+      : { ...bareKey(prop), keyOf: related }),
+  };
+  return withValueRules(column, prop.runtimeType !== 'string');
+}
+
+function typeOf({ type, runtimeType, customType }: Prop): ColumnType | undefined {
+  const names = `${String(type)} ${customType?.constructor.name}`;
+  if (/\buuid(type)?\b/i.test(names)) return 'uuid';
+  if (/\bjson(type)?\b/i.test(names)) return 'json';
+  return runtimeType === 'boolean' ? 'boolean' : undefined;
+}
+
+/** A relation with `mapToPk` holds the key in place of the entity. */
+function bareKey(prop: Prop): Omit<PropertyAccess, 'kind'> {
+  return {
+    target: targetOf(prop),
+    set(owner: Fields, value) {
+      owner[prop.name] = isEntity(value) ? stateOf(value).getPrimaryKey() : value;
+    },
+  };
+}
+
+/** A scalar with `ref: true`, usually a lazy one. */
+function wrappedScalar(prop: Prop): Omit<PropertyAccess, 'kind'> {
+  const { name } = prop;
+  const get = (owner: Fields): unknown => {
+    const held = owner[name];
+    return held instanceof ScalarReference ? (held as ScalarReference<unknown>).unwrap() : held;
+  };
+  return {
+    get,
+    set(owner: Fields, value) {
+      const reference = new ScalarReference(value, true);
+      reference.bind(owner, name);
+      owner[name] = reference;
+    },
+    isLoaded: (owner: Fields) => get(owner) !== undefined || !wasLeftOut(owner, prop),
+    remember: (owner) => new LinkSnapshot([owner]).slot(owner, name).restore,
+  };
+}

@@ -1,0 +1,86 @@
+import type { Dice } from '../properties/dice.js';
+import { isShown, keyCells, keyOf, linkedRow, membersOf, randomValue } from './rows.js';
+import { KEYS } from './schema.js';
+
+const MISSING = 9;
+
+/** A PATCH for the first book: mostly sound, now and then with a key or a null that cannot be stored. */
+export function randomBody(root, rows, dice: Dice) {
+  let serial = 10;
+  /** The model finds a new row by its title. */
+  const newTitle = () => `new ${serial++}`;
+  const anyRow = (table) => (dice.oneIn(20) ? keyCells(table, MISSING) : dice.pick(...rows[table.name]));
+  const likelyRow = (table) =>
+    dice.oneIn(5) ? anyRow(table) : dice.pick(...rows[table.name].filter(isShown));
+  const keyFieldsOf = (table, row) =>
+    Object.fromEntries(KEYS[table.key].map(({ name }) => [name, row[name]]));
+
+  function toOne(field, row) {
+    const { kind, relation, dto } = field;
+    const { target, nullable } = relation;
+    if (dice.oneIn(nullable ? 5 : 30)) return null;
+    const linked = row && linkedRow(rows, row, relation);
+    const named = linked && dice.oneIn(3) ? linked : likelyRow(target);
+    if (kind === 'reference' || kind === 'foreignKey') return keyOf(target, named);
+    if (kind === 'parent') return { ...keyFieldsOf(target, named), title: 'ignored' };
+    if (kind === 'path') return newTitle();
+    const current = linked && isShown(linked) ? linked : undefined;
+    return objectFor(dto, current, dice.oneIn(10) ? dice.pick(...rows[target.name]) : current);
+  }
+
+  function list({ kind, relation, dto }, table, row) {
+    const { target } = relation;
+    if (dice.oneIn(16)) return null;
+    const members = row ? membersOf(rows, table, row, relation) : [];
+    const kept = dice.oneIn(2) ? members : dice.some(members);
+    const stranger = dice.oneIn(kind === 'ids' ? 2 : 6)
+      ? kind === 'ids'
+        ? likelyRow(target)
+        : dice.pick(...rows[target.name])
+      : undefined;
+    const strangers = stranger && !members.includes(stranger) ? [stranger] : [];
+    if (kind === 'ids') return [...kept, ...strangers].map((it) => keyOf(target, it));
+    return [
+      ...kept.map((member) => objectFor(dto, member, member)),
+      ...strangers.map((other) => objectFor(dto, undefined, other)),
+      ...(dice.oneIn(2) ? [objectFor(dto, undefined, undefined)] : []),
+    ];
+  }
+
+  function valueFor(field, table, row) {
+    const orNull = (value) => (dice.oneIn(5) ? null : value);
+    switch (field.kind) {
+      case 'column':
+        if (field.name === 'title') return row && dice.oneIn(40) ? null : newTitle();
+        return row && dice.oneIn(3) ? row[field.name] : orNull(randomValue(field.column.type, dice));
+      case 'jsonPath':
+        return orNull(dice.below(3));
+      case 'city':
+        return orNull('Bergen');
+      case 'address':
+        return orNull({ city: orNull('Bergen') });
+      case 'shown':
+        return 'ignored';
+      case 'ids':
+      case 'list':
+        return list(field, table, row);
+      default:
+        return toOne(field, row);
+    }
+  }
+
+  /** `row` is the stored row that the object stands for, and `named` the one whose key it carries. */
+  function objectFor({ table, fields }, row, named) {
+    const keyed = fields.find(({ kind }) => kind === 'key');
+    const ownKey = keyed && !keyed.readOnly && table.key !== 'serial' ? keyCells(table, serial++) : undefined;
+    const body = keyed && (named ?? ownKey) ? keyFieldsOf(table, named ?? ownKey) : {};
+    for (const field of fields.filter(({ kind }) => kind !== 'key')) {
+      const needed = !row && (field.name === 'title' || field.relation?.nullable === false);
+      if (needed || dice.oneIn(2)) body[field.name] = valueFor(field, table, row);
+    }
+    return body;
+  }
+
+  const [book, other] = rows[root.table.name];
+  return dice.oneIn(12) ? {} : objectFor(root, book, dice.oneIn(20) ? other : book);
+}

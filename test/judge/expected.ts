@@ -1,0 +1,198 @@
+import { isDeepStrictEqual } from 'node:util';
+import { json } from '../support/helpers.js';
+import { isShown, keyOf, linkedRow, linkTo, membersOf, pointsAt } from './rows.js';
+import { diesWithParent, KEYS, slugOf, toOnesOf } from './schema.js';
+import { joinSidesOf } from './tables.js';
+
+// What a PATCH means, worked out on plain rows. This file knows neither the library nor an ORM.
+
+/** No rows would be right, so the write has to be refused. */
+class Impossible extends Error {}
+
+/**
+ * Gives the `rows` after a write, or the reason why it is `impossible`. `refusable` is set where a refusal is as
+ * good. `edited` has the rows whose columns were written, and `touched` those whose lists or links were.
+ * `generatedId(table, title)` gives the key that the database chose for a new row.
+ */
+export function expectedRows(mapping, before, body, generatedId) {
+  const rows = json(before);
+  const outcome: any = { rows, edited: new Set(), touched: new Set(), created: new Set() };
+  const [released, unknown, removals] = [new Set(), new Set(), []];
+  const byKey = (table, key) => rows[table.name].find((row) => isDeepStrictEqual(keyOf(table, row), key));
+  const sentKey = (table, object) => (KEYS[table.key][0].name in object ? keyOf(table, object) : undefined);
+  const refuse = (reason) => {
+    throw new Impossible(reason);
+  };
+
+  function set(row, cells, changed = outcome.edited) {
+    for (const [name, value] of Object.entries(cells)) {
+      if (!isDeepStrictEqual(row[name], value)) changed.add(row);
+      row[name] = value;
+    }
+  }
+
+  function fetch(table, key) {
+    const row = byKey(table, key);
+    return row && isShown(row) ? row : refuse('a key names no row');
+  }
+
+  function create(table, title, keyCells, link = {}) {
+    const row = Object.fromEntries(Object.keys(before[table.name][0]).map((name) => [name, null]));
+    for (const { name, type, initial } of table.columns)
+      if (initial !== undefined) row[name] = type === 'decimal' ? Number(initial) : json(initial);
+    if (table.address?.initial) row.address_zip = table.address.initial;
+    Object.assign(row, table.version && { version: 1 }, link, keyCells);
+    if (table.key === 'serial') row.id ??= generatedId(table, title);
+    if (KEYS[table.key].some(({ name }) => row[name] === null)) refuse('a new row has no key');
+    const rivals =
+      table.key === 'inParent'
+        ? rows[table.name].filter(
+            (it) => it.parent_id === row.parent_id && it.parent_code === row.parent_code,
+          )
+        : rows[table.name];
+    if (rivals.some((it) => isDeepStrictEqual(keyOf(table, it), keyOf(table, row)))) refuse('a key is taken');
+    rows[table.name].push(row);
+    outcome.created.add(row);
+    return row;
+  }
+
+  function createFrom(dto, object, link?) {
+    const keys = dto.fields.filter(
+      ({ kind, name, readOnly }) => kind === 'key' && !readOnly && name in object,
+    );
+    const cells = Object.fromEntries(keys.map(({ name }) => [name, object[name]]));
+    return write(dto, create(dto.table, object.title, cells, link), object);
+  }
+
+  function toOne({ kind, relation, dto }, row, value) {
+    const { target } = relation;
+    const linked = linkedRow(rows, row, relation);
+    const current = linked && isShown(linked) ? linked : undefined;
+    const link = (other) => set(row, linkTo(relation, other));
+    if (kind === 'path') {
+      if (current) return set(current, { title: value });
+      return value === null ? undefined : link(Object.assign(create(target, value, {}), { title: value }));
+    }
+    if (value === null) return link(undefined);
+    if (kind === 'foreignKey') return link(byKey(target, value) ?? refuse('a foreign key names no row'));
+    if (kind !== 'nested') {
+      const key = kind === 'parent' ? keyOf(target, value) : value;
+      return linked && isDeepStrictEqual(keyOf(target, linked), key) ? undefined : link(fetch(target, key));
+    }
+    const key = sentKey(target, value);
+    const writesKey = dto.fields.some((field) => field.kind === 'key' && !field.readOnly);
+    if (key !== undefined && (current ? !isDeepStrictEqual(keyOf(target, current), key) : !writesKey))
+      refuse('a nested object names another row');
+    return current ? write(dto, current, value) : link(createFrom(dto, value));
+  }
+
+  function join(table, row, relation, member, linked) {
+    const [own, other] = joinSidesOf(table, relation);
+    rows[relation.table] = rows[relation.table].filter(
+      (it) => !pointsAt(it, own, row) || !pointsAt(it, other, member),
+    );
+    if (linked) rows[relation.table].push({ ...linkTo(own, row), ...linkTo(other, member) });
+  }
+
+  function list(field, table, row, sent) {
+    const { kind, relation, dto } = field;
+    const { target } = relation;
+    const members = outcome.created.has(row)
+      ? []
+      : membersOf(before, table, row, relation).map(
+          (it) => rows[target.name][before[target.name].indexOf(it)],
+        );
+    const link = relation.kind === 'many' ? linkTo(target.parent, row) : {};
+    const next = sent.map((item) => {
+      const key = kind === 'ids' ? item : sentKey(target, item);
+      const member = members.find((it) => isDeepStrictEqual(keyOf(target, it), key));
+      if (kind === 'ids') return member ?? fetch(target, key);
+      if (member) return write(dto, member, item);
+      if (key !== undefined && field.onUnknownKey) refuse('a key is not in the list');
+      if (key !== undefined && target.key !== 'inParent') unknown.add(byKey(target, key));
+      return createFrom(dto, item, link);
+    });
+    for (const member of next.filter((it) => !members.includes(it))) {
+      outcome.touched.add(row);
+      if (relation.kind === 'links') join(table, row, relation, member, true);
+      else set(member, link, outcome.touched);
+    }
+    for (const member of field.removeMissing === false ? [] : members.filter((it) => !next.includes(it))) {
+      outcome.touched.add(row);
+      if (relation.kind === 'links') join(table, row, relation, member, false);
+      else removals.push({ field, row, member });
+    }
+  }
+
+  function write({ table, fields }, row, object) {
+    for (const field of fields.filter(({ name, readOnly }) => name in object && !readOnly)) {
+      const value = object[field.name];
+      // A column that is never read need not be loaded, and is then written whatever it held.
+      if (field.writeOnly) outcome.touched.add(row);
+      if (field.kind === 'key') {
+        if (row[field.name] !== value) refuse('a key is changed');
+      } else if (field.kind === 'column') set(row, { [field.name]: json(value) });
+      else if (field.kind === 'jsonPath')
+        set(row, { data: row.data || value !== null ? { ...row.data, x: value } : null });
+      else if (field.kind === 'city') set(row, { address_city: value });
+      else if (field.kind === 'address')
+        set(row, value ? { address_city: value.city } : { address_city: null, address_zip: null });
+      else if (field.kind === 'ids' || field.kind === 'list') list(field, table, row, value ?? []);
+      else toOne(field, row, value);
+    }
+    return row;
+  }
+
+  const childrenOf = (table, row) =>
+    table.relations
+      .filter(({ kind }) => kind === 'many')
+      .flatMap(({ target }) =>
+        rows[target.name].filter((it) => pointsAt(it, target.parent, row)).map((it) => [target, it]),
+      );
+
+  function destroy(table, row) {
+    for (const [child, member] of childrenOf(table, row)) {
+      if (diesWithParent(child)) destroy(child, member);
+      else set(member, linkTo(child.parent, undefined), outcome.touched);
+    }
+    rows[table.name] = rows[table.name].filter((it) => it !== row);
+  }
+
+  /** Removals come last, since a row that one list of ids gives up may be in another by now. */
+  function remove({ field, row, member }) {
+    const { target, orphans } = field.relation;
+    if (!pointsAt(member, target.parent, row)) return void (outcome.refusable = 'a row moves');
+    for (const it of [member, ...childrenOf(target, member).map(([, child]) => child)]) released.add(it);
+    const unlinks = target.parent.nullable && (orphans === 'default' || orphans === 'keep');
+    if (unlinks) return set(member, linkTo(target.parent, undefined), outcome.touched);
+    if (field.kind === 'ids') refuse('a list of ids would delete a row');
+    if (orphans === 'soft') return set(member, { deleted_at: true }, outcome.touched);
+    if (orphans === 'default') outcome.refusable = 'nothing says that an orphan is deleted';
+    destroy(target, member);
+  }
+
+  function checkConstraints(table) {
+    for (const row of rows[table.name]) {
+      if (row.title === null) refuse('a title is null');
+      if (table.listener) row.slug = slugOf(row);
+      for (const relation of toOnesOf(table)) {
+        const linked = linkedRow(rows, row, relation);
+        if (!linked && !relation.nullable) refuse('a required link is missing');
+        const sharing = rows[table.name].filter((it) => linked && pointsAt(it, relation, linked));
+        if (relation.exclusive && sharing.length > 1) refuse('a one-to-one row is shared');
+      }
+    }
+  }
+
+  try {
+    write(mapping.dto, rows[mapping.dto.table.name][0], body);
+    removals.forEach(remove);
+    if ([...unknown].some((row) => released.has(row) && isShown(row)))
+      refuse('a row would be deleted and made anew');
+    mapping.tables.forEach(checkConstraints);
+    return outcome;
+  } catch (error) {
+    if (error instanceof Impossible) return { impossible: error.message };
+    throw error;
+  }
+}

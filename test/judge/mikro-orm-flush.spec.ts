@@ -1,0 +1,38 @@
+import { RequestContext } from '@mikro-orm/core';
+import { DtoSupport } from 'nestjs-geda/core';
+import { findOptionsFor, mikroOrm } from 'nestjs-geda/mikro-orm';
+import { createDatabase } from '../orm/mikro-orm-database.js';
+import { itIsJudgedByTheRows } from './judge.js';
+import { MIKRO_ORM_CAN, mikroOrmEntities } from './mikro-orm-entities.js';
+
+itIsJudgedByTheRows("the manual's PATCH on MikroORM is stored right, refused or warned of", {
+  can: MIKRO_ORM_CAN,
+  async open(schema) {
+    const { entities, schemas, subscribers } = mikroOrmEntities(schema);
+    const database = createDatabase(schemas, {
+      synchronize: false,
+      subscribers,
+      forceEntityConstructor: !schema.constructsOnLoad,
+      loadStrategy: ['joined', 'select-in', 'balanced'][schema.variant],
+    });
+    await database.open();
+    const { em } = database.orm;
+    const dtos = new DtoSupport({
+      orm: mikroOrm(em),
+      synthesizer: schema.variant === 0 ? 'interpreted' : 'compiled',
+    });
+
+    const patch = (dtoClass, key, body) =>
+      RequestContext.create(em, async () => {
+        const books = em.getRepository(entities[schema.root.name]);
+        const book = await books.findOneOrFail(key, findOptionsFor(dtoClass, books));
+        try {
+          await dtos.assembleEntityAsync(body, book, { dtoClass });
+        } finally {
+          // After a failed write too, since the request may go on to flush other work.
+          await em.flush();
+        }
+      });
+    return { ...database, entities, patch, warningsFor: (dto) => dtos.verify(dto) };
+  },
+});
