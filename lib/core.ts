@@ -28,6 +28,7 @@ export {
 export { Dto } from './decorators/dto.decorator.js';
 export type {
   DtoCollectionContext,
+  DtoEntityContext,
   DtoEntityContextAppender,
   DtoFieldContext,
   DtoMapContext,
@@ -37,7 +38,7 @@ export type {
   DtoVirtualFieldContext,
 } from './dsl/binding-contexts.js';
 export { Registries } from './dsl/registries.js';
-export type { DtoContext, DtoEntityContext, Registry } from './dsl/registry.interfaces.js';
+export type { DtoContext, Registry } from './dsl/registry.interfaces.js';
 export { GedaError, MappingError, TransferError, type TransferErrorCode } from './errors/geda.error.js';
 export type {
   DtoCollectionOptions,
@@ -49,8 +50,8 @@ export type {
   DtoReferenceOptions,
   DtoVirtualFieldOptions,
 } from './mapping/options.js';
-export type { Change } from './pipes/changes.js';
-export type { Limits } from './pipes/run.js';
+export type { Change } from './engine/runtime/changes.js';
+export type { Limits } from './engine/runtime/call.js';
 export type { Class } from './reflection/classes.js';
 export { DtoSupport, type DtoSupportAware } from './support/dto-support.js';
 export type { DtoEvent, DtoEventListener } from './support/events.js';

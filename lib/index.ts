@@ -62,16 +62,16 @@ export {
   type ValueConverter,
   type VerifyOptions,
 } from './core.js';
-export { GedaAdapter } from './nest/geda-adapter.decorator.js';
-export { GedaModule } from './nest/geda.module.js';
+export { GedaAdapter } from './nest/module/geda-adapter.decorator.js';
+export { GedaModule } from './nest/module/geda.module.js';
 export {
   AdaptersRegistrar,
   type GedaFeatureOptions,
   type GedaModuleAsyncOptions,
   type GedaModuleOptions,
   type GedaOptionsFactory,
-} from './nest/geda.options.js';
+} from './nest/module/geda.options.js';
 export { BEAN_FACTORY, getRegistryToken, InjectBeanFactory, InjectRegistry } from './nest/tokens.js';
-export { TransferInterceptor } from './nest/transfer.interceptor.js';
-export { Transferable } from './nest/transferable.decorator.js';
-export { Direction, type TransferableOptions } from './nest/transferable.options.js';
+export { TransferInterceptor } from './nest/transferable/transfer.interceptor.js';
+export { Transferable } from './nest/transferable/transferable.decorator.js';
+export { Direction, type TransferableOptions } from './nest/transferable/transferable.options.js';

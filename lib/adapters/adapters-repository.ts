@@ -1,4 +1,4 @@
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { describe, isMap, isObject } from '../reflection/values.js';
 
 /** Adapters by key, in any of the forms that a call accepts. */
@@ -13,7 +13,7 @@ export class AdaptersRepository {
   /** Refuses a key that another adapter holds. */
   registerAdapter(key: string, adapter: object): void {
     if ((this.adapters.get(key) ?? adapter) !== adapter) {
-      throw misuse.keyTaken(
+      throw usageErrors.keyTaken(
         'adapter',
         key,
         'Choose another key, or replace it with registerAdapterForced().',
@@ -25,7 +25,7 @@ export class AdaptersRepository {
   /** Replaces whatever holds the key. */
   registerAdapterForced(key: string, adapter: object): void {
     if (!isObject(adapter) && typeof adapter !== 'function') {
-      throw misuse.badRegistration('adapter', key, describe(adapter));
+      throw usageErrors.badRegistration('adapter', key, describe(adapter));
     }
     this.adapters.set(key, adapter);
     this.cacheRevision++;

@@ -1,5 +1,5 @@
 import { MappingError } from '../errors/geda.error.js';
-import { mistakes } from '../errors/mistakes.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import { type Class, classOf, instantiate, localClass } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
 import type { BeanFactory } from './adapter.interfaces.js';
@@ -71,7 +71,7 @@ export class Bean {
 
   private unknownKey(): MappingError {
     return new MappingError(
-      `${this.where}: ${mistakes.missingBean(this.key as string, beanKeysOf(this.factory))}`,
+      `${this.where}: ${mappingMessages.missingBean(this.key as string, beanKeysOf(this.factory))}`,
     );
   }
 }

@@ -1,4 +1,4 @@
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { type Class, inherits, instantiate, isClass } from '../reflection/classes.js';
 import { describe } from '../reflection/values.js';
 import type { BeanFactory, ExtensibleBeanFactory } from './adapter.interfaces.js';
@@ -39,10 +39,10 @@ export class DefaultBeanFactory implements ExtensibleBeanFactory {
   }
 
   registerEntity(key: string, entityClass: Class, representative?: Class): void {
-    if (!isClass(entityClass)) throw misuse.badRegistration('bean', key, describe(entityClass));
+    if (!isClass(entityClass)) throw usageErrors.badRegistration('bean', key, describe(entityClass));
     const known = this.beans.get(key);
     if (known !== undefined && known.type !== entityClass)
-      throw misuse.keyTaken('bean', key, 'Choose another key.');
+      throw usageErrors.keyTaken('bean', key, 'Choose another key.');
     this.beans.set(key, {
       type: entityClass,
       representative: representative ?? known?.representative ?? entityClass,
@@ -74,7 +74,7 @@ export function beanKeysOf(factory: BeanFactory | undefined): Iterable<string> {
 }
 
 export function extensible(factory: BeanFactory | undefined, purpose: string): ExtensibleBeanFactory {
-  if (factory === undefined || !('registerDto' in factory)) throw misuse.notExtensible(purpose);
+  if (factory === undefined || !('registerDto' in factory)) throw usageErrors.notExtensible(purpose);
   return factory as ExtensibleBeanFactory;
 }
 

@@ -79,10 +79,11 @@ export function forDayColumn(row: TypeConverter): TypeConverter {
 }
 
 /** Whether a built-in conversion reads two of the entity's values alike, as it does `'1.10'` and `'1.1'`. */
-export function readsAlike({ converter }: TypeConverter, stored: unknown, next: unknown): boolean {
+export function readsAlike(row: TypeConverter | undefined, stored: unknown, next: unknown): boolean {
   if (stored == null || next == null || (typeof stored !== 'string' && typeof next !== 'string'))
     return false;
-  const { convertToDto } = converter as { convertToDto: Convert };
+  if (row === undefined || !isBuiltIn(row)) return false;
+  const { convertToDto } = row.converter as { convertToDto: Convert };
   try {
     return stored === next || sameValue(convertToDto(stored), convertToDto(next));
   } catch {

@@ -5,8 +5,8 @@ import {
   listAdapters,
 } from '../adapters/adapters-repository.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
-import { mistakes } from '../errors/mistakes.js';
-import { DEFAULT_RETRIEVER } from '../plan/build-step.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
+import { DEFAULT_RETRIEVER } from '../plan/build-field.js';
 import type { AdapterUse } from '../plan/plan.js';
 import { mistakeAt } from '../plan/problems.js';
 import { type Class, instantiate, isClass, nameOf } from '../reflection/classes.js';
@@ -33,7 +33,7 @@ export class AdapterFinder {
       (role === 'retriever' && ref === DEFAULT_RETRIEVER ? this.orm?.retriever : undefined);
     if (found !== undefined) return this.instance(found, where);
     const known = [...listAdapters(own), ...listAdapters(this.repository)].map(([key]) => key);
-    throw mistakeAt(where, mistakes.missingAdapter(role, ref, known));
+    throw mistakeAt(where, mappingMessages.missingAdapter(role, ref, known));
   }
 
   /** A class is built once. */
@@ -49,7 +49,7 @@ export class AdapterFinder {
   private build(type: Class, where: string): object {
     let instance = this.instances.get(type) ?? this.provide(type);
     if (instance === undefined && type.length > 0)
-      throw mistakeAt(where, mistakes.adapterNeedsArguments(nameOf(type)));
+      throw mistakeAt(where, mappingMessages.adapterNeedsArguments(nameOf(type)));
     this.instances.set(type, (instance ??= instantiate(type)));
     return instance;
   }

@@ -1,7 +1,7 @@
 import type { Registry } from '../dsl/registry.interfaces.js';
-import { misuse } from '../errors/misuse.js';
+import type { Limits } from '../engine/runtime/call.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { type MappingStore, storeOf } from '../mapping/mapping-store.js';
-import type { Limits } from '../pipes/run.js';
 import { WeakTable } from '../reflection/caches.js';
 import { type Class, isClass } from '../reflection/classes.js';
 import { describe } from '../reflection/values.js';
@@ -30,7 +30,7 @@ const composites = new WeakTable<BaseAssembler>();
 export class DtoAssembler {
   private constructor() {}
 
-  /** The cached assembler for a pair. Without `entityClass`, the DTO's own entity is used. */
+  /** The cached assembler for two classes. Without `entityClass`, the DTO's own entity is used. */
   static newAssembler<Dto extends object, Entity extends object = object>(
     dtoClass: Class<Dto>,
     entityClass?: Class<Entity> | null,
@@ -71,7 +71,7 @@ function prepare(
   registry?: Registry | null,
 ): MappingStore | undefined {
   for (const type of [dtoClass, ...entityClasses] as unknown[])
-    if (!isClass(type)) throw misuse.notAClass(describe(type));
+    if (!isClass(type)) throw usageErrors.notAClass(describe(type));
   return registry ? storeOf(registry) : undefined;
 }
 

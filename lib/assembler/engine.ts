@@ -1,13 +1,13 @@
 import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Revised } from '../adapters/revision.js';
-import { canGenerateCode } from '../compiler/code.js';
+import { canGenerateCode } from '../engine/compiler/code.js';
+import type { Limits } from '../engine/runtime/call.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
-import type { Limits } from '../pipes/run.js';
 import { WeakTable } from '../reflection/caches.js';
 import type { AdapterFinder } from './adapter-finder.js';
-import { Workshop, type WorkshopSettings } from './workshop.js';
+import { MapperCache, type MapperCacheSettings } from './mapper-cache.js';
 
 /** `'compiled'` generates code, and falls back to `'interpreted'` where the runtime forbids that. */
 export type Synthesizer = 'compiled' | 'interpreted';
@@ -22,47 +22,44 @@ export interface EngineOptions {
 const DEFAULT_LIMITS: Limits = { maxDepth: 500, maxItems: 1_000_000, maxComparisons: 50_000_000 };
 const SYNTHESIZERS = ['compiled', 'interpreted'];
 
-/** The workshops for one registry and bean factory. They are dropped when either changes. */
-export class Workshops {
+/** The mappers for one registry and bean factory. They are dropped when either changes. */
+export class MapperCaches {
   private revision = -1;
-  private variants: (Workshop | undefined)[] = [];
+  private variants: (MapperCache | undefined)[] = [];
 
-  constructor(private readonly settings: Omit<WorkshopSettings, 'tracksAll'>) {}
+  constructor(private readonly settings: Omit<MapperCacheSettings, 'tracksAll'>) {}
 
-  /** Only the pipes record changes, so a call that asks for them is interpreted. */
-  get(tracksAll: boolean, recordsChanges: boolean): Workshop {
+  get(tracksAll: boolean): MapperCache {
     const { store, beanFactory, orm } = this.settings;
     const revision =
       (store?.revision ?? 0) +
       ((beanFactory as Revised).cacheRevision ?? 0) +
       ((orm as Revised | undefined)?.cacheRevision ?? 0);
-    const variant = (tracksAll ? 1 : 0) + (recordsChanges ? 2 : 0);
     return (
-      (revision === this.revision ? this.variants[variant] : undefined) ??
-      this.create(revision, variant, tracksAll, recordsChanges)
+      (revision === this.revision ? this.variants[tracksAll ? 1 : 0] : undefined) ??
+      this.create(revision, tracksAll)
     );
   }
 
-  private create(revision: number, variant: number, tracksAll: boolean, recordsChanges: boolean): Workshop {
+  private create(revision: number, tracksAll: boolean): MapperCache {
     if (revision !== this.revision) [this.revision, this.variants] = [revision, []];
-    const compiles = this.settings.compiles && !recordsChanges;
-    return (this.variants[variant] = new Workshop({ ...this.settings, tracksAll, compiles }));
+    return (this.variants[tracksAll ? 1 : 0] = new MapperCache({ ...this.settings, tracksAll }));
   }
 }
 
 /** The caches behind one `DtoSupport` or assembler. Engines share nothing. */
 export class Engine {
   /** With `report` set, each plan is checked when it is first used. */
-  readonly doubts: WorkshopSettings['doubts'] = {};
-  private readonly settings: Omit<WorkshopSettings, 'tracksAll' | 'store' | 'beanFactory'>;
-  private readonly table = new WeakTable<Workshops>();
+  readonly doubts: MapperCacheSettings['doubts'] = {};
+  private readonly settings: Omit<MapperCacheSettings, 'tracksAll' | 'store' | 'beanFactory'>;
+  private readonly table = new WeakTable<MapperCaches>();
 
   constructor(
     readonly adapters: AdapterFinder,
     { limits, synthesizer = 'compiled', orm, typeConverters = [] }: EngineOptions,
   ) {
     if (!SYNTHESIZERS.includes(synthesizer))
-      throw misuse.unknownName('synthesizer', synthesizer, SYNTHESIZERS);
+      throw usageErrors.unknownName('synthesizer', synthesizer, SYNTHESIZERS);
     const compiles = synthesizer === 'compiled' && canGenerateCode();
     this.settings = {
       adapters,
@@ -74,10 +71,10 @@ export class Engine {
     };
   }
 
-  workshops(store: MappingStore | undefined, beanFactory: BeanFactory): Workshops {
+  caches(store: MappingStore | undefined, beanFactory: BeanFactory): MapperCaches {
     return this.table.getOrCreate(
       [store, beanFactory],
-      () => new Workshops({ ...this.settings, store, beanFactory }),
+      () => new MapperCaches({ ...this.settings, store, beanFactory }),
     );
   }
 }
@@ -86,8 +83,8 @@ function withDefaults(limits: Partial<Limits> = {}): Limits {
   const given = Object.entries<unknown>(limits).filter(([, value]) => value !== undefined);
   for (const [name, value] of given) {
     if (!Object.hasOwn(DEFAULT_LIMITS, name))
-      throw misuse.unknownName('limit', name, Object.keys(DEFAULT_LIMITS));
-    if (typeof value !== 'number' || !(value >= 0)) throw misuse.badLimit(name);
+      throw usageErrors.unknownName('limit', name, Object.keys(DEFAULT_LIMITS));
+    if (typeof value !== 'number' || !(value >= 0)) throw usageErrors.badLimit(name);
   }
   return { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
 }

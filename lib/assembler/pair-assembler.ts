@@ -1,19 +1,19 @@
-import { mistakes } from '../errors/mistakes.js';
+import type { Mapper } from '../engine/interpreter/mapper.js';
+import type { Call } from '../engine/runtime/call.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
-import type { Route } from '../pipes/route.js';
-import type { Run } from '../pipes/run.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, classOf, nameOf } from '../reflection/classes.js';
 import { isRecordLike } from '../reflection/values.js';
+import { writeAll } from './all-or-nothing.js';
 import { BaseAssembler, checkClass } from './base-assembler.js';
 import type { EngineOptions } from './engine.js';
-import { writeAll } from './transaction.js';
-import type { Workshop } from './workshop.js';
+import type { MapperCache } from './mapper-cache.js';
 
 /** The assembler for one DTO class and one entity class. */
 export class PairAssembler extends BaseAssembler {
-  private readonly routes = new WeakMap<Workshop, Route>();
+  private readonly mappers = new WeakMap<MapperCache, Mapper>();
 
   constructor(
     dtoClass: Class,
@@ -25,39 +25,39 @@ export class PairAssembler extends BaseAssembler {
   }
 
   check(): void {
-    const { link, expected } = this.route(this.workshop());
+    const { ref, expected } = this.mapper(this.cache());
     throwIfBlocked(expected.plan.problems, true);
-    if (link.entity === undefined) throw mistakeAt(nameOf(this.dtoClass), mistakes.noAutoBinding());
+    if (ref.entity === undefined) throw mistakeAt(nameOf(this.dtoClass), mappingMessages.noAutoBinding());
   }
 
-  protected read(dto: object | undefined, entity: unknown, workshop: Workshop, run: Run): unknown {
-    return this.routeFor(entity, workshop).read(entity, run, dto);
+  protected read(dto: object | undefined, entity: unknown, cache: MapperCache, call: Call): unknown {
+    return this.mapperFor(entity, cache).read(entity, call, dto);
   }
 
-  protected write(dto: unknown, entity: object, workshop: Workshop, run: Run): unknown {
-    return writeAll([{ route: this.routeFor(entity, workshop), source: dto, target: entity }], run, false);
+  protected write(dto: unknown, entity: object, cache: MapperCache, call: Call): unknown {
+    return writeAll([{ mapper: this.mapperFor(entity, cache), source: dto, target: entity }], call, false);
   }
 
-  protected create(dtos: readonly unknown[], workshop: Workshop, run: Run): unknown {
-    const route = this.route(workshop);
+  protected create(dtos: readonly unknown[], cache: MapperCache, call: Call): unknown {
+    const mapper = this.mapper(cache);
     return writeAll(
-      dtos.map((source) => ({ route, source, target: undefined })),
-      run,
+      dtos.map((source) => ({ mapper, source, target: undefined })),
+      call,
       true,
     );
   }
 
-  private route(workshop: Workshop): Route {
-    return getOrCreate(this.routes, workshop, () =>
-      workshop.newRoot({ dto: this.dtoClass, generic: this.entityClass }),
+  private mapper(cache: MapperCache): Mapper {
+    return getOrCreate(this.mappers, cache, () =>
+      cache.newRoot({ dto: this.dtoClass, generic: this.entityClass }),
     );
   }
 
-  private routeFor(entity: unknown, workshop: Workshop): Route {
-    const route = this.route(workshop);
-    const bean = route.link.entity;
+  private mapperFor(entity: unknown, cache: MapperCache): Mapper {
+    const mapper = this.mapper(cache);
+    const bean = mapper.ref.entity;
     if (bean && isRecordLike(entity) && classOf(entity) !== bean.likely)
       checkClass('entity', entity, bean.require());
-    return route;
+    return mapper;
   }
 }

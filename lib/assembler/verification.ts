@@ -1,26 +1,26 @@
+import { hasMethod, missingMethod } from '../engine/runtime/adapter-slot.js';
+import { checkRetriever } from '../engine/runtime/fetcher.js';
 import { MappingError } from '../errors/geda.error.js';
-import { hasMethod, missingMethod } from '../pipes/adapter-slot.js';
-import { checkRetriever } from '../pipes/lookups.js';
 import { Inspection } from '../plan/inspect.js';
-import { adaptersOf, type AdapterUse, type Step } from '../plan/plan.js';
+import { adaptersOf, type AdapterUse, type FieldPlan } from '../plan/plan.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, isClass } from '../reflection/classes.js';
-import type { Workshop } from './workshop.js';
+import type { MapperCache } from './mapper-cache.js';
 
 /** Checks any number of mappings with their adapters, and reports all problems at once. */
 export class Verification {
-  private readonly inspections = new Map<Workshop, Inspection>();
+  private readonly inspections = new Map<MapperCache, Inspection>();
   private readonly errors: string[] = [];
 
-  /** Without `entity`, every pair that the DTO is declared for is checked. */
-  add(workshop: Workshop, dto: Class | string, entity?: Class | string, written = false): void {
+  /** Without `entity`, every entity class that the DTO is declared for is checked. */
+  add(cache: MapperCache, dto: Class | string, entity?: Class | string, written = false): void {
     this.attempt(() => {
-      const inspection = getOrCreate(this.inspections, workshop, () => new Inspection(workshop.planner));
-      if (entity !== undefined) return inspection.add(workshop.rootFor(dto, entity).link, written);
-      const { link } = workshop.root(dto);
-      inspection.add(link, written);
-      for (const type of workshop.planner.source.entitiesOf(link.dto.require())) {
-        inspection.add(workshop.rootFor(dto, type).link, written);
+      const inspection = getOrCreate(this.inspections, cache, () => new Inspection(cache.planner));
+      if (entity !== undefined) return inspection.add(cache.rootFor(dto, entity).ref, written);
+      const { ref } = cache.root(dto);
+      inspection.add(ref, written);
+      for (const type of cache.planner.source.entitiesOf(ref.dto.require())) {
+        inspection.add(cache.rootFor(dto, type).ref, written);
       }
     });
   }
@@ -41,15 +41,15 @@ export class Verification {
 
   /** The adapters that are named by class, for an injector to build before `finish`. */
   adapterClasses(): Class[] {
-    const refs = this.steps().flatMap(([step]) => adaptersOf(step).map(({ ref }) => ref));
+    const refs = this.fields().flatMap(([field]) => adaptersOf(field).map(({ ref }) => ref));
     return [...new Set(refs.filter(isClass))];
   }
 
   /** Throws the errors, or returns the warnings. */
   finish(strict: boolean): string[] {
-    for (const [step, workshop] of this.steps()) {
-      for (const use of adaptersOf(step))
-        this.attempt(() => checkAdapter(workshop.findAdapter(use, undefined), use, step));
+    for (const [field, cache] of this.fields()) {
+      for (const use of adaptersOf(field))
+        this.attempt(() => checkAdapter(cache.findAdapter(use, undefined), use, field));
     }
     const warnings = new Set<string>();
     for (const { text, severity } of [...this.inspections.values()].flatMap(({ problems }) => problems)) {
@@ -62,17 +62,17 @@ export class Verification {
     return [...warnings];
   }
 
-  private steps(): [Step, Workshop][] {
-    return [...this.inspections].flatMap(([workshop, { plans }]) =>
-      [...plans].flatMap(({ steps }) => steps.map((step): [Step, Workshop] => [step, workshop])),
+  private fields(): [FieldPlan, MapperCache][] {
+    return [...this.inspections].flatMap(([cache, { plans }]) =>
+      [...plans].flatMap(({ fields }) => fields.map((field): [FieldPlan, MapperCache] => [field, cache])),
     );
   }
 }
 
 /** A converter on a two-way field needs just one method, as the DTO may be used in one direction only. */
-function checkAdapter(adapter: object, use: AdapterUse, step: Step): void {
-  if ('lookup' in step) return checkRetriever(adapter, step.lookup);
-  const converting = [...(step.reads ? ['convertToDto'] : []), ...(step.writes ? ['convertToEntity'] : [])];
+function checkAdapter(adapter: object, use: AdapterUse, field: FieldPlan): void {
+  if ('lookup' in field) return checkRetriever(adapter, field.lookup);
+  const converting = [...(field.reads ? ['convertToDto'] : []), ...(field.writes ? ['convertToEntity'] : [])];
   const methods = use.role === 'matcher' ? ['match'] : converting;
   if (methods.length > 0 && !methods.some((method) => hasMethod(adapter, method)))
     throw missingMethod(use, methods[0]);

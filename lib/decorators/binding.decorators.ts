@@ -1,5 +1,5 @@
-import { mistakes } from '../errors/mistakes.js';
-import { misuse } from '../errors/misuse.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { addForeignBinding, type ClassMetadata, ensureMetadata } from '../mapping/class-metadata.js';
 import type { EntityPath, ProjectionPath } from '../mapping/entity-path.js';
 import {
@@ -86,7 +86,7 @@ export function MapsTo(dto: ClassRef, field: string, options?: DtoFieldOptions):
 function bind(decorator: string, kind: BindingKind, options: object): PropertyDecorator {
   return record(decorator, (metadata, name, owner) => {
     metadata.mapping = findBinding(metadata.mapping, name)
-      ? withMistake(metadata.mapping, name, mistakes.twoBindings())
+      ? withMistake(metadata.mapping, name, mappingMessages.twoBindings())
       : withBindings(metadata.mapping, [createBinding(kind, name, options, owner)]);
     joinParent(metadata, name);
   });
@@ -107,7 +107,7 @@ function record(
   write: (metadata: ClassMetadata, name: string, owner: Class) => void,
 ): PropertyDecorator {
   return (prototype, name) => {
-    if (!isObject(prototype) || typeof name !== 'string') throw misuse.misplacedDecorator(decorator);
+    if (!isObject(prototype) || typeof name !== 'string') throw usageErrors.misplacedDecorator(decorator);
     const owner = prototype.constructor as Class;
     write(ensureMetadata(owner), name, owner);
   };

@@ -5,12 +5,44 @@ import type {
   ValueConverter,
   ValueType,
 } from '../adapters/adapter.interfaces.js';
-import type { EntityPath, ProjectionPath } from '../mapping/entity-path.js';
-import type { DtoCollectionOptions, NestedOptions, Ordering } from '../mapping/options.js';
-import type { ClassRef } from '../reflection/classes.js';
-import type { DtoEntityContext } from './registry.interfaces.js';
+import type { EntityPath, FieldName, ProjectionPath } from '../mapping/entity-path.js';
+import type {
+  ConstructOptions,
+  DtoCollectionOptions,
+  NestedOptions,
+  Ordering,
+  Subtype,
+} from '../mapping/options.js';
+import type { Class, ClassRef } from '../reflection/classes.js';
 
 // Each method sets the decorator option of the same name; mapping/options.ts says what they mean.
+
+/** The mapping of one DTO class to one entity class. Naming a field again resumes its binding. */
+export interface DtoEntityContext<Dto = unknown, Entity = unknown> {
+  /** Registers the entity class with the registry's bean factory. */
+  alias(beanKey: string, representative?: Class): this;
+  withField(name: FieldName<Dto>): DtoFieldContext<Dto, Entity>;
+  withCollection(name: FieldName<Dto>): DtoCollectionContext<Dto, Entity>;
+  withMap(name: FieldName<Dto>): DtoMapContext<Dto, Entity>;
+  withReference(name: FieldName<Dto>): DtoReferenceContext<Dto, Entity>;
+  withProjection(name: FieldName<Dto>, path?: ProjectionPath<Entity>): DtoProjectionContext<Dto, Entity>;
+  /** Binds by name every field that both the DTO and the given class show at run time. */
+  withFieldsSameAsIn(
+    classOrKey: Class | string,
+    ...excluding: FieldName<Dto>[]
+  ): DtoEntityContextAppender<Dto, Entity>;
+
+  // The options of `@Dto`.
+  discriminator(field: string): this;
+  subtypes(...subtypes: (Subtype | readonly Subtype[])[]): this;
+  construct(build: NonNullable<ConstructOptions['construct']>): this;
+  constructEntity(build: NonNullable<ConstructOptions['constructEntity']>): this;
+  convert(on?: boolean): this;
+  accessors(style: 'properties' | 'methods'): this;
+  from(...dtoClasses: (ClassRef | readonly ClassRef[])[]): this;
+  pick(...fields: (string | readonly string[])[]): this;
+  omit(...fields: (string | readonly string[])[]): this;
+}
 
 /** Leads from one binding to the next. */
 export interface DtoEntityContextAppender<Dto = unknown, Entity = unknown> {

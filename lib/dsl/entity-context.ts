@@ -1,6 +1,6 @@
 import { Bean } from '../adapters/bean.js';
 import { extensible } from '../adapters/default-bean-factory.js';
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import {
   type BindingKind,
   createBinding,
@@ -18,7 +18,7 @@ import { addOptionMethods } from './option-methods.js';
 
 const PAIR_OPTIONS = DTO_OPTIONS.filter((option) => option !== 'entity' && option !== 'entityKey');
 
-/** Writes one pair's mapping into the store. Users see it as a `DtoEntityContext`. */
+/** Writes the mapping of one DTO class and one entity class into the store. Users see it as a `DtoEntityContext`. */
 export class EntityContext {
   constructor(
     private readonly store: MappingStore,
@@ -73,7 +73,7 @@ export class EntityContext {
     const shared = [...own].filter((name) => theirs.has(name) && !excluding.includes(name));
     if (shared.length === 0) {
       const silent = own.size === 0 ? this.dtoClass : theirs.size === 0 ? other : undefined;
-      throw misuse.noCommonFields(nameOf(this.dtoClass), nameOf(other), silent && nameOf(silent));
+      throw usageErrors.noCommonFields(nameOf(this.dtoClass), nameOf(other), silent && nameOf(silent));
     }
     for (const name of shared) if (!findBinding(this.mapping, name)) this.bind('field', name);
     return { and: () => this };

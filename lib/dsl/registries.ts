@@ -1,7 +1,7 @@
 import type { BeanFactory } from '../adapters/adapter.interfaces.js';
 import { Bean } from '../adapters/bean.js';
 import { extensible } from '../adapters/default-bean-factory.js';
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { withBindings, withOptions } from '../mapping/mapping.js';
 import { MappingStore, STORE, storeOf } from '../mapping/mapping-store.js';
 import { getOrCreate } from '../reflection/caches.js';
@@ -14,7 +14,7 @@ function resolve(target: unknown, store: MappingStore, role: string): Class {
   if (typeof target === 'string') return new Bean(target, store.beanFactory, 'The registry').require();
   if (isClass(target)) return localClass(target);
   if (isObject(target)) return classOf(target);
-  throw misuse.badTarget(role, describe(target));
+  throw usageErrors.badTarget(role, describe(target));
 }
 
 /** Users see it as a `DtoContext`. */

@@ -1,14 +1,5 @@
-import type { FieldName, ProjectionPath } from '../mapping/entity-path.js';
-import type { ConstructOptions, Subtype } from '../mapping/options.js';
-import type { Class, ClassRef } from '../reflection/classes.js';
-import type {
-  DtoCollectionContext,
-  DtoEntityContextAppender,
-  DtoFieldContext,
-  DtoMapContext,
-  DtoProjectionContext,
-  DtoReferenceContext,
-} from './binding-contexts.js';
+import type { Class } from '../reflection/classes.js';
+import type { DtoEntityContext, DtoEntityContextAppender } from './binding-contexts.js';
 
 /**
  * Holds mappings that are declared in code. Registries share nothing.
@@ -42,31 +33,4 @@ export interface DtoContext<Dto = unknown> {
     context: DtoEntityContext<Dto, Source> | DtoEntityContextAppender<Dto, Source>,
     beanKey: string,
   ): DtoEntityContext<Dto>;
-}
-
-/** The mapping of one DTO and entity pair. Naming a field again resumes its binding. */
-export interface DtoEntityContext<Dto = unknown, Entity = unknown> {
-  /** Registers the entity class with the registry's bean factory. */
-  alias(beanKey: string, representative?: Class): this;
-  withField(name: FieldName<Dto>): DtoFieldContext<Dto, Entity>;
-  withCollection(name: FieldName<Dto>): DtoCollectionContext<Dto, Entity>;
-  withMap(name: FieldName<Dto>): DtoMapContext<Dto, Entity>;
-  withReference(name: FieldName<Dto>): DtoReferenceContext<Dto, Entity>;
-  withProjection(name: FieldName<Dto>, path?: ProjectionPath<Entity>): DtoProjectionContext<Dto, Entity>;
-  /** Binds by name every field that both the DTO and the given class show at run time. */
-  withFieldsSameAsIn(
-    classOrKey: Class | string,
-    ...excluding: FieldName<Dto>[]
-  ): DtoEntityContextAppender<Dto, Entity>;
-
-  // The options of `@Dto`.
-  discriminator(field: string): this;
-  subtypes(...subtypes: (Subtype | readonly Subtype[])[]): this;
-  construct(build: NonNullable<ConstructOptions['construct']>): this;
-  constructEntity(build: NonNullable<ConstructOptions['constructEntity']>): this;
-  convert(on?: boolean): this;
-  accessors(style: 'properties' | 'methods'): this;
-  from(...dtoClasses: (ClassRef | readonly ClassRef[])[]): this;
-  pick(...fields: (string | readonly string[])[]): this;
-  omit(...fields: (string | readonly string[])[]): this;
 }

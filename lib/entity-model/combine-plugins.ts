@@ -1,6 +1,6 @@
 import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
 import type { Revised } from '../adapters/revision.js';
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import type { Class } from '../reflection/classes.js';
 import { describe, toArray } from '../reflection/values.js';
 import { modelOf } from './entity-model.js';
@@ -10,7 +10,7 @@ import { BY_PROPERTY, type OrmPlugin, type PropertyRetriever } from './orm-plugi
 export function combinePlugins(given: OrmPlugin | readonly OrmPlugin[] | undefined): OrmPlugin | undefined {
   const plugins = toArray(given ?? undefined);
   for (const plugin of plugins) {
-    if (typeof plugin?.propertiesOf !== 'function') throw misuse.notAPlugin(describe(plugin));
+    if (typeof plugin?.propertiesOf !== 'function') throw usageErrors.notAPlugin(describe(plugin));
   }
   return plugins.length > 1 ? new CombinedPlugins(plugins) : plugins[0];
 }

@@ -33,7 +33,7 @@ export interface OrmTraits {
   readonly upserts: boolean;
   /** How to spell the option that makes saving follow a relation. */
   readonly cascadeOption: string;
-  /** The warnings about loading and saving an entity through a mapping, which is given as the planner's link. */
+  /** The warnings about loading and saving an entity through a mapping, which is given as the planner's `MappingRef`. */
   review(link: object, model: EntityModel): string[];
 }
 

@@ -1,4 +1,4 @@
-import { faults } from '../errors/faults.js';
+import { failures } from '../errors/transfer-messages.js';
 import type { Fields } from '../reflection/classes.js';
 import { isArray, isDate, isObject, isPlainObject } from '../reflection/values.js';
 import { type EntityModel, propertiesAlong } from './entity-model.js';
@@ -8,7 +8,7 @@ import { type EntityModel, propertiesAlong } from './entity-model.js';
 /** Refuses what cannot be a key. An object here could be a query operator, so it must never reach a retriever. */
 export function checkKey(key: unknown): void {
   if (typeof key === 'string' || typeof key === 'bigint' || Number.isFinite(key)) return;
-  if (!isObject(key) || isArray(key) || isPlainObject(key)) throw faults.notAKey(key);
+  if (!isObject(key) || isArray(key) || isPlainObject(key)) throw failures.notAKey(key);
 }
 
 /** Gives a value that items are matched by, or a part of a composite key. Either may be a boolean too. */
@@ -19,7 +19,7 @@ export function checkedPart(part: unknown): unknown {
 
 /** A copy of a composite key with just these parts, each of which must be there and be plain. */
 export function checkedCompositeKey(key: unknown, parts: readonly string[]): Fields {
-  if (!isObject(key) || parts.some((name) => key[name] == null)) throw faults.notACompositeKey(parts);
+  if (!isObject(key) || parts.some((name) => key[name] == null)) throw failures.notACompositeKey(parts);
   return Object.fromEntries(parts.map((name) => [name, checkedPart(key[name])]));
 }
 

@@ -33,21 +33,27 @@ export interface OrmProperty {
   remember?(owner: object, incoming: readonly unknown[]): () => void;
 }
 
-/** Adds a step to what a failed write undoes. */
-export type OnRollback = (undo: () => void) => void;
+/** Gathers the steps that undo a failed write. */
+export interface Journal {
+  onRollback(undo: () => void): void;
+}
 
 /** An `OrmProperty` with the further hooks that the library's own descriptions use. */
 export interface PropertyAccess extends OrmProperty {
   /** Called before a write reads the property of an owner that already existed. */
-  beforeEdit?(owner: object, onRollback: OnRollback): void;
+  beforeEdit?(owner: object, journal: Journal): void;
   /** May refuse a value, or bring other properties in line with it. Gives the value to assign. */
-  beforeSet?(owner: object, value: unknown, onRollback: OnRollback): unknown;
+  beforeSet?(owner: object, value: unknown, journal: Journal): unknown;
   /** The same, for the next content of a collection. */
-  beforeItems?(owner: object, items: readonly unknown[], onRollback: OnRollback): void;
+  beforeItems?(owner: object, items: readonly unknown[], journal: Journal): void;
   /** Called after a change inside the property's value, which the ORM cannot see. */
   afterEdit?(owner: object, value: unknown): void;
   /** Whether a relation reads as null only because the row that it links to is soft-deleted or filtered out. */
   hidesLink?(owner: object): boolean;
+  /** The items of the ORM's own collection, where that is loaded. It is quicker than iterating what `get` gives. */
+  items?(owner: object): unknown[] | undefined;
+  /** Set where `owner[name]`, though it is not what `get` gives, shows the related entity's primary key. */
+  readonly showsKey?: boolean;
   /** Set where the class does not declare the property, so that the name may be a mistake. */
   readonly undeclared?: boolean;
   /** Set where the model's own `save` stores nothing of what a write puts into the related objects, or of the link. */

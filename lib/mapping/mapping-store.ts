@@ -1,5 +1,5 @@
 import type { BeanFactory } from '../adapters/adapter.interfaces.js';
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import type { Mapping } from './mapping.js';
@@ -34,6 +34,6 @@ export class MappingStore {
 
 export function storeOf(registry: object): MappingStore {
   const store = (registry as { [STORE]?: MappingStore })[STORE];
-  if (store === undefined) throw misuse.notARegistry();
+  if (store === undefined) throw usageErrors.notARegistry();
   return store;
 }

@@ -39,7 +39,7 @@ export interface Mapping {
   readonly options: DtoOptions;
   readonly bindings: readonly Binding[];
   /** Mistakes seen while declaring. They wait here, so that all can be reported at once. */
-  readonly mistakes: readonly { readonly name: string; readonly text: string }[];
+  readonly mappingMessages: readonly { readonly name: string; readonly text: string }[];
 }
 
 /** A binding that an entity declares for a DTO class. */
@@ -48,7 +48,7 @@ export interface ForeignBinding {
   readonly binding: Binding;
 }
 
-export const EMPTY_MAPPING: Mapping = Object.freeze({ options: {}, bindings: [], mistakes: [] });
+export const EMPTY_MAPPING: Mapping = Object.freeze({ options: {}, bindings: [], mappingMessages: [] });
 
 export function createBinding(kind: BindingKind, name: string, options: object, owner?: Class): Binding {
   return Object.freeze({ kind, name, options: frozenCopy(options), owner });
@@ -65,7 +65,7 @@ export function withOptions(mapping: Mapping, options: DtoOptions): Mapping {
 }
 
 export function withMistake(mapping: Mapping, name: string, text: string): Mapping {
-  return Object.freeze({ ...mapping, mistakes: [...mapping.mistakes, { name, text }] });
+  return Object.freeze({ ...mapping, mappingMessages: [...mapping.mappingMessages, { name, text }] });
 }
 
 export function findBinding(mapping: Mapping, name: string): Binding | undefined {

@@ -1,5 +1,5 @@
 import { Inject } from '@nestjs/common';
-import { DEFAULT_REGISTRY } from '../support/registry-book.js';
+import { DEFAULT_REGISTRY } from '../support/named-registries.js';
 
 // Nest quotes a token that it cannot resolve, so these two say what is missing.
 export const INTERCEPTOR = Symbol.for('TransferInterceptor, which GedaModule.forRoot() provides');

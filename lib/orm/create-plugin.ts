@@ -1,8 +1,8 @@
 import type { Revised } from '../adapters/revision.js';
 import type { Describer } from '../entity-model/entity-model.js';
 import type { OrmPlugin, OrmPluginOptions } from '../entity-model/orm-plugin.js';
-import { misuse } from '../errors/misuse.js';
-import { ormMistakes } from '../errors/orm-mistakes.js';
+import { ormErrors } from '../errors/orm-messages.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { OrmRetriever, type RowFinder } from './orm-retriever.js';
 
 /** All that an ORM's own folder has to supply. */
@@ -21,8 +21,8 @@ export function createPlugin<Transaction>(
 ): OrmPlugin & Revised {
   const { currentTransaction = () => undefined } = options;
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown !== undefined) throw misuse.unknownName('plug-in option', unknown, OPTIONS);
-  if (typeof currentTransaction !== 'function') throw ormMistakes.badCurrentTransaction();
+  if (unknown !== undefined) throw usageErrors.unknownName('plug-in option', unknown, OPTIONS);
+  if (typeof currentTransaction !== 'function') throw ormErrors.badCurrentTransaction();
   return {
     retriever: new OrmRetriever(finder(currentTransaction)),
     propertiesOf: (entityClass) => describer.propertiesOf(entityClass),

@@ -1,6 +1,6 @@
 import type { ColumnModel } from '../entity-model/entity-model.js';
 import { textOfKey } from '../entity-model/keys.js';
-import { ormMistakes } from '../errors/orm-mistakes.js';
+import { ormErrors } from '../errors/orm-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
@@ -101,7 +101,7 @@ async function load(query: KeyQuery, wanted: Wanted): Promise<Map<string, object
       for (const row of answer) {
         const token = tokenOf(query, query.valuesIn(row));
         if (token === undefined) continue;
-        if (seen.has(token)) throw ormMistakes.notUnique(query.entity, query.paths.join(' and '));
+        if (seen.has(token)) throw ormErrors.notUnique(query.entity, query.paths.join(' and '));
         seen.add(token);
         rows.set(token, row);
       }
@@ -117,10 +117,10 @@ async function ask(query: KeyQuery, keys: KeyValues[], refusals: { left: number 
   } catch (error) {
     const { code, errno } = isObject(error) ? error : ({} as Fields);
     // SQLSTATE class 22 is the refusal of a value.
-    if (typeof code === 'string' && /^22\w{3}$/.test(code)) throw ormMistakes.unfitKey(error);
+    if (typeof code === 'string' && /^22\w{3}$/.test(code)) throw ormErrors.unfitKey(error);
     if (!FOREIGN_CHARACTERS.has(errno)) throw error;
     if (keys.length === 1) return [];
-    if (refusals.left-- === 0) throw ormMistakes.unfitKey(error);
+    if (refusals.left-- === 0) throw ormErrors.unfitKey(error);
     const half = keys.length >> 1;
     const first = await ask(query, keys.slice(0, half), refusals);
     return [...first, ...(await ask(query, keys.slice(half), refusals))];

@@ -2,7 +2,7 @@ import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
 import { type ColumnModel, type EntityModel, propertyAt } from '../entity-model/entity-model.js';
 import { keyPartIn } from '../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../entity-model/orm-plugin.js';
-import { ormMistakes } from '../errors/orm-mistakes.js';
+import { ormErrors } from '../errors/orm-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, type Fields, nameOf } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
@@ -59,7 +59,7 @@ export class OrmRetriever implements BatchRetriever, PropertyRetriever {
     entityClass: Class<Entity> | undefined,
     keys: readonly Key[],
   ): Promise<Map<Key, Entity>> {
-    if (entityClass === undefined) throw ormMistakes.noEntityClass();
+    if (entityClass === undefined) throw ormErrors.noEntityClass();
     const query = this.queryFor(entityClass);
     const found = await fetchByKeys(
       query,
@@ -80,9 +80,9 @@ export class OrmRetriever implements BatchRetriever, PropertyRetriever {
     const { finder } = this;
     const entity = nameOf(entityClass);
     const model = finder.modelOf(entityClass);
-    if (model === undefined) throw ormMistakes.unmanagedClass(entity, finder.name);
+    if (model === undefined) throw ormErrors.unmanagedClass(entity, finder.name);
     const paths = this.paths ?? model.primaryKey;
-    if (paths.length === 0) throw ormMistakes.noSingleKey(entity, paths);
+    if (paths.length === 0) throw ormErrors.noSingleKey(entity, paths);
     return {
       entity,
       paths,
@@ -96,7 +96,7 @@ export class OrmRetriever implements BatchRetriever, PropertyRetriever {
 
 function valuesOf(key: unknown, { entity, paths }: KeyQuery): KeyValues {
   if (paths.length === 1) return [key];
-  if (!isPlainObject(key)) throw ormMistakes.noSingleKey(entity, paths);
+  if (!isPlainObject(key)) throw ormErrors.noSingleKey(entity, paths);
   return paths.map((path) => (Object.hasOwn(key, path) ? key[path] : undefined));
 }
 
@@ -106,7 +106,7 @@ function keyColumn(model: EntityModel, path: string): ColumnModel {
   if (property?.kind === 'column' && (!property.transient || property.generated)) return property;
   if (property?.kind === 'relation' && property.foreignKey?.length === 1)
     return keyColumn(property.related(), property.foreignKey[0]);
-  throw ormMistakes.notAColumn(model.name, path, columnPaths(model));
+  throw ormErrors.notAColumn(model.name, path, columnPaths(model));
 }
 
 function columnPaths(model: EntityModel): string[] {

@@ -1,20 +1,20 @@
 import { type EntityModel, propertiesAlong } from '../entity-model/entity-model.js';
 import { MappingError } from '../errors/geda.error.js';
-import { mistakes } from '../errors/mistakes.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import { saveWarnings } from '../errors/save-warnings.js';
-import type { Link, Step } from '../plan/plan.js';
+import type { MappingRef, FieldPlan } from '../plan/plan.js';
 import { holdsOtherKey } from '../plan/related-key.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { findMember } from '../reflection/members.js';
 import { isToMany } from './column-selection.js';
 import { reviewWrite, type WrittenField } from './review-write.js';
-import { plansFor, selectForLink } from './select-for-dto.js';
+import { plansFor, selectForMapping } from './select-for-dto.js';
 import { widenSelection } from './widen-selection.js';
 
 /** Warns of each field that loading with `findOptionsFor`, writing and saving would not serve as it is declared. */
-export function reviewMapping(link: object, model: EntityModel): string[] {
+export function reviewMapping(ref: object, model: EntityModel): string[] {
   try {
-    return [...new Set(review(link as Link, model))];
+    return [...new Set(review(ref as MappingRef, model))];
   } catch (error) {
     // A mapping that cannot be followed is reported as such by the other checks.
     if (error instanceof MappingError) return [];
@@ -22,8 +22,8 @@ export function reviewMapping(link: object, model: EntityModel): string[] {
   }
 }
 
-function review(root: Link, rootModel: EntityModel): string[] {
-  const selection = selectForLink(root, rootModel);
+function review(root: MappingRef, rootModel: EntityModel): string[] {
+  const selection = selectForMapping(root, rootModel);
   const guessed = new Map<string, Set<string>>();
   for (const { relation, fields } of widenSelection(selection)) {
     for (const field of fields)
@@ -31,25 +31,33 @@ function review(root: Link, rootModel: EntityModel): string[] {
   }
   const warnings = [...guessed].map(([field, names]) => `${field}: ${saveWarnings.widened([...names])}`);
 
-  const seen = new Map<Step, Set<string>>();
-  const visit = (link: Link, model: EntityModel, outer: WrittenField | undefined, written: boolean): void => {
-    for (const { steps } of plansFor(link, model)) {
-      for (const step of steps) {
+  const seen = new Map<FieldPlan, Set<string>>();
+  const visit = (
+    ref: MappingRef,
+    model: EntityModel,
+    outer: WrittenField | undefined,
+    written: boolean,
+  ): void => {
+    for (const { fields } of plansFor(ref, model)) {
+      for (const field of fields) {
         const properties = propertiesAlong(
           model,
-          step.path.hops.map(({ name }) => name),
+          field.path.steps.map(({ name }) => name),
         );
-        const field = { step, siblings: steps, model, properties, outer };
+        const reached = { field, siblings: fields, model, properties, outer };
         const inList = outer !== undefined && (outer.inList || outer.properties.some(isToMany));
-        const ways = getOrCreate(seen, step, () => new Set<string>());
-        if (ways.size === ways.add(`${model.name} ${written} ${inList} ${outer?.step.where}`).size) continue;
+        const ways = getOrCreate(seen, field, () => new Set<string>());
+        if (ways.size === ways.add(`${model.name} ${written} ${inList} ${outer?.field.where}`).size) continue;
 
-        const writes = written && step.writes;
-        const found = [...reviewRead(field), ...(writes ? reviewWrite({ ...field, inList }, selection) : [])];
-        warnings.push(...found.map((text) => `${step.where}: ${text}`));
-        const end = properties.at(step.path.hops.length - 1);
-        if ('link' in step && end !== undefined && end.kind !== 'column')
-          visit(step.link, end.related(), { ...field, inList }, writes && step.kind !== 'parent');
+        const writes = written && field.writes;
+        const found = [
+          ...reviewRead(reached),
+          ...(writes ? reviewWrite({ ...reached, inList }, selection) : []),
+        ];
+        warnings.push(...found.map((text) => `${field.where}: ${text}`));
+        const end = properties.at(field.path.steps.length - 1);
+        if ('ref' in field && end !== undefined && end.kind !== 'column')
+          visit(field.ref, end.related(), { ...reached, inList }, writes && field.kind !== 'parent');
       }
     }
   };
@@ -58,16 +66,16 @@ function review(root: Link, rootModel: EntityModel): string[] {
 }
 
 function reviewRead({
-  step,
+  field,
   model,
   properties,
-}: Pick<WrittenField, 'step' | 'model' | 'properties'>): string[] {
-  const warnings = (step.needs ?? []).flatMap((path) => unknownNeed(model, path.split('.')) ?? []);
-  const end = properties.at(step.path.hops.length - 1);
-  if (step.kind === 'reference' && step.reads && end && holdsOtherKey(end, step.lookup.key()))
-    warnings.push(mistakes.keyNotHeld(end.name, step.lookup.key().paths.join(', ')));
+}: Pick<WrittenField, 'field' | 'model' | 'properties'>): string[] {
+  const warnings = (field.needs ?? []).flatMap((path) => unknownNeed(model, path.split('.')) ?? []);
+  const end = properties.at(field.path.steps.length - 1);
+  if (field.kind === 'reference' && field.reads && end && holdsOtherKey(end, field.lookup.key()))
+    warnings.push(mappingMessages.keyNotHeld(end.name, field.lookup.key().paths.join(', ')));
   const column = properties.at(-1);
-  const loaded = step.reads || step.path.hops.length > 1;
+  const loaded = field.reads || field.path.steps.length > 1;
   if (loaded && column?.kind === 'column' && column.alwaysRewritten)
     warnings.push(saveWarnings.alwaysRewritten(model.orm.save, `${column.holder.name}.${column.name}`));
   return warnings;

@@ -1,14 +1,14 @@
 import type { EntityModel, PropertyModel, RelationModel } from '../entity-model/entity-model.js';
 import { saveWarnings } from '../errors/save-warnings.js';
-import type { Step } from '../plan/plan.js';
+import type { FieldPlan } from '../plan/plan.js';
 import { revealedProperties } from '../reflection/members.js';
 import { type ColumnSelection, isToMany } from './column-selection.js';
 import { plansFor } from './select-for-dto.js';
 
 /** A field, where a mapping has reached it. */
 export interface WrittenField {
-  readonly step: Step;
-  readonly siblings: readonly Step[];
+  readonly field: FieldPlan;
+  readonly siblings: readonly FieldPlan[];
   readonly model: EntityModel;
   /** The steps of its path, as far as the ORM knows them. */
   readonly properties: readonly PropertyModel[];
@@ -19,23 +19,26 @@ export interface WrittenField {
 }
 
 /** What the ORM's own save would lose of a write to one field. */
-export function reviewWrite(field: WrittenField, loaded: ColumnSelection): string[] {
-  const { step, properties } = field;
-  const { length } = step.path.hops;
+export function reviewWrite(written: WrittenField, loaded: ColumnSelection): string[] {
+  const { field, properties } = written;
+  const { length } = field.path.steps;
   const end = properties.at(length - 1);
   // Verification has a warning of its own for a path to a related id.
-  if (length === 0 || (step.kind === 'value' && end?.name === 'id' && properties.at(-2)?.kind === 'relation'))
+  if (
+    length === 0 ||
+    (field.kind === 'value' && end?.name === 'id' && properties.at(-2)?.kind === 'relation')
+  )
     return [];
 
-  const editsEnd = 'link' in step && step.kind !== 'parent';
+  const editsEnd = 'ref' in field && field.kind !== 'parent';
   const edited = properties.slice(0, editsEnd ? length : length - 1).filter((it) => it.kind === 'relation');
   return [
-    notStored(field),
-    ...edited.flatMap((relation) => [noCascade(relation), loadedTwice(field, relation, loaded)]),
-    ...properties.map((property) => sameLink(field, property)),
-    end?.kind === 'relation' ? removal(step, end) : undefined,
+    notStored(written),
+    ...edited.flatMap((relation) => [noCascade(relation), loadedTwice(written, relation, loaded)]),
+    ...properties.map((property) => sameLink(written, property)),
+    end?.kind === 'relation' ? removal(field, end) : undefined,
     end?.kind === 'relation' && !editsEnd ? notLinked(end) : undefined,
-    end?.kind === 'relation' && editsEnd ? takeover(step, end) : undefined,
+    end?.kind === 'relation' && editsEnd ? takeover(field, end) : undefined,
   ].filter((warning) => warning !== undefined);
 }
 
@@ -43,20 +46,20 @@ function fullName({ holder, name }: PropertyModel): string {
   return `${holder.name}.${name}`;
 }
 
-function notStored({ step, model, properties }: WrittenField): string | undefined {
+function notStored({ field, model, properties }: WrittenField): string | undefined {
   const { save } = model.orm;
   const last = properties.at(-1);
-  const hop = step.path.hops.at(last?.kind === 'column' ? properties.length - 1 : properties.length);
-  if (hop !== undefined && (last?.kind !== 'column' || last.transient)) {
+  const step = field.path.steps.at(last?.kind === 'column' ? properties.length - 1 : properties.length);
+  if (step !== undefined && (last?.kind !== 'column' || last.transient)) {
     const owner = last?.kind === 'column' ? last.holder : (last?.related() ?? model);
     // A setter may pass the value on to a column. A name that the class does not show is reported as missing.
     const holdsData = owner.classes.some(
       (type) =>
-        hop.properties.forClass(type).storage === 'data' &&
-        (last?.kind === 'column' || revealedProperties(type).has(hop.name)),
+        step.properties.forClass(type).storage === 'data' &&
+        (last?.kind === 'column' || revealedProperties(type).has(step.name)),
     );
     return holdsData
-      ? saveWarnings.notStored(save, `${owner.name}.${hop.name}`, ', which is no column')
+      ? saveWarnings.notStored(save, `${owner.name}.${step.name}`, ', which is no column')
       : undefined;
   }
   const lost = properties.find(({ inserts, updates }) => !inserts || !updates);
@@ -84,43 +87,45 @@ function notLinked(relation: RelationModel): string | undefined {
   return cascade.insert && !cascade.update ? noCascade(relation) : undefined;
 }
 
-function removal(step: Step, relation: RelationModel): string | undefined {
+function removal(field: FieldPlan, relation: RelationModel): string | undefined {
   const { orphans, toMany, dependent, declaresOrphans, holder } = relation;
-  if (!toMany || (step.kind === 'collection' && !step.removeMissing)) return undefined;
+  if (!toMany || (field.kind === 'collection' && !field.removeMissing)) return undefined;
   const { name } = relation.related();
   if (orphans === 'keep') return saveWarnings.keepsOrphans(holder.orm.save, fullName(relation));
-  if (step.kind !== 'reference') return orphans === 'refuse' ? saveWarnings.cannotUnlink(name) : undefined;
+  if (field.kind !== 'reference') return orphans === 'refuse' ? saveWarnings.cannotUnlink(name) : undefined;
   if (declaresOrphans) return saveWarnings.idsDelete(holder.orm.save, name);
   return dependent ? saveWarnings.cannotUnlink(name) : undefined;
 }
 
 /** A new object with a key of the sender's choosing, which the ORM takes for the row that has it. */
-function takeover(step: Step, relation: RelationModel): string | undefined {
+function takeover(field: FieldPlan, relation: RelationModel): string | undefined {
   const model = relation.related();
-  if (!('link' in step) || !model.orm.upserts || !relation.cascade.update) return undefined;
-  const keys = plansFor(step.link, model)
-    .flatMap(({ steps }) => steps)
+  if (!('ref' in field) || !model.orm.upserts || !relation.cascade.update) return undefined;
+  const keys = plansFor(field.ref, model)
+    .flatMap(({ fields }) => fields)
     .filter((inner) => inner.writes && model.primaryKey.some((path) => setsColumn(inner, model, path)));
   const whole = model.primaryKey.every((path) => keys.some((inner) => setsColumn(inner, model, path)));
   const rejects =
-    step.kind === 'collection' && step.rejectUnknown && keys.every(({ name }) => step.matchBy.includes(name));
-  const keyedByMap = step.kind === 'map' && model.primaryKey.every((path) => path === step.itemKey?.name);
+    field.kind === 'collection' &&
+    field.rejectUnknown &&
+    keys.every(({ name }) => field.matchBy.includes(name));
+  const keyedByMap = field.kind === 'map' && model.primaryKey.every((path) => path === field.itemKey?.name);
   const alwaysLinked = !relation.toMany && !relation.nullable;
   // A key within the parent can still be that of a child which the list does not show.
   const hidesItems =
-    keys.length > 0 && (model.hidesRows() || (step.kind === 'collection' && step.visible !== undefined));
+    keys.length > 0 && (model.hidesRows() || (field.kind === 'collection' && field.visible !== undefined));
   if ((!whole && !keyedByMap && !hidesItems) || rejects || alwaysLinked) return undefined;
-  return saveWarnings.takesOverRow(model.orm.save, model.name, keys.at(0)?.where ?? step.where);
+  return saveWarnings.takesOverRow(model.orm.save, model.name, keys.at(0)?.where ?? field.where);
 }
 
-function setsColumn({ path }: Step, model: EntityModel, column: string): boolean {
+function setsColumn({ path }: FieldPlan, model: EntityModel, column: string): boolean {
   const property = model.properties.get(column);
   return path.text === column || (property?.kind === 'column' && property.foreignKeyOf === path.text);
 }
 
 /** Two writers of one link: a relation and its foreign-key column, or a child and the list that it is in. */
 function sameLink(
-  { step, siblings, model, outer }: WrittenField,
+  { field, siblings, model, outer }: WrittenField,
   property: PropertyModel,
 ): string | undefined {
   if (property.holder !== model) return undefined;
@@ -132,15 +137,15 @@ function sameLink(
     relation !== undefined &&
     container.inverse === relation
   )
-    return saveWarnings.sameLink(outer?.step.where as string, `${model.name}.${relation}`);
+    return saveWarnings.sameLink(outer?.field.where as string, `${model.name}.${relation}`);
   if (property.kind !== 'relation') return undefined;
   const other = siblings.find(
-    (it) => it !== step && it.writes && it.path.text !== relation && setsKeyOf(it, property),
+    (it) => it !== field && it.writes && it.path.text !== relation && setsKeyOf(it, property),
   );
   return other && saveWarnings.sameLink(other.where, fullName(property));
 }
 
-function setsKeyOf({ path }: Step, relation: RelationModel): boolean {
+function setsKeyOf({ path }: FieldPlan, relation: RelationModel): boolean {
   const column = relation.holder.properties.get(path.text);
   return column?.kind === 'column' && column.updates && column.foreignKeyOf === relation.name;
 }

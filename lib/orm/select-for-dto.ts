@@ -1,8 +1,8 @@
 import type { Revised } from '../adapters/revision.js';
 import type { Describer, EntityModel } from '../entity-model/entity-model.js';
-import { ormMistakes } from '../errors/orm-mistakes.js';
+import { ormErrors } from '../errors/orm-messages.js';
 import { storeOf } from '../mapping/mapping-store.js';
-import type { Link, Plan, Step } from '../plan/plan.js';
+import type { MappingRef, Plan, FieldPlan } from '../plan/plan.js';
 import { Planner } from '../plan/planner.js';
 import { throwIfBlocked } from '../plan/problems.js';
 import { WeakTable } from '../reflection/caches.js';
@@ -22,7 +22,7 @@ interface Cached {
   revision?: string;
 }
 
-const cache = new WeakTable<Cached>();
+const selections = new WeakTable<Cached>();
 
 /** The columns and relations that reading a DTO from an entity, writing it back and saving rely on. */
 export function selectForDto(
@@ -35,14 +35,16 @@ export function selectForDto(
   const beanFactory = store?.beanFactory;
   const beans = beanFactory ? (beanFactory as Revised).cacheRevision : 0;
   const cached: Cached =
-    typeof dto === 'string' || beans === undefined ? {} : cache.getOrCreate([store, model, dto], () => ({}));
+    typeof dto === 'string' || beans === undefined
+      ? {}
+      : selections.getOrCreate([store, model, dto], () => ({}));
   const revision = (): string => {
     const listeners = cached.selection?.flatten().map((part) => part.model.listeners());
     return JSON.stringify([store?.revision, beans, listeners]);
   };
   if (cached.revision !== revision()) {
     const planner = new Planner({ store, beanFactory, orm, typeConverters: [] });
-    cached.selection = selectForLink(planner.root({ dto }), model);
+    cached.selection = selectForMapping(planner.root({ dto }), model);
     widenSelection(cached.selection);
     cached.revision = revision();
   }
@@ -50,95 +52,95 @@ export function selectForDto(
 }
 
 /** What a mapping itself names, before any widening. */
-export function selectForLink(link: Link, model: EntityModel): ColumnSelection {
+export function selectForMapping(ref: MappingRef, model: EntityModel): ColumnSelection {
   const root = new ColumnSelection(model);
-  addLink(root, link, { trail: [], matchBy: [] });
+  addMapping(root, ref, { trail: [], matchBy: [] });
   return root;
 }
 
 /** The plans that may serve the rows of an entity: one for each of its classes, and one for each subtype of the DTO. */
-export function plansFor(link: Link, { classes }: EntityModel): Plan[] {
-  const plans = (classes.length > 0 ? classes : [link.expectedClass()]).map((type) => link.plan(type));
-  const ofSubtypes = plans.flatMap(({ family, entityClass }) =>
-    (family?.members ?? []).map(({ link }) => link.plan(link.entity?.likely ?? entityClass)),
+export function plansFor(ref: MappingRef, { classes }: EntityModel): Plan[] {
+  const plans = (classes.length > 0 ? classes : [ref.expectedClass()]).map((type) => ref.plan(type));
+  const ofSubtypes = plans.flatMap(({ subtypes, entityClass }) =>
+    (subtypes?.members ?? []).map(({ ref }) => ref.plan(ref.entity?.likely ?? entityClass)),
   );
   return [...new Set([...plans, ...ofSubtypes])];
 }
 
-function addLink(selection: ColumnSelection, link: Link, { trail, matchBy }: Context): void {
-  const context = { trail: [...trail, identityOf(link)], matchBy };
-  const plans = plansFor(link, selection.model);
+function addMapping(selection: ColumnSelection, ref: MappingRef, { trail, matchBy }: Context): void {
+  const context = { trail: [...trail, identityOf(ref)], matchBy };
+  const plans = plansFor(ref, selection.model);
   // Other problems are left to the transfer, which knows the adapters and type converters.
-  if (plans.every(({ steps, family }) => steps.length === 0 && !family))
+  if (plans.every(({ fields, subtypes }) => fields.length === 0 && !subtypes))
     throwIfBlocked(plans[0].problems, false);
 
   selection.enter();
-  for (const { constructEntity, steps, family, entityClass } of plans) {
+  for (const { constructEntity, fields, subtypes, entityClass } of plans) {
     if (constructEntity) selection.includeColumns();
-    for (const step of steps) addStep(selection, step, context);
-    const name = family?.discriminator;
+    for (const field of fields) addField(selection, field, context);
+    const name = subtypes?.discriminator;
     if (name !== undefined && (loadable(selection.model, name) || findMember(entityClass, name)))
-      addPath(selection, [name], link.where);
+      addPath(selection, [name], ref.where);
   }
 }
 
-function identityOf(link: Link): object {
-  if (link.dto.declared === undefined) throw ormMistakes.unknownDto(link.where, link.dto.key as string);
-  return link.identity;
+function identityOf(ref: MappingRef): object {
+  if (ref.dto.declared === undefined) throw ormErrors.unknownDto(ref.where, ref.dto.key as string);
+  return ref.identity;
 }
 
-function addStep(selection: ColumnSelection, step: Step, context: Context): void {
-  const { where, needs } = step;
-  if ('link' in step && recursAgain(step.link, context.trail)) return;
+function addField(selection: ColumnSelection, field: FieldPlan, context: Context): void {
+  const { where, needs } = field;
+  if ('ref' in field && recursAgain(field.ref, context.trail)) return;
   for (const path of needs ?? []) addPath(selection, path.split('.'), where);
   // With `needs`, the code that the field runs has said what it reads.
   const seenBy = needs === undefined ? where : undefined;
-  if (step.kind === 'virtual') return seeWhole(selection, seenBy);
-  if (overwritesBlindly(step, selection, context)) return;
+  if (field.kind === 'virtual') return seeWhole(selection, seenBy);
+  if (overwritesBlindly(field, selection, context)) return;
 
-  const names = step.path.hops.map(({ name }) => name);
-  markMethods(selection, step, seenBy);
-  if (step.kind === 'reference') {
-    for (const part of step.lookup.key().paths)
+  const names = field.path.steps.map(({ name }) => name);
+  markMethods(selection, field, seenBy);
+  if (field.kind === 'reference') {
+    for (const part of field.lookup.key().paths)
       addPath(selection, [...names, ...part.split('.')], seenBy, true);
     return;
   }
-  if (!('link' in step)) return addPath(selection, names, seenBy, !step.writes);
+  if (!('ref' in field)) return addPath(selection, names, seenBy, !field.writes);
 
   const target = follow(selection, names, seenBy);
   if (target === undefined) return;
-  addLink(target, step.link, { trail: context.trail, matchBy: 'matchBy' in step ? step.matchBy : [] });
-  if (step.kind === 'map' && step.itemKey) addPath(target, [step.itemKey.name], seenBy);
-  if (step.kind === 'collection' && step.visible) seeWhole(target, seenBy);
-  if ('matcher' in step && step.matcher && step.writes) seeWhole(target, seenBy);
+  addMapping(target, field.ref, { trail: context.trail, matchBy: 'matchBy' in field ? field.matchBy : [] });
+  if (field.kind === 'map' && field.itemKey) addPath(target, [field.itemKey.name], seenBy);
+  if (field.kind === 'collection' && field.visible) seeWhole(target, seenBy);
+  if ('matcher' in field && field.matcher && field.writes) seeWhole(target, seenBy);
 }
 
 /** A column that is only ever replaced, such as a password, need not leave the database. Nor can what is no column. */
-function overwritesBlindly(step: Step, { model }: ColumnSelection, { matchBy }: Context): boolean {
-  if (step.kind !== 'value' || step.reads || matchBy.includes(step.name)) return false;
-  const [{ name }, ...deeper] = step.path.hops;
-  if (deeper.length > 0 || callsMethod(step, 0, model)) return false;
+function overwritesBlindly(field: FieldPlan, { model }: ColumnSelection, { matchBy }: Context): boolean {
+  if (field.kind !== 'value' || field.reads || matchBy.includes(field.name)) return false;
+  const [{ name }, ...deeper] = field.path.steps;
+  if (deeper.length > 0 || callsMethod(field, 0, model)) return false;
   const stored = loadable(model, name);
   return stored ? stored.kind === 'column' : !model.classes.some((type) => findMember(type, name));
 }
 
 /** A DTO may come back once. Below that, the fields that lead back again are not loaded. */
-function recursAgain(link: Link, trail: readonly object[]): boolean {
-  return trail.includes(identityOf(link)) && new Set(trail).size < trail.length;
+function recursAgain(ref: MappingRef, trail: readonly object[]): boolean {
+  return trail.includes(identityOf(ref)) && new Set(trail).size < trail.length;
 }
 
 /** `getTotal()` may read more than the column `total`. */
-function markMethods(selection: ColumnSelection, step: Step, seenBy: string | undefined): void {
+function markMethods(selection: ColumnSelection, field: FieldPlan, seenBy: string | undefined): void {
   let owner: ColumnSelection | undefined = selection;
-  for (const [index, { name }] of step.path.hops.entries()) {
-    if (callsMethod(step, index, owner.model)) seeWhole(owner, seenBy);
+  for (const [index, { name }] of field.path.steps.entries()) {
+    if (callsMethod(field, index, owner.model)) seeWhole(owner, seenBy);
     owner = owner.isKeyOnly && owner.model.primaryKey.includes(name) ? undefined : owner.include(name);
     if (owner === undefined) return;
   }
 }
 
-function callsMethod({ path }: Step, index: number, { classes }: EntityModel): boolean {
-  return classes.some((type) => path.hops[index].properties.forClass(type).callsMethods);
+function callsMethod({ path }: FieldPlan, index: number, { classes }: EntityModel): boolean {
+  return classes.some((type) => path.steps[index].properties.forClass(type).callsMethods);
 }
 
 function seeWhole(selection: ColumnSelection | undefined, field: string | undefined): void {

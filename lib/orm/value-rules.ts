@@ -12,10 +12,10 @@ export function withValueRules(column: ColumnModel, takesDates: boolean): Column
   if (rule === undefined) return column;
   return {
     ...column,
-    beforeSet(owner, given, onRollback) {
+    beforeSet(owner, given, journal) {
       const value =
         given == null ? given : rule(column.get ? column.get(owner) : (owner as Fields)[column.name], given);
-      return column.beforeSet ? column.beforeSet(owner, value, onRollback) : value;
+      return column.beforeSet ? column.beforeSet(owner, value, journal) : value;
     },
   };
 }

@@ -1,62 +1,65 @@
-import { mistakes } from '../errors/mistakes.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import type { Mapping } from '../mapping/mapping.js';
 import { DTO_OPTIONS } from '../mapping/option-names.js';
 import type { Subtype } from '../mapping/options.js';
 import { type Class, isClass, nameOf, unwrap } from '../reflection/classes.js';
 import { toArray } from '../reflection/values.js';
-import { buildStep } from './build-step.js';
+import { BindingResolver } from './binding-resolver.js';
+import { buildField } from './build-field.js';
 import { checkOptions } from './check-options.js';
 import { resolveConflicts } from './conflicts.js';
-import type { LinkSpec, PlanContext } from './link-spec.js';
+import type { MappingRefSpec, PlanContext } from './mapping-ref-spec.js';
 import { isUsable, subtypesBelow } from './mapping-source.js';
-import type { Family, Link, Member, Plan, Tag } from './plan.js';
+import type { Subtypes, MappingRef, SubtypePlan, Plan, Tag } from './plan.js';
 import { type Problem, type Report, reporter } from './problems.js';
-import { Site } from './site.js';
 
 export function buildPlan(
   context: PlanContext,
-  link: Link,
-  spec: LinkSpec,
+  ref: MappingRef,
+  spec: MappingRefSpec,
   dtoClass: Class,
   entityClass: Class,
   mapping: Mapping,
 ): Plan {
   const { options } = mapping;
   const problems: Problem[] = [];
-  const owner = spec.inline?.fields ? link.where : nameOf(dtoClass);
+  const owner = spec.inline?.fields ? ref.where : nameOf(dtoClass);
   const report = reporter(problems, owner);
   checkOptions(options, DTO_OPTIONS, report);
-  for (const { name, text } of mapping.mistakes) reporter(problems, name ? `${owner}.${name}` : owner)(text);
+  for (const { name, text } of mapping.mappingMessages)
+    reporter(problems, name ? `${owner}.${name}` : owner)(text);
   if (!isUsable(mapping)) {
     const known = context.source.entitiesOf(dtoClass).filter((type) => type !== entityClass);
     report(
-      known.length > 0 ? mistakes.noMappingFor(nameOf(entityClass), known.map(nameOf)) : mistakes.noMapping(),
+      known.length > 0
+        ? mappingMessages.noMappingFor(nameOf(entityClass), known.map(nameOf))
+        : mappingMessages.noMapping(),
     );
   }
   if (options.from === undefined && (options.pick ?? options.omit))
-    report(mistakes.needsOption('pick or omit', 'from'));
+    report(mappingMessages.needsOption('pick or omit', 'from'));
 
-  const declaredClass = entityClass === Object ? (link.entity?.likely ?? Object) : entityClass;
-  const pair = { context, owner, dtoClass, entityClass, declaredClass, options, problems };
+  const declaredClass = entityClass === Object ? (ref.entity?.likely ?? Object) : entityClass;
+  const plan = { context, owner, dtoClass, entityClass, declaredClass, options, problems };
   const bindings = mapping.bindings.filter(({ name }) => spec.only?.includes(name) ?? true);
-  const steps = resolveConflicts(
-    bindings.flatMap((binding) => buildStep(new Site(pair, binding)) ?? []),
+  const fields = resolveConflicts(
+    bindings.flatMap((binding) => buildField(new BindingResolver(plan, binding)) ?? []),
     problems,
   );
 
   const traits = context.graph.traitsOf(spec.inline?.fields ?? dtoClass);
-  const foreign = !spec.inline?.fields && hasForeignLinks(context, dtoClass, mapping);
+  const foreign = !spec.inline?.fields && hasForeignMappings(context, dtoClass, mapping);
   return {
-    link,
+    ref,
     dtoClass,
     entityClass,
-    steps,
+    fields,
     construct: options.construct as Plan['construct'],
     constructEntity: options.constructEntity as Plan['constructEntity'],
-    family:
+    subtypes:
       (spec.tag ?? spec.only ?? spec.inline?.construct ?? spec.inline?.constructEntity)
         ? undefined
-        : familyOf(context, link, dtoClass, mapping, report),
+        : subtypesOf(context, ref, dtoClass, mapping, report),
     tag: spec.tag ?? ownTag(dtoClass, mapping),
     recursive: traits.recursive || foreign,
     fetches: traits.fetches || foreign,
@@ -65,7 +68,7 @@ export function buildPlan(
 }
 
 /** The graph of DTOs cannot see the nested DTOs that an entity declares with `@MapsTo`. */
-function hasForeignLinks(context: PlanContext, dtoClass: Class, mapping: Mapping): boolean {
+function hasForeignMappings(context: PlanContext, dtoClass: Class, mapping: Mapping): boolean {
   const own = new Set(context.source.allMappings(dtoClass).flatMap(({ bindings }) => bindings));
   return mapping.bindings.some(
     (binding) =>
@@ -73,37 +76,38 @@ function hasForeignLinks(context: PlanContext, dtoClass: Class, mapping: Mapping
   );
 }
 
-function familyOf(
+function subtypesOf(
   context: PlanContext,
-  link: Link,
+  ref: MappingRef,
   dtoClass: Class,
   mapping: Mapping,
   report: Report,
-): Family | undefined {
+): Subtypes | undefined {
   const { discriminator } = mapping.options;
-  const subtypes = subtypesBelow(dtoClass, mapping);
-  if (subtypes.length === 0) return undefined;
-  if (discriminator === undefined) return void report(mistakes.needsOption('subtypes', 'a discriminator'));
+  const below = subtypesBelow(dtoClass, mapping);
+  if (below.length === 0) return undefined;
+  if (discriminator === undefined)
+    return void report(mappingMessages.needsOption('subtypes', 'a discriminator'));
 
   const names = new Set<string>();
-  const memberOf = (subtype: Subtype): Member | [] => {
+  const memberOf = (subtype: Subtype): SubtypePlan | [] => {
     const { name } = subtype;
     const [dto, entity] = [unwrap(subtype.dto), unwrap(subtype.entity)];
-    if (names.has(name)) report(mistakes.conflict(`The first subtype "${name}"`, 'the second'));
+    if (names.has(name)) report(mappingMessages.conflict(`The first subtype "${name}"`, 'the second'));
     names.add(name);
-    if (!isClass(dto)) return report(mistakes.notAClass('dto')) ?? [];
+    if (!isClass(dto)) return report(mappingMessages.notAClass('dto')) ?? [];
     const where = `${nameOf(dtoClass)} (${name})`;
-    const spec = (): LinkSpec => ({
+    const spec = (): MappingRefSpec => ({
       where,
       dto: context.bean(dto, where),
       entity: isClass(entity) ? context.bean(entity, where) : undefined,
-      fallback: link.entity,
+      fallback: ref.entity,
       tag: { discriminator, name },
     });
-    return { name, link: context.link([subtype, link.entity?.declared], spec) };
+    return { name, ref: context.ref([subtype, ref.entity?.declared], spec) };
   };
-  const others = toArray(mapping.options.subtypes).filter((subtype) => !subtypes.includes(subtype));
-  return { discriminator, members: subtypes.flatMap(memberOf), others: others.flatMap(memberOf) };
+  const others = toArray(mapping.options.subtypes).filter((subtype) => !below.includes(subtype));
+  return { discriminator, members: below.flatMap(memberOf), others: others.flatMap(memberOf) };
 }
 
 function ownTag(dtoClass: Class, { options }: Mapping): Tag | undefined {

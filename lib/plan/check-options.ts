@@ -1,4 +1,4 @@
-import { mistakes } from '../errors/mistakes.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import { CHOICES } from '../mapping/option-names.js';
 import { isArray } from '../reflection/values.js';
 import type { Report } from './problems.js';
@@ -11,10 +11,11 @@ export function checkOptions(options: object, known: readonly string[], report: 
   for (const [option, value] of Object.entries(options) as [string, unknown][]) {
     if (value === undefined) continue;
     const choices = CHOICES.get(option);
-    if (!known.includes(option)) report(mistakes.unknownOption(option, known));
-    else if (choices && !choices.includes(value as string)) report(mistakes.badOptionValue(option, choices));
+    if (!known.includes(option)) report(mappingMessages.unknownOption(option, known));
+    else if (choices && !choices.includes(value as string))
+      report(mappingMessages.badOptionValue(option, choices));
     else if (CALLBACKS.has(option) && typeof value !== 'function')
-      report(mistakes.needsOption(option, 'a function'));
+      report(mappingMessages.needsOption(option, 'a function'));
     else if (['discriminator', 'key', 'entityCollectionMapKey'].includes(option))
       checkSteps(option === 'key' && isArray(value) && value.length > 0 ? value : [value], report);
   }
@@ -22,6 +23,6 @@ export function checkOptions(options: object, known: readonly string[], report: 
 
 export function checkSteps(steps: readonly unknown[], report: Report): boolean {
   const usable = steps.every((step) => typeof step === 'string' && !FORBIDDEN_STEPS.has(step));
-  if (!usable) report(mistakes.badPath(steps.join('.')));
+  if (!usable) report(mappingMessages.badPath(steps.join('.')));
   return usable;
 }

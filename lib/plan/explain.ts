@@ -1,11 +1,11 @@
 import { classOf, isClass, nameOf } from '../reflection/classes.js';
-import { adaptersOf, type AdapterUse, type Plan, type Step } from './plan.js';
+import { adaptersOf, type AdapterUse, type Plan, type FieldPlan } from './plan.js';
 
 /** A plan as a table: field, path, direction and adapter. */
 export function explainPlan(plan: Plan): string {
   const rows = [
     ['field', 'path', 'direction', 'adapter'],
-    ...plan.steps.map((step) => [step.name, pathOf(step), directionOf(step), notesOn(step).join(', ')]),
+    ...plan.fields.map((field) => [field.name, pathOf(field), directionOf(field), notesOn(field).join(', ')]),
   ];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const table = rows.map((row) =>
@@ -14,34 +14,34 @@ export function explainPlan(plan: Plan): string {
       .join('  ')
       .trimEnd(),
   );
-  const { family } = plan;
-  const subtypes = family?.members.map(
-    ({ name, link }) => `${family.discriminator} "${name}" is ${nameOf(link.dto.likely)}`,
+  const { subtypes } = plan;
+  const members = subtypes?.members.map(
+    ({ name, ref }) => `${subtypes.discriminator} "${name}" is ${nameOf(ref.dto.likely)}`,
   );
   const entity = plan.entityClass === Object ? 'any entity' : nameOf(plan.entityClass);
-  return [`${nameOf(plan.dtoClass)} <-> ${entity}`, ...table, ...(subtypes ?? [])].join('\n');
+  return [`${nameOf(plan.dtoClass)} <-> ${entity}`, ...table, ...(members ?? [])].join('\n');
 }
 
-function pathOf(step: Step): string {
-  if (step.kind === 'virtual') return '(virtual)';
-  if (step.kind !== 'reference') return step.path.text;
-  const { paths } = step.lookup.key();
-  return `${step.path.text}.${paths.length > 1 ? `{ ${paths.join(', ')} }` : paths[0]}`;
+function pathOf(field: FieldPlan): string {
+  if (field.kind === 'virtual') return '(virtual)';
+  if (field.kind !== 'reference') return field.path.text;
+  const { paths } = field.lookup.key();
+  return `${field.path.text}.${paths.length > 1 ? `{ ${paths.join(', ')} }` : paths[0]}`;
 }
 
-function directionOf({ reads, writes }: Step): string {
+function directionOf({ reads, writes }: FieldPlan): string {
   if (reads) return writes ? 'both' : 'read-only';
   return writes ? 'write-only' : 'neither';
 }
 
-function notesOn(step: Step): string[] {
-  if (step.kind === 'value' && step.conversion) {
-    return [`${nameOf(step.conversion.dtoType)} <-> ${nameOf(step.conversion.entityType)}`];
+function notesOn(field: FieldPlan): string[] {
+  if (field.kind === 'value' && field.conversion) {
+    return [`${nameOf(field.conversion.dtoType)} <-> ${nameOf(field.conversion.entityType)}`];
   }
   return [
-    ...('link' in step ? [`${step.kind} ${nameOf(step.link.dto.likely)}`] : []),
-    ...('matchBy' in step && step.matchBy.length > 0 ? [`matched by ${step.matchBy.join(' and ')}`] : []),
-    ...adaptersOf(step).map(describeAdapter),
+    ...('ref' in field ? [`${field.kind} ${nameOf(field.ref.dto.likely)}`] : []),
+    ...('matchBy' in field && field.matchBy.length > 0 ? [`matched by ${field.matchBy.join(' and ')}`] : []),
+    ...adaptersOf(field).map(describeAdapter),
   ];
 }
 

@@ -1,37 +1,37 @@
 import type { Bean } from '../adapters/bean.js';
 import { MappingError } from '../errors/geda.error.js';
-import type { Link, Plan, Step } from './plan.js';
+import { FieldChecks } from './field-checks.js';
+import type { MappingRef, Plan, FieldPlan } from './plan.js';
 import type { Planner } from './planner.js';
 import type { Problem } from './problems.js';
-import { StepChecks } from './step-checks.js';
 
-/** Walks every plan that some links can reach, and gathers all that looks wrong. */
+/** Walks every plan that some mappings can reach, and gathers all that looks wrong. */
 export class Inspection {
   readonly problems: Problem[] = [];
   readonly plans = new Set<Plan>();
   private readonly roots = new Set<Plan>();
   private readonly written = new Set<Plan>();
-  private readonly checks: StepChecks;
+  private readonly checks: FieldChecks;
 
   constructor(planner: Planner) {
-    this.checks = new StepChecks(planner);
+    this.checks = new FieldChecks(planner);
   }
 
-  /** `written` says that the application is known to write through this link. */
-  add(root: Link, written = false): void {
-    const queue: { link: Link; written: boolean }[] = [{ link: root, written }];
-    for (const { link, written } of queue) {
-      if (!this.knows(link.dto) || !this.knows(link.entity)) continue;
-      const plan = link.plan(link.expectedClass());
-      if (link === root) this.roots.add(plan);
+  /** `written` says that the application is known to write through this mapping. */
+  add(root: MappingRef, written = false): void {
+    const queue: { ref: MappingRef; written: boolean }[] = [{ ref: root, written }];
+    for (const { ref, written } of queue) {
+      if (!this.knows(ref.dto) || !this.knows(ref.entity)) continue;
+      const plan = ref.plan(ref.expectedClass());
+      if (ref === root) this.roots.add(plan);
       if (this.plans.has(plan) && (!written || this.written.has(plan))) continue;
       this.plans.add(plan);
       if (written) this.written.add(plan);
       this.check(plan, written);
-      for (const member of plan.family?.members ?? []) queue.push({ link: member.link, written });
-      for (const step of plan.steps) {
-        if (!('link' in step)) continue;
-        queue.push({ link: step.link, written: written && step.writes && step.kind !== 'parent' });
+      for (const member of plan.subtypes?.members ?? []) queue.push({ ref: member.ref, written });
+      for (const field of plan.fields) {
+        if (!('ref' in field)) continue;
+        queue.push({ ref: field.ref, written: written && field.writes && field.kind !== 'parent' });
       }
     }
   }
@@ -57,14 +57,14 @@ export class Inspection {
       ...plan.problems.filter((problem) => !problem.needsEntity || plan.entityClass !== Object),
     );
     this.problems.push(...this.checks.of(plan, written));
-    for (const bean of plan.steps.flatMap(beansOf)) this.knows(bean);
+    for (const bean of plan.fields.flatMap(beansOf)) this.knows(bean);
   }
 }
 
-function beansOf(step: Step): (Bean | undefined)[] {
+function beansOf(field: FieldPlan): (Bean | undefined)[] {
   return [
-    ...(step.writes ? step.path.hops.map(({ bean }) => bean) : []),
-    ...('lookup' in step ? [step.lookup.entity] : []),
-    ...('dtoContainer' in step ? [step.dtoContainer, step.entityContainer] : []),
+    ...(field.writes ? field.path.steps.map(({ bean }) => bean) : []),
+    ...('lookup' in field ? [field.lookup.entity] : []),
+    ...('dtoContainer' in field ? [field.dtoContainer, field.entityContainer] : []),
   ];
 }

@@ -1,5 +1,5 @@
 import type { Bean } from '../adapters/bean.js';
-import { mistakes } from '../errors/mistakes.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import { entitiesWithBindings, findMetadata } from '../mapping/class-metadata.js';
 import {
   type Binding,
@@ -117,13 +117,13 @@ export class MappingSource {
     const names: string[] = [];
     for (const lender of toArray(from).flatMap((ref) => unwrap(ref))) {
       if (!isClass(lender) || trail.includes(lender)) {
-        borrowed = withMistake(borrowed, '', mistakes.notAClass('from'));
+        borrowed = withMistake(borrowed, '', mappingMessages.notAClass('from'));
         continue;
       }
       const lent = this.lentBy(lender, entityClasses, trail);
       const { entity, entityKey, convert, accessors, constructEntity } = lent.options;
       borrowed = withBindings(
-        { ...borrowed, mistakes: [...borrowed.mistakes, ...lent.mistakes] },
+        { ...borrowed, mappingMessages: [...borrowed.mappingMessages, ...lent.mappingMessages] },
         lent.bindings,
       );
       borrowed = withOptions(borrowed, defined({ entity, entityKey, convert, accessors, constructEntity }));
@@ -133,13 +133,17 @@ export class MappingSource {
       // The subtypes bring their own bindings, so an omitted field would come back through them.
       borrowed =
         omit !== undefined || mapping.bindings.length > 0
-          ? withMistake(borrowed, '', mistakes.polymorphicLender(nameOf(lender)))
+          ? withMistake(borrowed, '', mappingMessages.polymorphicLender(nameOf(lender)))
           : withOptions(borrowed, { discriminator: lent.options.discriminator, subtypes });
     }
     const known = borrowed.bindings.map(({ name }) => name);
     for (const [option, fields] of Object.entries({ pick, omit })) {
       for (const field of toArray(fields).filter((name) => !known.includes(name))) {
-        borrowed = withMistake(borrowed, '', mistakes.unknownField(option, field, names.join(', '), known));
+        borrowed = withMistake(
+          borrowed,
+          '',
+          mappingMessages.unknownField(option, field, names.join(', '), known),
+        );
       }
     }
     return extend([mapping, borrowed]);
@@ -162,7 +166,10 @@ function extend(chain: readonly Mapping[]): Mapping {
     const bindings = base.bindings.filter(
       ({ name }) => (pick === undefined || toArray(pick).includes(name)) && !toArray(omit).includes(name),
     );
-    return withBindings({ options, bindings, mistakes: [...base.mistakes, ...own.mistakes] }, own.bindings);
+    return withBindings(
+      { options, bindings, mappingMessages: [...base.mappingMessages, ...own.mappingMessages] },
+      own.bindings,
+    );
   }, EMPTY_MAPPING);
 }
 
@@ -170,7 +177,7 @@ export function isUsable(mapping: Mapping): boolean {
   return mapping.bindings.length > 0 || toArray(mapping.options.subtypes).length > 0;
 }
 
-/** A class that inherits its family's list stands only for the members that extend it. */
+/** A class that inherits its parent's list of subtypes stands only for the members that extend it. */
 export function subtypesBelow(dtoClass: Class, mapping: Mapping): readonly Subtype[] {
   const subtypes = toArray(mapping.options.subtypes);
   const inherited = lineage(dtoClass)
@@ -184,7 +191,7 @@ export function subtypesBelow(dtoClass: Class, mapping: Mapping): readonly Subty
 function ownMapping(type: Class): Mapping {
   const metadata = findMetadata(type);
   return [...(metadata?.parents.keys() ?? [])].reduce(
-    (mapping, name) => withMistake(mapping, name, mistakes.parentWithoutField()),
+    (mapping, name) => withMistake(mapping, name, mappingMessages.parentWithoutField()),
     metadata?.mapping ?? EMPTY_MAPPING,
   );
 }

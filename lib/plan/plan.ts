@@ -5,7 +5,8 @@ import type { PropertyAccess } from '../entity-model/orm-plugin.js';
 import type { Binding } from '../mapping/mapping.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Class, Fields } from '../reflection/classes.js';
-import type { Hop } from './hop.js';
+import type { Comparator, OrderTerm } from './ordering.js';
+import type { PathStep } from './path-step.js';
 import type { Problem } from './problems.js';
 import type { RelatedKey } from './related-key.js';
 
@@ -19,14 +20,14 @@ export interface PlanSettings {
 
 /** A mapping, resolved for one DTO class and one entity class. */
 export interface Plan {
-  readonly link: Link;
+  readonly ref: MappingRef;
   readonly dtoClass: Class;
   readonly entityClass: Class;
-  readonly steps: readonly Step[];
+  readonly fields: readonly FieldPlan[];
   readonly construct: ((fields: Fields) => object) | undefined;
   readonly constructEntity: ((fields: Fields, old: object | undefined) => object) | undefined;
-  readonly family: Family | undefined;
-  /** The discriminator that marks this DTO as one of a family. */
+  readonly subtypes: Subtypes | undefined;
+  /** The discriminator that marks this DTO as a subtype. */
   readonly tag: Tag | undefined;
   /** Whether a transfer can come back to this DTO class, and so needs to track what it has seen. */
   readonly recursive: boolean;
@@ -36,7 +37,7 @@ export interface Plan {
 }
 
 /** A place where a DTO meets an entity whose class is known only when it arrives. */
-export interface Link {
+export interface MappingRef {
   /** The class and field, for messages. */
   readonly where: string;
   readonly dto: Bean;
@@ -58,22 +59,22 @@ export interface Tag {
   readonly name: string;
 }
 
-export interface Family {
+export interface Subtypes {
   readonly discriminator: string;
-  readonly members: readonly Member[];
-  /** The rest of the family, where the DTO class stands for only a part of it. */
-  readonly others: readonly Member[];
+  readonly members: readonly SubtypePlan[];
+  /** The other subtypes, where the DTO class stands for only some. */
+  readonly others: readonly SubtypePlan[];
 }
 
-export interface Member {
+export interface SubtypePlan {
   readonly name: string;
-  readonly link: Link;
+  readonly ref: MappingRef;
 }
 
 export interface Path {
   readonly text: string;
-  readonly hops: readonly Hop[];
-  /** The class that owns each hop, where it is known beforehand. */
+  readonly steps: readonly PathStep[];
+  /** The class that owns each step, where it is known beforehand. */
   readonly owners: readonly (Class | undefined)[];
 }
 
@@ -84,7 +85,7 @@ export interface AdapterUse {
   readonly where: string;
 }
 
-/** How a step finds the stored entities that its keys name. */
+/** How a field finds the stored entities that its keys name. */
 export interface Lookup {
   readonly retriever: AdapterUse;
   readonly entity: Bean | undefined;
@@ -93,16 +94,14 @@ export interface Lookup {
   key(): RelatedKey;
 }
 
-export type Comparator = (left: unknown, right: unknown) => number;
-
-export interface StepBase {
+export interface FieldPlanBase {
   readonly name: string;
   readonly where: string;
   /** The DTO's side. */
-  readonly field: Hop;
+  readonly onDto: PathStep;
   /** The field's type, where the compiler has emitted it. */
   readonly dtoType: Class | undefined;
-  /** The entity's side. A virtual field's has no hops. */
+  /** The entity's side. A virtual field's has no steps. */
   readonly path: Path;
   /** The entity paths that the field's own code reads, if it says. */
   readonly needs: readonly string[] | undefined;
@@ -111,54 +110,54 @@ export interface StepBase {
 }
 
 export interface ItemsPart {
-  readonly link: Link;
+  readonly ref: MappingRef;
   readonly matchBy: readonly string[];
   readonly matcher: AdapterUse | undefined;
   readonly dtoContainer: Bean | undefined;
   readonly entityContainer: Bean | undefined;
 }
 
-/** What each kind of step adds to the base. */
-export interface StepParts {
+/** What each kind of field adds to the base. */
+export interface FieldPlanParts {
   value: {
     readonly converter: AdapterUse | undefined;
     /** Set when the converter came from the type-conversion table, which keeps null. */
     readonly conversion: TypeConverter | undefined;
   };
   virtual: { readonly converter: AdapterUse };
-  nested: { readonly link: Link };
-  parent: { readonly link: Link; readonly keyFields: readonly string[]; readonly lookup: Lookup };
+  nested: { readonly ref: MappingRef };
+  parent: { readonly ref: MappingRef; readonly keyFields: readonly string[]; readonly lookup: Lookup };
   reference: { readonly many: boolean; readonly lookup: Lookup };
   collection: ItemsPart & {
     readonly order: Comparator | undefined;
-    /** The fields that the order reads, or undefined for a comparator. */
-    readonly orderFields: readonly string[] | undefined;
+    /** The fields that the order reads. A user's comparator has none. */
+    readonly orderTerms: readonly OrderTerm[];
     readonly visible: ((entity: unknown) => unknown) | undefined;
     readonly wanted: ((dto: unknown) => unknown) | undefined;
     readonly keepDtoOrder: boolean;
     readonly removeMissing: boolean;
     readonly rejectUnknown: boolean;
   };
-  map: ItemsPart & { readonly itemKey: Hop | undefined; readonly keysAreItems: boolean };
+  map: ItemsPart & { readonly itemKey: PathStep | undefined; readonly keysAreItems: boolean };
   projection: { readonly order: Comparator | undefined };
 }
 
-export type StepKind = keyof StepParts;
+export type FieldKind = keyof FieldPlanParts;
 
-export type StepPart = { [K in StepKind]: { readonly kind: K } & StepParts[K] }[StepKind];
+export type FieldPlanPart = { [K in FieldKind]: { readonly kind: K } & FieldPlanParts[K] }[FieldKind];
 
-export type Step<Kind extends StepKind = StepKind> = {
-  [K in Kind]: StepBase & { readonly kind: K } & StepParts[K];
+export type FieldPlan<Kind extends FieldKind = FieldKind> = {
+  [K in Kind]: FieldPlanBase & { readonly kind: K } & FieldPlanParts[K];
 }[Kind];
 
-export function adaptersOf(step: Step): AdapterUse[] {
-  if ('lookup' in step) return step.writes ? [step.lookup.retriever] : [];
-  if ('matcher' in step) return step.writes && step.matcher ? [step.matcher] : [];
-  return 'converter' in step && step.converter ? [step.converter] : [];
+export function adaptersOf(field: FieldPlan): AdapterUse[] {
+  if ('lookup' in field) return field.writes ? [field.lookup.retriever] : [];
+  if ('matcher' in field) return field.writes && field.matcher ? [field.matcher] : [];
+  return 'converter' in field && field.converter ? [field.converter] : [];
 }
 
 /** How the ORM keeps one step of a path, where its owner's class is known beforehand. */
-export function ormAt({ hops, owners }: Path, index: number): PropertyAccess | undefined {
+export function ormAt({ steps, owners }: Path, index: number): PropertyAccess | undefined {
   const owner = owners.at(index);
-  return owner && hops.at(index)?.properties.forClass(owner).orm;
+  return owner && steps.at(index)?.properties.forClass(owner).orm;
 }

@@ -5,9 +5,9 @@ import { getOrCreate, WeakTable } from '../reflection/caches.js';
 import { type Class, inherits, isClass, lineage, nameOf, unwrap } from '../reflection/classes.js';
 import { buildPlan } from './build-plan.js';
 import { DtoGraph } from './dto-graph.js';
-import type { LinkSpec, PlanContext } from './link-spec.js';
+import type { MappingRefSpec, PlanContext } from './mapping-ref-spec.js';
 import { isUsable, MappingSource, subtypesBelow } from './mapping-source.js';
-import type { Link, Plan, PlanSettings } from './plan.js';
+import type { MappingRef, Plan, PlanSettings } from './plan.js';
 
 export interface RootSpec {
   readonly dto: Class | string;
@@ -18,23 +18,23 @@ export interface RootSpec {
   readonly only?: readonly string[];
 }
 
-/** Makes the links, and through them the plans, for one registry and bean factory. */
+/** Makes each `MappingRef`, and through them the plans, for one registry and bean factory. */
 export class Planner implements PlanContext {
   readonly source: MappingSource;
   readonly graph: DtoGraph;
-  private readonly links = new WeakTable<Link>();
+  private readonly refs = new WeakTable<MappingRef>();
 
   constructor(readonly settings: PlanSettings) {
     this.source = new MappingSource(settings);
     this.graph = new DtoGraph(settings, this.source);
   }
 
-  /** The link for a whole call. */
-  root({ dto, entity, generic, only }: RootSpec): Link {
+  /** Where a whole call starts. */
+  root({ dto, entity, generic, only }: RootSpec): MappingRef {
     const where = typeof dto === 'string' ? dto : nameOf(dto);
     const bean = (source?: Class | string): Bean | undefined =>
       source === undefined ? undefined : this.bean(source, where);
-    return new PlannedLink(this, {
+    return new PlannedRef(this, {
       where,
       dto: this.bean(dto, where),
       entity: bean(entity),
@@ -43,8 +43,8 @@ export class Planner implements PlanContext {
     });
   }
 
-  link(keys: readonly (object | undefined)[], spec: () => LinkSpec): Link {
-    return this.links.getOrCreate(keys, () => new PlannedLink(this, spec()));
+  ref(keys: readonly (object | undefined)[], spec: () => MappingRefSpec): MappingRef {
+    return this.refs.getOrCreate(keys, () => new PlannedRef(this, spec()));
   }
 
   bean(source: Class | string, where: string): Bean {
@@ -52,7 +52,7 @@ export class Planner implements PlanContext {
   }
 }
 
-class PlannedLink implements Link {
+class PlannedRef implements MappingRef {
   readonly where: string;
   readonly dto: Bean;
   private readonly plans = new WeakMap<Class, Plan>();
@@ -61,7 +61,7 @@ class PlannedLink implements Link {
 
   constructor(
     private readonly planner: Planner,
-    private readonly spec: LinkSpec,
+    private readonly spec: MappingRefSpec,
   ) {
     this.where = spec.where;
     this.dto = spec.dto;

@@ -11,7 +11,7 @@ export interface Property {
   readonly storage: 'data' | 'accessor' | 'entry' | 'list';
   readonly readable: boolean;
   readonly writable: boolean;
-  /** Whether `owner[name]` is all there is to reading and assigning it. */
+  /** Whether `owner[name]` is all there is to reading and assigning it, an ORM's hooks aside. */
   readonly direct: boolean;
   /** Set where `getX()` and `setX()` stand for it. */
   readonly callsMethods?: boolean;
@@ -91,7 +91,7 @@ export function ormProperty(base: Property, orm: PropertyAccess): Property {
   return {
     ...base,
     orm,
-    direct: base.direct && (orm.get ?? orm.set ?? orm.remember ?? orm.peek) === undefined,
+    direct: base.direct && (orm.get ?? orm.set ?? orm.remember) === undefined,
     get: orm.get?.bind(orm) ?? base.get,
     set: orm.set?.bind(orm) ?? base.set,
   };
@@ -99,9 +99,8 @@ export function ormProperty(base: Property, orm: PropertyAccess): Property {
 
 /** Whether a write needs nothing but an assignment. */
 export function holdsData({ direct, storage, orm }: Property): boolean {
-  const hooked =
-    orm && ['beforeEdit', 'beforeSet', 'beforeItems', 'afterEdit'].some((hook) => Reflect.get(orm, hook));
-  return direct && storage === 'data' && !hooked;
+  if (!direct || storage !== 'data') return false;
+  return !(orm?.beforeEdit ?? orm?.beforeSet ?? orm?.beforeItems ?? orm?.afterEdit ?? orm?.hidesLink);
 }
 
 /** The relation that a plug-in has described behind a property. */

@@ -1,21 +1,16 @@
 import { type EntityModel, isModelled, modelOf } from '../entity-model/entity-model.js';
 import { checkedCompositeKey, checkKey, keyPartIn } from '../entity-model/keys.js';
 import type { OrmProperty } from '../entity-model/orm-plugin.js';
-import type { PathOptions } from '../mapping/options.js';
 import type { Class } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
-import { revealedProperties } from '../reflection/members.js';
 import { isObject } from '../reflection/values.js';
-import { type Access, Hop } from './hop.js';
-import type { Link } from './plan.js';
+import { type Access, PathStep } from './path-step.js';
 import type { Property } from './property.js';
-
-const ID = ['id'];
 
 /** The properties by which a reference or a parent names its entity. The key of several is an object. */
 export class RelatedKey {
   /** The steps of each path. */
-  readonly hops: readonly (readonly Hop[])[];
+  readonly steps: readonly (readonly PathStep[])[];
   private readonly model: EntityModel | undefined;
 
   constructor(
@@ -23,7 +18,7 @@ export class RelatedKey {
     entityClass: Class | undefined,
     access: Access,
   ) {
-    this.hops = paths.map((path) => path.split('.').map((name) => new Hop(name, access)));
+    this.steps = paths.map((path) => path.split('.').map((name) => new PathStep(name, access)));
     this.model = modelOf(access.orm, entityClass);
   }
 
@@ -54,27 +49,11 @@ export class RelatedKey {
     const { model, paths } = this;
     if (model?.properties.get(paths[index])?.kind === 'relation')
       return keyPartIn(entity, model, paths[index]);
-    return this.hops[index].reduce<unknown>((at, hop) => (isObject(at) ? hop.read(at) : undefined), entity);
+    return this.steps[index].reduce<unknown>(
+      (at, step) => (isObject(at) ? step.read(at) : undefined),
+      entity,
+    );
   }
-}
-
-/** `id`, unless the ORM knows that the entity has none. */
-export function defaultKeyPaths(entityClass: Class | undefined, { orm }: Access): readonly string[] {
-  const model = modelOf(orm, entityClass);
-  if (model === undefined || model.primaryKey.length === 0 || model.properties.has('id')) return ID;
-  return revealedProperties(entityClass as Class).has('id') ? ID : model.primaryKey;
-}
-
-/** The fields of a parent's DTO that hold its key: `id` or, if it has none, those on the entity's primary key. */
-export function defaultKeyFields(link: Link, { orm }: Access): readonly string[] {
-  const primaryKey = modelOf(orm, link.entity?.likely)?.primaryKey ?? [];
-  const bindings = primaryKey.length > 0 ? (link.bindings() ?? []) : [];
-  const fields = primaryKey.flatMap(
-    (path) =>
-      bindings.find(({ name, options }) => ((options as PathOptions).value ?? name) === path)?.name ?? [],
-  );
-  const complete = fields.length > 0 && fields.length === primaryKey.length;
-  return complete && !bindings.some(({ name }) => name === 'id') ? fields : ID;
 }
 
 /** Whether a relation holds a bare primary key, and that is not the key which a reference shows. */

@@ -7,15 +7,16 @@ export function sameItems(left: readonly unknown[], right: readonly unknown[]): 
 }
 
 /** Compares data by content, and instances of other classes by identity or their own `equals`. */
-export function sameValue(left: unknown, right: unknown, open = new Map<object, unknown>()): boolean {
+export function sameValue(left: unknown, right: unknown, entered?: Map<object, unknown>): boolean {
   if (left === right || Object.is(left, right)) return true;
   if (!isObject(left) || !isObject(right)) return false;
+  if (isDate(left)) return isDate(right) && Object.is(left.getTime(), right.getTime());
+  const open = entered ?? new Map<object, unknown>();
   if (open.get(left) === right) return true;
   open.set(left, right);
   const sameLists = (a: readonly unknown[], b: readonly unknown[]): boolean =>
     a.length === b.length && a.every((item, index) => sameValue(item, b[index], open));
 
-  if (isDate(left)) return isDate(right) && Object.is(left.getTime(), right.getTime());
   if (isArray(left)) return isArray(right) && sameLists(left, right);
   if (isSet(left)) return isSet(right) && sameLists([...left], [...right]);
   if (isMap(left)) return isMap(right) && sameLists([...left], [...right]);

@@ -10,7 +10,7 @@ import { combinePlugins } from '../entity-model/combine-plugins.js';
 import { type Class, isClass } from '../reflection/classes.js';
 import { toArray } from '../reflection/values.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass, Listeners } from './events.js';
-import { DEFAULT_REGISTRY, RegistryBook } from './registry-book.js';
+import { DEFAULT_REGISTRY, NamedRegistries } from './named-registries.js';
 import type { DtoSupportOptions, ExplainOptions, TransferOptions, VerifyOptions } from './support.options.js';
 import { Transfers } from './transfers.js';
 
@@ -36,7 +36,7 @@ export class DtoSupport {
   /** @internal */
   readonly adapters: AdapterFinder;
   /** @internal */
-  readonly book: RegistryBook;
+  readonly registries: NamedRegistries;
   private readonly listeners = new Listeners();
   private readonly transfers: Transfers;
 
@@ -47,8 +47,8 @@ export class DtoSupport {
     this.adapters = new AdapterFinder(repository, orm, (adapter: Partial<DtoSupportAware>) =>
       adapter.setDtoSupport?.(this),
     );
-    this.book = new RegistryBook(new Engine(this.adapters, { ...options, orm }), beanFactory);
-    this.transfers = new Transfers(this.book, this.listeners, logger);
+    this.registries = new NamedRegistries(new Engine(this.adapters, { ...options, orm }), beanFactory);
+    this.transfers = new Transfers(this.registries, this.listeners, logger);
     this.extend(options);
   }
 
@@ -145,32 +145,31 @@ export class DtoSupport {
   getRegistry(name?: 'default'): Registry;
   getRegistry(name: string | undefined): Registry | undefined;
   getRegistry(name: string = DEFAULT_REGISTRY): Registry | undefined {
-    return this.book.registries.get(name);
+    return this.registries.byName.get(name);
   }
 
   /** Adds an empty DSL registry. The name must be free. */
   createRegistry(name: string, beanFactory?: BeanFactory): Registry {
-    return this.book.create(name, beanFactory);
+    return this.registries.create(name, beanFactory);
   }
 
   /** Checks a mapping and all below it. Throws one `MappingError` with every problem, or returns the warnings. */
   verify(dtoClass: Class | string, entityClass?: Class | string, options: VerifyOptions = {}): string[] {
     const verification = new Verification();
-    verification.add(this.book.workshop(options), dtoClass, entityClass);
+    verification.add(this.registries.cache(options), dtoClass, entityClass);
     return verification.finish(options.strict === true);
   }
 
   /** Describes a mapping and all below it as tables: field, path, direction and adapter. */
   explain(dtoClass: Class | string, entityClass?: Class | string, options: ExplainOptions = {}): string {
-    const workshop = this.book.workshop(options);
-    const route =
-      entityClass === undefined ? workshop.root(dtoClass) : workshop.rootFor(dtoClass, entityClass);
-    return explain(workshop, route, options.code === true);
+    const cache = this.registries.cache(options);
+    const mapper = entityClass === undefined ? cache.root(dtoClass) : cache.rootFor(dtoClass, entityClass);
+    return explain(cache, mapper, options.code === true);
   }
 
   /** @internal */
   extend({ beans, adapters, registries = {}, listeners = {} }: DtoSupportOptions): void {
-    registerBeans(this.book.beanFactory, beans);
+    registerBeans(this.registries.beanFactory, beans);
     for (const [key, adapter] of listAdapters(adapters)) {
       if (adapters === this.adapters.repository) this.adapters.instance(adapter, key);
       else this.registerAdapter(key, adapter);

@@ -1,4 +1,4 @@
-import { misuse } from '../errors/misuse.js';
+import { usageErrors } from '../errors/usage-messages.js';
 
 const EVENTS = [
   'onDtoAssembly',
@@ -37,9 +37,9 @@ export class Listeners {
   private entries: readonly { readonly event: DtoEvent; readonly listener: DtoEventListener }[] = [];
 
   add(event: DtoEvent, listener: DtoEventListener): void {
-    if (!EVENTS.includes(event)) throw misuse.unknownName('event', event, EVENTS);
+    if (!EVENTS.includes(event)) throw usageErrors.unknownName('event', event, EVENTS);
     if (typeof listener !== 'function' && typeof listener?.onEvent !== 'function')
-      throw misuse.badListener(event);
+      throw usageErrors.badListener(event);
     this.replace([...this.entries, { event, listener }]);
   }
 

@@ -2,9 +2,9 @@ import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.
 import type { Adapters } from '../adapters/adapters-repository.js';
 import type { Synthesizer } from '../assembler/engine.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
+import type { Limits } from '../engine/runtime/call.js';
+import type { Change } from '../engine/runtime/changes.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
-import type { Change } from '../pipes/changes.js';
-import type { Limits } from '../pipes/run.js';
 import type { Class } from '../reflection/classes.js';
 import type { DtoEvent, DtoEventListener } from './events.js';
 

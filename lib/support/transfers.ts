@@ -1,17 +1,25 @@
+import {
+  type Job,
+  read,
+  readMany,
+  readOne,
+  allOrNothing,
+  writeAll,
+  writeOne,
+} from '../assembler/all-or-nothing.js';
 import { checkTarget } from '../assembler/base-assembler.js';
-import { type Job, read, readMany, readOne, transact, writeAll, writeOne } from '../assembler/transaction.js';
-import type { Workshop } from '../assembler/workshop.js';
-import { faults } from '../errors/faults.js';
-import { misuse } from '../errors/misuse.js';
-import { incomingItems, itemsOf } from '../pipes/containers.js';
-import { each, inside } from '../pipes/pending.js';
-import type { Route } from '../pipes/route.js';
-import { Run } from '../pipes/run.js';
+import type { MapperCache } from '../assembler/mapper-cache.js';
+import type { Mapper } from '../engine/interpreter/mapper.js';
+import { Call } from '../engine/runtime/call.js';
+import { incomingItems, itemsOf } from '../engine/runtime/containers.js';
+import { each, inside } from '../engine/runtime/pending.js';
+import { failures } from '../errors/transfer-messages.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { type Class, classOf, inherits } from '../reflection/classes.js';
 import { describe, isArray, isRecordLike } from '../reflection/values.js';
 import type { Listeners } from './events.js';
+import type { NamedRegistries } from './named-registries.js';
 import { Observer } from './observer.js';
-import type { RegistryBook } from './registry-book.js';
 import type { DtoSupportOptions, TransferOptions } from './support.options.js';
 
 export type Target = object | string;
@@ -20,7 +28,7 @@ export type Options = TransferOptions | string | null | undefined;
 /** Turns a support's calls into jobs. In an async call, any result may be a promise. */
 export class Transfers {
   constructor(
-    private readonly book: RegistryBook,
+    private readonly registries: NamedRegistries,
     private readonly listeners: Listeners,
     private readonly logger: NonNullable<DtoSupportOptions['logger']>,
   ) {}
@@ -31,60 +39,56 @@ export class Transfers {
     if (given !== undefined || typeof target !== 'function' || entity == null || this.listeners.toReads) {
       return this.anyToDto(target, entity, normalise(given), async);
     }
-    const workshop = this.book.usual.get(false, false);
-    return readOne(
-      workshop.root(target as Class),
-      entity,
-      undefined,
-      new Run(workshop, undefined, async, false),
-    );
+    const cache = this.registries.usual.get(false);
+    return readOne(cache.root(target as Class), entity, undefined, new Call(cache, undefined, async, false));
   }
 
   toEntity(dto: unknown, target: Target, given: Options, async: boolean): unknown {
     const options = normalise(given);
     const named = isNamed(target);
     if (named && dto == null) return dto;
-    const workshop = this.book.workshop(options);
-    const run = new Run(workshop, options, async, true);
-    const dtoClass = options?.dtoClass ?? checked(run, ownClassOf, dto);
-    const route = named ? workshop.rootFor(dtoClass, target) : workshop.root(dtoClass);
+    const cache = this.registries.cache(options);
+    const call = new Call(cache, options, async, true);
+    const dtoClass = options?.dtoClass ?? checked(call, ownClassOf, dto);
+    const mapper = named ? cache.rootFor(dtoClass, target) : cache.root(dtoClass);
     const entity = named ? undefined : checkEntity(target, dto, dtoClass);
-    return this.observesWrites(options)
-      ? this.observe(run, options, route, dto, entity)
-      : writeOne(route, dto, entity, run);
+    if (this.listeners.toWrites) return this.observe(call, options, mapper, dto, entity);
+    if (options?.onChanges === undefined) return writeOne(mapper, dto, entity, call);
+    call.recordChanges('');
+    return this.observer(call, options).afterWrite(writeOne(mapper, dto, entity, call));
   }
 
   toDtos(target: Target, entities: unknown, given: Options, async: boolean): unknown {
-    if (!isNamed(target)) throw misuse.batchNeedsClass(describe(target));
+    if (!isNamed(target)) throw usageErrors.batchNeedsClass(describe(target));
     if (entities == null) return entities;
     const options = normalise(given);
-    const workshop = this.book.workshop(options);
-    const run = new Run(workshop, options, async, false);
-    const items = isArray(entities) ? entities : checked(run, itemsOf, entities);
+    const cache = this.registries.cache(options);
+    const call = new Call(cache, options, async, false);
+    const items = isArray(entities) ? entities : checked(call, itemsOf, entities);
     if (options?.dtoClass === undefined && !this.listeners.toReads)
-      return readMany(workshop.root(target), items, run);
-    const jobs = items.map((entity) => readJob(target, entity, options, workshop));
-    if (this.listeners.toReads) return this.observer(run, options).all(jobs);
-    return transact(run, () => each(jobs, run, (job) => (job.source == null ? null : read(job, run))));
+      return readMany(cache.root(target), items, call);
+    const jobs = items.map((entity) => readJob(target, entity, options, cache));
+    if (this.listeners.toReads) return this.observer(call, options).all(jobs);
+    return allOrNothing(call, () => each(jobs, call, (job) => (job.source == null ? null : read(job, call))));
   }
 
   toEntities(dtos: unknown, target: Target, given: Options, async: boolean): unknown {
-    if (!isNamed(target)) throw misuse.batchNeedsClass(describe(target));
+    if (!isNamed(target)) throw usageErrors.batchNeedsClass(describe(target));
     if (dtos == null) return dtos;
     const options = normalise(given);
-    const workshop = this.book.workshop(options);
-    const run = new Run(workshop, options, async, true);
-    const routeFor = (dto: unknown, index: number): Route =>
-      workshop.rootFor(options?.dtoClass ?? (inside(index, () => ownClassOf(dto)) as Class), target);
-    const jobs = transact(run, () =>
-      Array.from(incomingItems(dtos, workshop.limits), (source, index) => ({
-        route: routeFor(source, index),
+    const cache = this.registries.cache(options);
+    const call = new Call(cache, options, async, true);
+    const mapperFor = (dto: unknown, index: number): Mapper =>
+      cache.rootFor(options?.dtoClass ?? (inside(index, () => ownClassOf(dto)) as Class), target);
+    const jobs = allOrNothing(call, () =>
+      Array.from(incomingItems(dtos, cache.limits), (source, index) => ({
+        mapper: mapperFor(source, index),
         source,
         target: undefined,
       })),
     ) as Job[];
-    if (this.observesWrites(options)) return this.observer(run, options).all(jobs);
-    return transact(run, () => writeAll(jobs, run, true));
+    if (this.observesWrites(options)) return this.observer(call, options).all(jobs);
+    return allOrNothing(call, () => writeAll(jobs, call, true));
   }
 
   private anyToDto(
@@ -94,31 +98,31 @@ export class Transfers {
     async: boolean,
   ): unknown {
     if (entity == null && isNamed(target)) return entity;
-    if (typeof entity === 'function') throw misuse.swapped();
-    const workshop = this.book.workshop(options);
-    const run = new Run(workshop, options, async, false);
-    const { route, target: dto } = readJob(target, entity, options, workshop);
+    if (typeof entity === 'function') throw usageErrors.swapped();
+    const cache = this.registries.cache(options);
+    const call = new Call(cache, options, async, false);
+    const { mapper, target: dto } = readJob(target, entity, options, cache);
     return this.listeners.toReads
-      ? this.observe(run, options, route, entity, dto)
-      : readOne(route, entity, dto, run);
+      ? this.observe(call, options, mapper, entity, dto)
+      : readOne(mapper, entity, dto, call);
   }
 
   private observe(
-    run: Run,
+    call: Call,
     options: TransferOptions | undefined,
-    route: Route,
+    mapper: Mapper,
     source: unknown,
     target?: object,
   ): unknown {
-    return this.observer(run, options).one({ route, source, target });
+    return this.observer(call, options).one({ mapper, source, target });
   }
 
   private observesWrites(options: TransferOptions | undefined): boolean {
     return this.listeners.toWrites || options?.onChanges !== undefined;
   }
 
-  private observer(run: Run, options: TransferOptions | undefined): Observer {
-    return new Observer(run, options, this.listeners, this.logger);
+  private observer(call: Call, options: TransferOptions | undefined): Observer {
+    return new Observer(call, options, this.listeners, this.logger);
   }
 }
 
@@ -135,39 +139,39 @@ function readJob(
   target: Target,
   source: unknown,
   options: TransferOptions | undefined,
-  workshop: Workshop,
+  cache: MapperCache,
 ): Job {
   const filter = options?.dtoClass;
   if (!isNamed(target)) {
     checkTarget('DTO', target);
-    return { route: workshop.root(filter ?? declaredClassOf(target)), source, target };
+    return { mapper: cache.root(filter ?? declaredClassOf(target)), source, target };
   }
-  const route = workshop.root(filter ?? target);
-  if (filter === undefined) return { route, source, target: undefined };
-  const { dto } = workshop.root(target).link;
-  return { route, source, target: dto.likely === route.link.dto.likely ? undefined : dto.create() };
+  const mapper = cache.root(filter ?? target);
+  if (filter === undefined) return { mapper, source, target: undefined };
+  const { dto } = cache.root(target).ref;
+  return { mapper, source, target: dto.likely === mapper.ref.dto.likely ? undefined : dto.create() };
 }
 
 function checkEntity(entity: object, dto: unknown, dtoClass: Class | string): object {
   const looksLikeDto = (entity as object | undefined)?.constructor === dtoClass;
   if (looksLikeDto && isRecordLike(dto)) {
     const type = classOf(dto);
-    if (type !== Object && !inherits(type, dtoClass)) throw misuse.swapped();
+    if (type !== Object && !inherits(type, dtoClass)) throw usageErrors.swapped();
   }
   return checkTarget('entity', entity);
 }
 
-function checked<T>(run: Run, check: (value: unknown) => T, value: unknown): T {
-  return transact(run, () => check(value)) as T;
+function checked<T>(call: Call, check: (value: unknown) => T, value: unknown): T {
+  return allOrNothing(call, () => check(value)) as T;
 }
 
 function ownClassOf(dto: unknown): Class {
-  if (!isRecordLike(dto)) throw faults.notAnObject(dto);
+  if (!isRecordLike(dto)) throw failures.notAnObject(dto);
   return declaredClassOf(dto);
 }
 
 function declaredClassOf(dto: object): Class {
   const type = classOf(dto);
-  if (type === Object) throw misuse.plainDto();
+  if (type === Object) throw usageErrors.plainDto();
   return type;
 }

@@ -85,7 +85,7 @@ function literal(value, { type }) {
   // Tests quote names with double quotes, which are swapped for MariaDB's own.
   const text = JSON.stringify(value);
   return dialect === 'mariadb'
-    ? `REPLACE('${text.replaceAll('"', '~')}', '~', CHAR(34 USING utf8mb4))`
+    ? `CONVERT(x'${Buffer.from(text).toString('hex')}' USING utf8mb4)`
     : `'${text}'`;
 }
 

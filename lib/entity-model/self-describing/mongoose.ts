@@ -1,9 +1,9 @@
-import { faults } from '../../errors/faults.js';
+import { failures } from '../../errors/transfer-messages.js';
 import { type Class, type Fields, nameOf } from '../../reflection/classes.js';
 import { findMember } from '../../reflection/members.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isArray, isObject, isPlainObject } from '../../reflection/values.js';
-import type { OnRollback, PropertyAccess } from '../orm-plugin.js';
+import type { Journal, PropertyAccess } from '../orm-plugin.js';
 
 interface Document extends Fields {
   readonly isNew: boolean;
@@ -55,17 +55,17 @@ export function mongooseProperty(type: Class, name: string): PropertyAccess {
       const tracksItself = isObject(value) && !isUntracked(value);
       return document.isSelected(path) && (tracksItself || !isPartlySelected(document, path));
     },
-    beforeEdit(owner, onRollback) {
+    beforeEdit(owner, journal) {
       const { document, path } = place(owner);
       if (document.schema.pathType(path) === 'nested')
         documents.set((owner as Fields)[name] as object, document);
-      if (document === owner) rememberDocument(document, name, onRollback);
+      if (document === owner) rememberDocument(document, name, journal);
     },
     beforeItems(owner, items) {
       const { document, path } = place(owner);
       const stored = (owner as Fields)[name] as unknown[];
       const onlyAdds = stored.every((item, index) => item === items[index]);
-      if (!onlyAdds && isPartlySelected(document, path)) throw faults.notLoaded(nameOf(type), path);
+      if (!onlyAdds && isPartlySelected(document, path)) throw failures.notLoaded(nameOf(type), path);
     },
     afterEdit(owner, value) {
       const { document, path } = place(owner);
@@ -84,16 +84,16 @@ function isPartlySelected({ $__: { selected } }: Document, path: string): boolea
 }
 
 /** Undoing through a path's setter would run the setter on its own result, so the raw values go back last. */
-function rememberDocument(document: Document, name: string, onRollback: OnRollback): void {
+function rememberDocument(document: Document, name: string, journal: Journal): void {
   // The top document's snapshot covers its parts.
   const snapshot = document.$isSubdocument ? undefined : document.$createModifiedPathsSnapshot?.();
-  if (snapshot !== undefined) onRollback(() => document.$restoreModifiedPathsSnapshot(snapshot));
+  if (snapshot !== undefined) journal.onRollback(() => document.$restoreModifiedPathsSnapshot(snapshot));
   const remember = (raw: Fields, key: string, path: string): void => {
-    onRollback(rememberProperties(raw, [key]));
+    journal.onRollback(rememberProperties(raw, [key]));
     const inner = raw[key];
     if (document.schema.pathType(path) !== 'nested' || !isPlainObject(inner)) return;
     const before = { ...inner };
-    onRollback(() => Object.keys(inner).forEach((added) => added in before || delete inner[added]));
+    journal.onRollback(() => Object.keys(inner).forEach((added) => added in before || delete inner[added]));
     for (const innerKey of Object.keys(inner)) remember(inner, innerKey, `${path}.${innerKey}`);
   };
   if (isObject(document._doc)) remember(document._doc, name, name);

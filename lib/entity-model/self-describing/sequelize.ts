@@ -3,7 +3,7 @@ import { findMember } from '../../reflection/members.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isObject } from '../../reflection/values.js';
 import { sameKey } from '../keys.js';
-import type { OnRollback, PropertyAccess } from '../orm-plugin.js';
+import type { Journal, PropertyAccess } from '../orm-plugin.js';
 
 interface Model extends Fields {
   readonly isNewRecord: boolean;
@@ -40,13 +40,13 @@ export function sequelizeProperty(type: Class, name: string): PropertyAccess | u
   return {
     kind: 'column',
     isLoaded: (model: Model) => !stored || name in model.dataValues || model._options?.isNewRecord !== false,
-    beforeEdit: (model: Model, onRollback) => rememberAttribute(model, name, onRollback),
-    beforeSet(model: Model, key, onRollback) {
+    beforeEdit: (model: Model, journal) => rememberAttribute(model, name, journal),
+    beforeSet(model: Model, key, journal) {
       for (const { as, targetKey } of links) {
         const linked = model[as];
         if (linked === undefined || (isObject(linked) ? sameKey(linked[targetKey], key) : key === null))
           continue;
-        hold(model, as, undefined, onRollback);
+        hold(model, as, undefined, journal);
       }
       return key;
     },
@@ -76,11 +76,11 @@ function association(described: Association): PropertyAccess {
     peek: (model: Model, name) =>
       name === targetKey && model[as] == null ? model.dataValues[foreignKey] : undefined,
     hidesLink: (model: Model) => model[as] === null && model.dataValues[foreignKey] != null,
-    beforeSet(model: Model, related, onRollback) {
+    beforeSet(model: Model, related, journal) {
       const key = isObject(related) ? related[targetKey] : related;
-      if (as in model.dataValues) hold(model, as, related, onRollback);
+      if (as in model.dataValues) hold(model, as, related, journal);
       if (key === undefined) return related;
-      rememberAttribute(model, foreignKey, onRollback);
+      rememberAttribute(model, foreignKey, journal);
       model.set(foreignKey, key);
       return related;
     },
@@ -88,18 +88,18 @@ function association(described: Association): PropertyAccess {
 }
 
 /** An included association stands both on the model and among its values. */
-function hold(model: Model, name: string, related: unknown, onRollback: OnRollback): void {
+function hold(model: Model, name: string, related: unknown, journal: Journal): void {
   for (const holder of [model, model.dataValues]) {
-    onRollback(rememberProperties(holder, [name]));
+    journal.onRollback(rememberProperties(holder, [name]));
     holder[name] = related;
   }
 }
 
 /** Keeps the raw value, and which attributes the model would save. */
-function rememberAttribute(model: Model, name: string, onRollback: OnRollback): void {
+function rememberAttribute(model: Model, name: string, journal: Journal): void {
   const before = model.changed() || [];
   const restoreValue = rememberProperties(model.dataValues, [name]);
-  onRollback(() => {
+  journal.onRollback(() => {
     restoreValue();
     for (const key of [...before, ...(model.changed() || [])]) model.changed(key, before.includes(key));
   });

@@ -1,5 +1,5 @@
 import type { Collection } from '@mikro-orm/core';
-import { ormMistakes } from '../../errors/orm-mistakes.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import { sameItems } from '../../reflection/equality.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isSet } from '../../reflection/values.js';
@@ -34,7 +34,7 @@ export function setItemsQuietly(collection: Collection<object>, items: readonly 
 /** Gives a function that restores whether the collection has changes to flush, and its cached count. */
 export function rememberFlags(collection: Collection<object>): () => void {
   if (typeof collection.removeWithoutPropagation !== 'function')
-    throw ormMistakes.unsupportedVersion('MikroORM', 'Collection.removeWithoutPropagation');
+    throw ormErrors.unsupportedVersion('MikroORM', 'Collection.removeWithoutPropagation');
   const dirty = collection.isDirty();
   const restoreCount = rememberProperties(collection, ['_count']);
   return () => (collection.setDirty(dirty), restoreCount());

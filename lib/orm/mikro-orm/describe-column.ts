@@ -51,7 +51,7 @@ export function describeColumn(
     // A write into a JSON column that was not loaded would replace the rest of its content.
     isLoaded: (owner: Fields) => owner[name] !== undefined || transient || !wasLeftOut(owner, prop),
     ...(twins.length > 0 && {
-      beforeSet: (owner: Fields, value, onRollback) => (setTwins(owner, twins, value, onRollback), value),
+      beforeSet: (owner: Fields, value, journal) => (setTwins(owner, twins, value, journal), value),
     }),
     ...(prop.kind === ReferenceKind.SCALAR
       ? prop.ref && wrappedScalar(prop)

@@ -7,7 +7,7 @@ import {
   ReferenceKind,
 } from '@mikro-orm/core';
 import type { Describer, EntityModel, OrmTraits, PropertyModel } from '../../entity-model/entity-model.js';
-import { ormMistakes } from '../../errors/orm-mistakes.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, type Fields, inherits, isClass } from '../../reflection/classes.js';
 import { sampleOf } from '../../reflection/members.js';
@@ -26,7 +26,7 @@ import {
   targetOf,
   twinsOf,
 } from './metadata.js';
-import { isOwnSubscriber, referenceCleaner, subscribe } from './own-subscribers.js';
+import { isOwnSubscriber, initialValueCleaner, subscribe } from './own-subscribers.js';
 
 type Event = keyof EventSubscriber;
 
@@ -39,10 +39,10 @@ const described = new WeakMap<EntityModel, Metadata>();
 export function catalogOf(em: EntityManager): Catalog {
   const events = em.getContext(false).getEventManager();
   if (typeof events.getSubscribers !== 'function')
-    throw ormMistakes.unsupportedVersion('MikroORM', 'EventManager.getSubscribers');
+    throw ormErrors.unsupportedVersion('MikroORM', 'EventManager.getSubscribers');
   const catalog = getOrCreate(catalogs, em.getMetadata(), () => new Catalog(em, events));
   catalog.events = events;
-  if (catalog.constructsOnLoad) subscribe(events, referenceCleaner);
+  if (catalog.constructsOnLoad) subscribe(events, initialValueCleaner);
   return catalog;
 }
 

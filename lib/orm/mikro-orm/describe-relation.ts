@@ -72,10 +72,11 @@ function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => Entit
       const entity = entityIn(owner, name);
       return entity ? stateOf(entity).__initialized : owner[name] !== undefined || !wasLeftOut(owner, prop);
     },
+    showsKey: targetMeta?.primaryKeys.length === 1,
     hidesLink: (owner: Fields) => hidesLink(owner, prop),
-    beforeSet(owner: Fields, value, onRollback) {
-      revealLink(owner, prop, onRollback);
-      setTwins(owner, twins, value, onRollback);
+    beforeSet(owner: Fields, value, journal) {
+      revealLink(owner, prop, journal);
+      setTwins(owner, twins, value, journal);
       return value;
     },
     remember(owner, incoming) {
@@ -101,6 +102,10 @@ function collectionHooks(prop: Prop): Hooks {
   return {
     get: (owner: Fields) => (collectionIn(owner)?.isInitialized() === false ? undefined : owner[name]),
     set: (owner, items) => fill(owner, [...((items ?? []) as Iterable<unknown>)]),
+    items(owner) {
+      const collection = collectionIn(owner);
+      return collection?.isInitialized() ? collection.getItems(false) : undefined;
+    },
     replaceItems: fill,
     isLoaded: (owner) => collectionIn(owner)?.isInitialized() ?? !wasLeftOut(owner, prop),
     remember(owner, incoming) {

@@ -1,5 +1,5 @@
 import { type helper, Reference, Utils, wrap } from '@mikro-orm/core';
-import { ormMistakes } from '../../errors/orm-mistakes.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 
@@ -15,7 +15,7 @@ export function stateOf(entity: object): State {
   const state = wrap(entity as Fields, true);
   if (checked) return state;
   const gone = RELIED_ON.find((field) => !(field in state));
-  if (gone !== undefined) throw ormMistakes.unsupportedVersion('MikroORM', `the field ${gone} of an entity`);
+  if (gone !== undefined) throw ormErrors.unsupportedVersion('MikroORM', `the field ${gone} of an entity`);
   checked = true;
   return state;
 }

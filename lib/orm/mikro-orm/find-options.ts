@@ -88,7 +88,12 @@ function isOptionalLink(relation: RelationModel, em: EntityManager): boolean {
   return relation.nullable && relation.foreignKey !== undefined && !filters.some(({ strict }) => strict);
 }
 
-/** Asked for by its key's own name, the related entity is built from that key alone, and no other code may see it. */
+/**
+ * Asked for by its key's own name, the related entity is built from that key alone, and no other code may see it.
+ * An eager relation of its own has it joined all the same.
+ */
 function isKeyEnough(relation: RelationModel, em: EntityManager): boolean {
-  return !relation.exclusive && !relation.related().listeners().onLoad && !catalogOf(em).constructsOnLoad;
+  const related = relation.related();
+  const joins = [...related.properties.values()].some(({ kind, eager }) => kind === 'relation' && eager);
+  return !relation.exclusive && !joins && !related.listeners().onLoad && !catalogOf(em).constructsOnLoad;
 }

@@ -1,6 +1,6 @@
 import { Reference } from '@mikro-orm/core';
 import { sameKey } from '../../entity-model/keys.js';
-import type { OnRollback } from '../../entity-model/orm-plugin.js';
+import type { Journal } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { entityIn, isEntity, stateOf } from './entity-state.js';
@@ -9,19 +9,14 @@ import { LinkSnapshot } from './link-snapshot.js';
 import { isToOne, type Metadata, type Prop } from './metadata.js';
 
 /** Of the properties that share a foreign-key column, a flush stores just one. So all get the new key. */
-export function setTwins(
-  owner: Fields,
-  twins: readonly Prop[],
-  value: unknown,
-  onRollback: OnRollback,
-): void {
+export function setTwins(owner: Fields, twins: readonly Prop[], value: unknown, journal: Journal): void {
   const key = keyOf(value);
   for (const twin of twins) {
     const { name } = twin;
     const held = keyOf(entityIn(owner, name) ?? owner[name]);
     if (sameKey(held, key) || (held === null && key === null && !hidesLink(owner, twin))) continue;
     if (!isToOne(twin) || twin.mapToPk) {
-      onRollback(
+      journal.onRollback(
         isEntity(owner)
           ? new LinkSnapshot([owner]).slot(owner, name).restore
           : rememberProperties(owner, [name]),
@@ -30,8 +25,8 @@ export function setTwins(
       continue;
     }
     const related = key === null ? undefined : referenceTo(owner, twin, key);
-    onRollback(new LinkSnapshot([owner]).link(owner, twin, related).restore);
-    revealLink(owner, twin, onRollback);
+    journal.onRollback(new LinkSnapshot([owner]).link(owner, twin, related).restore);
+    revealLink(owner, twin, journal);
     owner[name] = related ? Reference.wrapReference(related, twin as never) : null;
   }
 }

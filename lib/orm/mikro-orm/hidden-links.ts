@@ -1,6 +1,6 @@
 import type { EntityManager, EventSubscriber } from '@mikro-orm/core';
 import { textOfKey } from '../../entity-model/keys.js';
-import type { OnRollback } from '../../entity-model/orm-plugin.js';
+import type { Journal } from '../../entity-model/orm-plugin.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Class, Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
@@ -98,10 +98,10 @@ export function hiddenKeyPart(owner: Fields, prop: Prop, name: string): unknown 
 }
 
 /** Lets the next flush see that there was a link, so that null is a change. */
-export function revealLink(owner: Fields, prop: Prop, onRollback: OnRollback): void {
+export function revealLink(owner: Fields, prop: Prop, journal: Journal): void {
   const key = storedKey(owner, prop);
   const snapshot = key === undefined ? undefined : snapshotOf(owner);
   if (snapshot === undefined) return;
-  onRollback(rememberProperties(snapshot, [prop.name]));
+  journal.onRollback(rememberProperties(snapshot, [prop.name]));
   snapshot[prop.name] = key;
 }

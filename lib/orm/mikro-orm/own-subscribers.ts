@@ -1,4 +1,4 @@
-import type { EventManager, EventSubscriber } from '@mikro-orm/core';
+import { type EventManager, type EventSubscriber, ReferenceKind } from '@mikro-orm/core';
 import { stateOf } from './entity-state.js';
 
 const own = new WeakSet<object>();
@@ -13,16 +13,24 @@ export function isOwnSubscriber(subscriber: object): boolean {
   return own.has(subscriber);
 }
 
+const constructed = new WeakSet<object>();
+
 /**
- * With `forceEntityConstructor`, version 6 deletes a reference's initial values but keeps copies of those that the
- * constructor assigned, and a flush stores them.
+ * With `forceEntityConstructor`, version 6 flushes the initial values of properties that it did not load. It leaves
+ * them in lazy properties, and keeps copies of those that it deletes from a reference.
  */
-export const referenceCleaner: EventSubscriber<Record<string, unknown>> = {
+export const initialValueCleaner: EventSubscriber<Record<string, unknown>> = {
   onInit({ entity, meta }) {
+    if (!meta.forceConstructor || constructed.has(entity)) return;
+    constructed.add(entity);
     const state = stateOf(entity);
-    if (!meta.forceConstructor || state.__initialized) return;
-    for (const name of Object.keys(state.__data)) {
-      if (!state.__loadedProperties.has(name) && !meta.properties[name]?.primary) delete state.__data[name];
+    const isLeftOut = (name: string): boolean =>
+      !state.__loadedProperties.has(name) && !meta.properties[name]?.primary;
+    if (!state.__initialized) {
+      for (const name of Object.keys(state.__data).filter(isLeftOut)) delete state.__data[name];
+    } else if (state.__managed) {
+      for (const { name, lazy, ref, kind } of meta.props)
+        if (lazy && !ref && kind === ReferenceKind.SCALAR && isLeftOut(name)) entity[name] = undefined;
     }
   },
 };

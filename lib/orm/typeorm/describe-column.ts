@@ -1,8 +1,8 @@
 import type { EntityMetadata } from 'typeorm';
 import type { ColumnModel, ColumnType, PropertyModel } from '../../entity-model/entity-model.js';
 import { sameKey } from '../../entity-model/keys.js';
-import type { OnRollback, PropertyAccess } from '../../entity-model/orm-plugin.js';
-import { faults } from '../../errors/faults.js';
+import type { Journal, PropertyAccess } from '../../entity-model/orm-plugin.js';
+import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isObject, toArray } from '../../reflection/values.js';
@@ -98,7 +98,7 @@ export function describeRelationId(
 
 /** With another primary key, `save` would write to another row, or add one. */
 export function refuseNewKey(holder: Holder, owner: object, old: unknown, value: unknown): void {
-  if (old != null && !sameKey(old, value) && hasRow(holder, owner)) throw faults.keyChanged();
+  if (old != null && !sameKey(old, value) && hasRow(holder, owner)) throw failures.keyChanged();
 }
 
 function keyHook(
@@ -106,13 +106,13 @@ function keyHook(
   holder: Holder,
   relations: readonly Relation[],
 ): PropertyAccess['beforeSet'] {
-  return (owner: Fields, value, onRollback) => {
+  return (owner: Fields, value, journal) => {
     const old = owner[column.propertyName];
     if (column.isPrimary) {
       refuseNewKey(holder, owner, old, value);
-      if (!column.isGenerated) noteFirstKey(holder, owner, onRollback);
+      if (!column.isGenerated) noteFirstKey(holder, owner, journal);
     }
-    for (const relation of relations) unloadIfStale(owner, relation, column, value, onRollback);
+    for (const relation of relations) unloadIfStale(owner, relation, column, value, journal);
     // '7' for 7 would count as a change.
     return sameKey(old, value) && hasRow(holder, owner) ? old : value;
   };
@@ -124,7 +124,7 @@ function unloadIfStale(
   relation: Relation,
   column: Column,
   key: unknown,
-  onRollback: OnRollback,
+  journal: Journal,
 ): void {
   const slot = slotOf(relation);
   const held = owner[slot];
@@ -134,6 +134,6 @@ function unloadIfStale(
     : (hiddenKey(owner, relation)?.[referencedPath(column)] ?? held);
   if (sameKey(linked, key) || (linked === null && key === null)) return;
   const fields = relation.isLazy ? lazyFieldsOf(relation) : [slot];
-  onRollback(rememberProperties(owner, fields));
+  journal.onRollback(rememberProperties(owner, fields));
   for (const field of fields) owner[field] = undefined;
 }

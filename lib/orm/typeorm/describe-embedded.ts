@@ -1,5 +1,5 @@
 import type { EmbeddedModel, EntityModel } from '../../entity-model/entity-model.js';
-import { faults } from '../../errors/faults.js';
+import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 import type { Base } from './describe-column.js';
@@ -50,7 +50,7 @@ function emptied(embedded: Embedded): Fields {
   const empty = blank(embedded);
   for (const column of embedded.columns) {
     if (column.isVirtualProperty || column.isCreateDate || column.isUpdateDate || column.isVersion) continue;
-    if (!column.isNullable) throw faults.embeddedCannotBeNull(column.propertyName);
+    if (!column.isNullable) throw failures.embeddedCannotBeNull(column.propertyName);
     if (!column.isVirtual) empty[column.propertyName] = null;
   }
   for (const relation of embedded.relations) if (relation.isWithJoinColumn) empty[slotOf(relation)] = null;

@@ -78,6 +78,18 @@ function foreignKeyHooks(relation: Relation, holder: Holder): Omit<PropertyAcces
   const keyParts = columns.filter(({ isPrimary }) => isPrimary);
   const keyIn = (related: unknown, column: Column): unknown =>
     isObject(related) ? column.referencedColumn?.getEntityValue(related) : related;
+  const beforeSet: PropertyAccess['beforeSet'] = (owner: Fields, value, journal) => {
+    for (const column of keyParts)
+      refuseNewKey(holder, owner, owner[column.propertyName], keyIn(value, column));
+    if (keyParts.length > 0) noteFirstKey(holder, owner, journal);
+    // Listeners read the column beside the relation, and `save` falls back on it where the relation is null.
+    for (const column of beside) {
+      if (value === null && !column.isNullable) continue;
+      journal.onRollback(rememberProperties(owner, [column.propertyName]));
+      owner[column.propertyName] = keyIn(value, column);
+    }
+    return value;
+  };
   return {
     peek(owner: Fields, path) {
       if (owner[slot] !== undefined) return hiddenKey(owner, relation)?.[path];
@@ -85,19 +97,7 @@ function foreignKeyHooks(relation: Relation, holder: Holder): Omit<PropertyAcces
       return column && owner[column.propertyName];
     },
     hidesLink: (owner: Fields) => hiddenKey(owner, relation) !== undefined,
-    beforeSet(owner: Fields, value, onRollback) {
-      for (const column of keyParts)
-        refuseNewKey(holder, owner, owner[column.propertyName], keyIn(value, column));
-      if (keyParts.length > 0) noteFirstKey(holder, owner, onRollback);
-      if (owner[slot] === null) onRollback(rememberProperties(owner, [slot]));
-      // Listeners read the column beside the relation, and `save` falls back on it where the relation is null.
-      for (const column of beside) {
-        if (value === null && !column.isNullable) continue;
-        onRollback(rememberProperties(owner, [column.propertyName]));
-        owner[column.propertyName] = keyIn(value, column);
-      }
-      return value;
-    },
+    beforeSet: keyParts.length + beside.length > 0 ? beforeSet : undefined,
   };
 }
 
@@ -113,15 +113,15 @@ function inverseHooks({
     hasInitialValue(samples, name),
   );
   if (names.length === 0) return {};
-  const beforeItems: PropertyAccess['beforeItems'] = (_owner, items, onRollback) => {
+  const beforeItems: PropertyAccess['beforeItems'] = (_owner, items, journal) => {
     for (const item of items.filter(isObject)) {
       const unlinked = names.filter((name) => item[name] !== undefined && !item[name]);
-      onRollback(rememberProperties(item, unlinked));
+      journal.onRollback(rememberProperties(item, unlinked));
       for (const name of unlinked) item[name] = undefined;
     }
   };
   return {
     beforeItems,
-    beforeSet: (owner, value, onRollback) => (beforeItems(owner, toArray(value), onRollback), value),
+    beforeSet: (owner, value, journal) => (beforeItems(owner, toArray(value), journal), value),
   };
 }

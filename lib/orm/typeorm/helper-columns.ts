@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { ormMistakes } from '../../errors/orm-mistakes.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
@@ -99,7 +99,7 @@ function addColumn(member: Member, index: number, query: Column['query'], hydrat
     args: { target, propertyName, mode: 'virtual-property', options },
   }).build(dataSource);
   if (!column.isVirtualProperty || column.query !== query || column.isSelect)
-    throw ormMistakes.unsupportedVersion('TypeORM', 'virtual columns');
+    throw ormErrors.unsupportedVersion('TypeORM', 'virtual columns');
 
   column.setEntityValue = hydrate;
   added.add(column);

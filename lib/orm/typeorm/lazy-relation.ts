@@ -1,5 +1,5 @@
 import type { OrmProperty } from '../../entity-model/orm-plugin.js';
-import { ormMistakes } from '../../errors/orm-mistakes.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { dataSourceOf, type Relation, slotOf } from './metadata.js';
@@ -20,7 +20,7 @@ export function lazyRelation(relation: Relation, isStored: (owner: object) => bo
   relationLoader.enableLazyLoad(relation, probe);
   probe[name] = null;
   if (probe[data] !== null || probe[flag] !== true)
-    throw ormMistakes.unsupportedVersion('TypeORM', 'the fields of a lazy relation');
+    throw ormErrors.unsupportedVersion('TypeORM', 'the fields of a lazy relation');
 
   const isFetched = (owner: Fields): boolean => owner[flag] === true || owner[data] !== undefined;
 

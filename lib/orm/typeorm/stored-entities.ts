@@ -1,5 +1,5 @@
 import type { EntityMetadata, EntitySubscriberInterface } from 'typeorm';
-import type { OnRollback } from '../../entity-model/orm-plugin.js';
+import type { Journal } from '../../entity-model/orm-plugin.js';
 import { dataSourceOf, type Holder, isEmbedded } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
 
@@ -45,11 +45,11 @@ export function watchKeyedByConstructor(metadata: EntityMetadata): void {
 }
 
 /** Notes that an entity is about to get a part of its first key. */
-export function noteFirstKey(holder: Holder, owner: object, onRollback: OnRollback): void {
+export function noteFirstKey(holder: Holder, owner: object, journal: Journal): void {
   if (isEmbedded(holder) || holder.hasId(owner) || unsaved.has(owner)) return;
   subscribe(dataSourceOf(holder), saves);
   unsaved.add(owner);
-  onRollback(() => unsaved.delete(owner));
+  journal.onRollback(() => unsaved.delete(owner));
 }
 
 export function noteEnclosure(embedded: object, holder: Holder, owner: object): void {

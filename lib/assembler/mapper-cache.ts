@@ -1,0 +1,108 @@
+import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { Adapters } from '../adapters/adapters-repository.js';
+import { compile } from '../engine/compiler/compile.js';
+import type { ClassMapper, MapperSource, Mode, Routine } from '../engine/interpreter/class-mapper.js';
+import { Mapper } from '../engine/interpreter/mapper.js';
+import { routineFor } from '../engine/interpreter/routines.js';
+import type { Environment, Limits } from '../engine/runtime/call.js';
+import type { OrmPlugin } from '../entity-model/orm-plugin.js';
+import type { MappingStore } from '../mapping/mapping-store.js';
+import { FieldChecks } from '../plan/field-checks.js';
+import type { AdapterUse, MappingRef, Plan } from '../plan/plan.js';
+import { Planner, type RootSpec } from '../plan/planner.js';
+import { getOrCreate } from '../reflection/caches.js';
+import type { Class } from '../reflection/classes.js';
+import type { AdapterFinder } from './adapter-finder.js';
+
+export interface MapperCacheSettings {
+  readonly adapters: AdapterFinder;
+  readonly limits: Limits;
+  readonly orm: OrmPlugin | undefined;
+  readonly typeConverters: readonly TypeConverter[];
+  readonly store: MappingStore | undefined;
+  readonly beanFactory: BeanFactory;
+  readonly doubts: { report?: (problem: string) => void };
+  readonly compiles: boolean;
+  readonly tracksAll: boolean;
+}
+
+/** A cache under a class, held weakly, or under a bean key. */
+class BeanCache<V> {
+  private readonly byClass = new WeakMap<Class, V>();
+  private byKey: Map<string, V> | undefined = undefined;
+
+  get(source: Class | string): V | undefined {
+    return typeof source === 'string' ? this.byKey?.get(source) : this.byClass.get(source);
+  }
+
+  set(source: Class | string, value: V): void {
+    if (typeof source === 'string') (this.byKey ??= new Map<string, V>()).set(source, value);
+    else this.byClass.set(source, value);
+  }
+}
+
+const newMapperCache = (): BeanCache<Mapper> => new BeanCache();
+
+/** The plans and generated code for one state of a registry and a bean factory. */
+export class MapperCache implements MapperSource, Environment {
+  readonly planner: Planner;
+  readonly limits: Limits;
+  readonly beanFactory: BeanFactory;
+  readonly tracksAll: boolean;
+  private readonly mappers = new WeakMap<MappingRef, Mapper>();
+  private readonly roots = new BeanCache<Mapper>();
+  private readonly creatingRoots = new BeanCache<BeanCache<Mapper>>();
+
+  constructor(private readonly settings: MapperCacheSettings) {
+    this.planner = new Planner(settings);
+    ({ limits: this.limits, beanFactory: this.beanFactory, tracksAll: this.tracksAll } = settings);
+  }
+
+  /** Where a call starts, for whatever entity it brings. */
+  root(dto: Class | string): Mapper {
+    return this.roots.get(dto) ?? this.addRoot(this.roots, dto, { dto });
+  }
+
+  /** Where a call starts that names the entity's class. */
+  rootFor(dto: Class | string, entity: Class | string): Mapper {
+    const usual = this.root(dto);
+    if (usual.boundClass === entity) return usual;
+    const byEntity = this.creatingRoots.get(dto) ?? getOrCreate(this.creatingRoots, dto, newMapperCache);
+    return byEntity.get(entity) ?? this.addRoot(byEntity, entity, { dto, entity });
+  }
+
+  newRoot(spec: RootSpec): Mapper {
+    const ref = this.planner.root(spec);
+    ref.dto.require();
+    if (spec.entity !== undefined) ref.entity?.require();
+    return new Mapper(ref, this, true);
+  }
+
+  private addRoot(cache: BeanCache<Mapper>, key: Class | string, spec: RootSpec): Mapper {
+    return getOrCreate(cache, key, () => this.newRoot(spec));
+  }
+
+  mapperFor(ref: MappingRef): Mapper {
+    return getOrCreate(this.mappers, ref, () => new Mapper(ref, this, false));
+  }
+
+  /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */
+  notice(plan: Plan, isRoot: boolean): void {
+    const { report } = this.settings.doubts;
+    if (report === undefined) return;
+    const checks = new FieldChecks(this.planner);
+    for (const { text } of [...checks.of(plan, false), ...(isRoot ? checks.ofRoot(plan) : [])]) report(text);
+  }
+
+  routineFor(classMapper: ClassMapper, mode: Mode): Routine {
+    return routineFor(classMapper, mode, this.settings.compiles ? compile : () => undefined);
+  }
+
+  adaptersRevision(): number {
+    return this.settings.adapters.repository.cacheRevision ?? NaN;
+  }
+
+  findAdapter(use: AdapterUse, own: Adapters | undefined): object {
+    return this.settings.adapters.find(use, own);
+  }
+}

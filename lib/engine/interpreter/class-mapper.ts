@@ -1,0 +1,59 @@
+import type { MappingRef, Plan } from '../../plan/plan.js';
+import { createPipe } from '../pipes/create-pipe.js';
+import type { Pipe } from '../pipes/pipe.js';
+import type { Call } from '../runtime/call.js';
+import type { Mapper } from './mapper.js';
+import { type OrderedWrite, orderWrites } from './write-order.js';
+
+/** `read` and `create` make their target, whereas `fill` and `write` are given it. `readAll` reads an array. */
+export type Mode = 'read' | 'readAll' | 'fill' | 'create' | 'write' | 'collectKeys';
+
+/** Gives the target, its replacement, or a `Pending`. `fresh` says that this call made the target. */
+export type Routine = (source: object, call: Call, target?: object, fresh?: boolean) => unknown;
+
+/** What the mappers of one registry, bean factory and set of call options share. */
+export interface MapperSource {
+  /** Whether every mapping tracks identity, and not only the recursive ones. */
+  readonly tracksAll: boolean;
+  mapperFor(ref: MappingRef): Mapper;
+  routineFor(classMapper: ClassMapper, mode: Mode): Routine;
+  /** Told of each plan that comes into use. */
+  notice(plan: Plan, isRoot: boolean): void;
+}
+
+/** Runs the plan for one DTO class and one entity class. Each routine is built when it is first called. */
+export class ClassMapper implements Record<Mode, Routine> {
+  readonly pipes: ReadonlyMap<string, Pipe>;
+  readonly readers: readonly Pipe[];
+  readonly writers: readonly Pipe[];
+  /** The writers that can lead to a look-up. */
+  readonly fetchers: readonly Pipe[];
+  readonly writes: readonly OrderedWrite[];
+  readonly tracked: boolean;
+
+  read = this.lazy('read');
+  readAll = this.lazy('readAll');
+  fill = this.lazy('fill');
+  create = this.lazy('create');
+  write = this.lazy('write');
+  collectKeys = this.lazy('collectKeys');
+
+  constructor(
+    readonly plan: Plan,
+    readonly mapper: Mapper,
+    readonly source: MapperSource,
+  ) {
+    const pipes = plan.fields.map((field) => createPipe(field, (ref) => source.mapperFor(ref)) as Pipe);
+    this.pipes = new Map(pipes.map((pipe) => [pipe.field.name, pipe]));
+    this.readers = pipes.filter(({ field }) => field.reads);
+    this.writers = pipes.filter(({ field }) => field.writes);
+    this.fetchers = this.writers.filter((pipe) => pipe.collectKeys !== undefined);
+    this.writes = orderWrites(this.writers, plan.constructEntity ? undefined : plan.entityClass);
+    source.notice(plan, mapper.isRoot);
+    this.tracked = plan.recursive || source.tracksAll;
+  }
+
+  private lazy(mode: Mode): Routine {
+    return (...args) => (this[mode] = this.source.routineFor(this, mode))(...args);
+  }
+}

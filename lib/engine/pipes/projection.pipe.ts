@@ -1,0 +1,43 @@
+import type { FieldPlan } from '../../plan/plan.js';
+import { isCollection, isThenable } from '../../reflection/values.js';
+import type { Call } from '../runtime/call.js';
+import { itemsOf } from '../runtime/containers.js';
+import { after, gather } from '../runtime/pending.js';
+import { peek, readPath } from '../runtime/read-path.js';
+import type { Pipe } from './pipe.js';
+
+/** The values below a collection, as opposed to a value that happens to be an array. */
+class Found {
+  constructor(readonly values: unknown[]) {}
+}
+
+/** A read-only array of the values at a path through collections. */
+export class ProjectionPipe implements Pipe<'projection'> {
+  constructor(readonly field: FieldPlan<'projection'>) {}
+
+  read(entity: object, call: Call): unknown {
+    return after(this.follow(this.field.path.steps[0].read(entity), 1, call), (found) => {
+      if (found == null) return found;
+      const values = found instanceof Found ? found.values : [found];
+      return this.field.order ? values.sort(this.field.order) : values;
+    });
+  }
+
+  write(): void {}
+
+  private follow(value: unknown, index: number, call: Call): unknown {
+    const { steps } = this.field.path;
+    if (isThenable(value)) return call.wait(value).chain((loaded) => this.follow(loaded, index, call));
+    if (isCollection(value)) {
+      const branches = itemsOf(value).map((item) => this.follow(item, index, call));
+      return after(
+        gather(branches, call),
+        (all) => new Found(all.flatMap((found) => (found instanceof Found ? found.values : [found ?? null]))),
+      );
+    }
+    if (value == null || index === steps.length) return value;
+    return (
+      peek(steps, index, value) ?? this.follow(readPath([steps[index]], 0, value, call), index + 1, call)
+    );
+  }
+}

@@ -1,0 +1,127 @@
+import type { BeanFactory, Transfer } from '../../adapters/adapter.interfaces.js';
+import type { Adapters } from '../../adapters/adapters-repository.js';
+import type { RowMoves } from '../../entity-model/row-moves.js';
+import { failures } from '../../errors/transfer-messages.js';
+import type { AdapterUse } from '../../plan/plan.js';
+import { isThenable } from '../../reflection/values.js';
+import type { Lookups } from './batch.js';
+import { ChangeLog } from './changes.js';
+import type { HeldNull } from './edit.js';
+import { abandon, Pending } from './pending.js';
+import { Scheduler } from './scheduler.js';
+
+/** Bounds on the work that one call may cause. Past one, the call fails with `LIMIT_EXCEEDED`. */
+export interface Limits {
+  /** How deeply a recursive mapping may nest. Default: 500. */
+  readonly maxDepth: number;
+  /** How many items an incoming collection may have. Default: 1,000,000. */
+  readonly maxItems: number;
+  /** How often one call may ask custom matchers. Default: 50,000,000. */
+  readonly maxComparisons: number;
+}
+
+/** What stays the same for all calls with one registry and bean factory. */
+export interface Environment {
+  readonly limits: Limits;
+  readonly beanFactory: BeanFactory;
+  /** Changes whenever `findAdapter` might answer differently. NaN if that cannot be known. */
+  adaptersRevision(): number;
+  findAdapter(use: AdapterUse, own: Adapters | undefined): object;
+}
+
+export interface CallOptions {
+  readonly context?: string | undefined;
+  readonly locals?: object | undefined;
+  readonly adapters?: Adapters | null | undefined;
+}
+
+/** The undo journal is a list, newest first. With no `key`, `old` is a function that undoes the step. */
+export interface Undo {
+  readonly previous: Undo | undefined;
+  readonly target: object | undefined;
+  readonly key: string | undefined;
+  readonly old: unknown;
+}
+
+/** What the objects of one batch share. It is made only for calls that need it. */
+class Shared {
+  comparisons = 0;
+  lookups: Lookups | undefined = undefined;
+  /** The target for each source, by kind of target. */
+  seen: Map<object, Map<object, unknown>> | undefined = undefined;
+
+  constructor(readonly transfer: Transfer) {}
+}
+
+/** The state of one transfer. */
+export class Call {
+  depth = 0;
+  undo: Undo | undefined = undefined;
+  /** Where the write is in the DTO, while changes are being recorded. */
+  path: string | undefined = undefined;
+  log: ChangeLog | undefined = undefined;
+  /** The stored item that each DTO has been matched to, and the kind of target that it is. */
+  reservations: Map<object, { readonly identity: object; readonly entity: object }> | undefined = undefined;
+  heldNulls: Map<object, HeldNull[]> | undefined = undefined;
+  moves: RowMoves | undefined = undefined;
+  /** Whether anything may be pending. */
+  waiting = false;
+  private sharedState: Shared | undefined = undefined;
+  private schedulerState: Scheduler | undefined = undefined;
+
+  constructor(
+    readonly environment: Environment,
+    readonly options: CallOptions | undefined,
+    readonly async: boolean,
+    readonly writes: boolean,
+  ) {}
+
+  get shared(): Shared {
+    const { options } = this;
+    return (this.sharedState ??= new Shared({
+      context: options?.context,
+      locals: (options?.locals ?? {}) as Transfer['locals'],
+    }));
+  }
+
+  get transfer(): Transfer {
+    return this.shared.transfer;
+  }
+
+  get scheduler(): Scheduler {
+    this.waiting = true;
+    return (this.schedulerState ??= new Scheduler());
+  }
+
+  /** `root` is the path of this call's object. */
+  recordChanges(root: string): void {
+    this.path = root;
+    this.log = new ChangeLog(root);
+  }
+
+  onRollback(undo: () => void): void {
+    this.undo = { previous: this.undo, target: undefined, key: undefined, old: undo };
+  }
+
+  /** A call for one object of this batch, which can fail by itself. */
+  branch(): Call {
+    const call = new Call(this.environment, this.options, this.async, this.writes);
+    call.sharedState = this.shared;
+    return call;
+  }
+
+  /** Gives a pending value for a promise, and any other value as it is. */
+  resolve(value: unknown): unknown {
+    return isThenable(value) ? this.wait(value) : value;
+  }
+
+  wait(promise: PromiseLike<unknown>): Pending {
+    if (!this.async) {
+      abandon(promise);
+      throw failures.asyncRequired();
+    }
+    const pending = new Pending(this);
+    this.scheduler.await(promise, (ok, value) => pending.settle(ok, value));
+    return pending;
+  }
+}

@@ -1,0 +1,33 @@
+/** The wording of mistakes in the use of `GedaModule` and `@Transferable`. */
+export const nestMessages = {
+  unbound: (): string =>
+    'this instance has no TransferInterceptor, so nothing would be converted. Let Nest create it, in an ' +
+    'application that imports GedaModule.forRoot(), and do not call the method from the constructor. For an ' +
+    'instance made with new, inject TransferInterceptor and call its bind(instance).',
+  mocked: (): string =>
+    'its TransferInterceptor is a stand-in, as useMocker makes when GedaModule is absent. ' +
+    'Import GedaModule.forRoot() into the testing module.',
+  notAMethod: (): string => '@Transferable belongs on an instance method.',
+  nothingToDo: (): string => '@Transferable converts nothing. Give it returns, before or after.',
+  uncountable: (): string =>
+    'its parameters cannot be counted, so before could mean either form. Add argument: 0 to replace an ' +
+    'argument, or pair: true for (dto, entity).',
+  notAPair: (position: number, found: string): string =>
+    `with two or more parameters, before fills the pair (dto, entity), but parameter ${position} is of type ${found}. ` +
+    'Add argument: 0, or the position of the DTO, to replace that argument instead.',
+  nothingMapped: (dto: string): string =>
+    `its result has none of the properties that ${dto} maps, so the DTO would be empty. ` +
+    "For a page, name the list in resultPath, such as resultPath: 'items'. Otherwise return an array.",
+  noTargetClass: (option: string): string =>
+    `@Transferable does not know what to create. Add ${option}: TheClass.`,
+  noResultPart: (step: string, known: string): string =>
+    `its result has no "${step}", which resultPath names.${known}`,
+  notATarget: (position: number, found: string): string =>
+    `before fills argument ${position} as half of the pair (dto, entity), but it is ${found}. ` +
+    'Add argument: 0, or the position of the DTO, to replace that argument instead.',
+  secondSupport: (): string =>
+    "A module lists DtoSupport under providers, which makes a second one without GedaModule's options. Remove it there.",
+  requestScoped: (): string =>
+    'it is request-scoped, or depends on a provider that is, but one instance serves all requests. ' +
+    'Pass request data through the locals option, or read it from an AsyncLocalStorage.',
+};

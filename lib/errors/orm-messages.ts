@@ -1,0 +1,43 @@
+import { MappingError, TransferError } from './geda.error.js';
+import { suggest } from './suggest.js';
+
+/** The wording of mistakes in the use of an ORM plug-in. */
+export const ormErrors = {
+  noEntityClass: (): MappingError =>
+    new MappingError(
+      "The ORM's retriever was not told which entity to fetch. Add entity: () => TheClass to the reference " +
+        'or parent.',
+    ),
+  unmanagedClass: (entity: string, orm: string): MappingError =>
+    new MappingError(
+      `${entity} is not an entity of ${orm}, so it cannot be fetched. Add it to the entities and initialise ` +
+        'the ORM, or give the field a retriever of its own.',
+    ),
+  noSingleKey: (entity: string, parts: readonly string[]): MappingError =>
+    new MappingError(
+      `${entity} has no primary key of one column. ` +
+        (parts.length > 0 ? `Give its key as { ${parts.join(', ')} }, or name` : 'Name') +
+        ' a unique column as the key.',
+    ),
+  unfitKey: (cause: unknown): TransferError =>
+    new TransferError('INVALID_VALUE', 'A key does not fit the type of its column.', { cause }),
+  badCurrentTransaction: (): MappingError =>
+    new MappingError('currentTransaction must be a function, such as () => txHost.tx.'),
+  unsupportedVersion: (orm: string, feature: string): MappingError =>
+    new MappingError(
+      `This version of ${orm} lacks ${feature}, on which its plug-in relies. The manual's page on ORMs lists ` +
+        'the versions that work.',
+    ),
+  notAColumn: (entity: string, property: string, known: Iterable<string>): MappingError =>
+    new MappingError(
+      `${entity} has no column "${property}" to be fetched by.${suggest(property, known)} Name a unique ` +
+        'column as the key, or give the field a retriever of its own.',
+    ),
+  notUnique: (entity: string, property: string): MappingError =>
+    new MappingError(`${entity}.${property} is used as a key, but two rows share a value. Make it unique.`),
+  unknownDto: (where: string, key: string): MappingError =>
+    new MappingError(
+      `${where}: findOptionsFor cannot tell which DTO the bean key "${key}" names. Pass a registry whose bean ` +
+        'factory knows it, such as { registry: support.getRegistry() }.',
+    ),
+};

@@ -1,0 +1,100 @@
+import type { MapperCache } from '../../assembler/mapper-cache.js';
+import { Verification } from '../../assembler/verification.js';
+import type { Registry } from '../../dsl/registry.interfaces.js';
+import { nestMessages } from '../../errors/nest-messages.js';
+import { storeOf } from '../../mapping/mapping-store.js';
+import { mistakeAt } from '../../plan/problems.js';
+import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
+import type { DtoSupport } from '../../support/dto-support.js';
+import { Declaration } from '../transferable/declaration.js';
+import type { TransferableMethod } from '../transferable/transferable-method.js';
+import { Direction } from '../transferable/transferable.options.js';
+import type { GedaFeatureOptions } from './geda.options.js';
+
+const PRIMITIVES: readonly unknown[] = [String, Number, Boolean, BigInt];
+
+/** A DTO class that is mapped in a DSL registry. */
+export interface Registered {
+  readonly registry: Registry;
+  readonly dto: Class;
+}
+
+/** What the registries hold or, given some work, what that work declares in them. */
+export function registeredIn({ registries }: DtoSupport, work?: () => void): Registered[] {
+  const revisions = new Map(
+    [...(work ? registries.byName.values() : [])].map((registry) => [registry, storeOf(registry).revision]),
+  );
+  work?.();
+  return [...registries.byName.values()].flatMap((registry) =>
+    storeOf(registry)
+      .dtoClasses(revisions.get(registry))
+      .map((dto) => ({ registry, dto })),
+  );
+}
+
+/** Gathers every mapping that some registered classes, features and methods reach. */
+export function gatherMappings(
+  support: DtoSupport,
+  registered: readonly Registered[],
+  features: readonly GedaFeatureOptions[],
+  methods: readonly TransferableMethod[],
+): Verification {
+  const { registries } = support;
+  const verification = new Verification();
+  const declared = new Set(registered.map(({ dto }) => dto));
+  for (const { registry, dto } of registered) verification.add(registries.cache({ registry }), dto);
+  const cache = registries.cache(undefined);
+  const isMapped = (type: Class): boolean => cache.planner.source.allMappings(type).length > 0;
+  for (const { dtos = [], beans = {} } of features) {
+    for (const dto of dtos) if (!declared.has(dto) || isMapped(dto)) verification.add(cache, dto);
+    for (const bean of Object.values(beans).filter(isMapped)) verification.add(cache, bean);
+  }
+  for (const method of methods) addMethod(method, support, verification);
+  return verification;
+}
+
+function addMethod(method: TransferableMethod, support: DtoSupport, verification: Verification): void {
+  for (const options of method.declarations) {
+    verification.attempt(() => {
+      const declaration = new Declaration(method, options, support);
+      const { dto, filter, entity, returns, before, after } = declaration;
+      const cache = declaration.cache as MapperCache;
+      const written = [before, after].includes(Direction.DTO_TO_ENTITY);
+      if (dto) verification.add(cache, (filter ?? dto).ref, entity?.ref, written);
+      // With `before`, the entity that is named is the argument's, and the result may be another.
+      if (returns) verification.add(cache, returns.ref, before ? undefined : entity?.ref);
+      checkPair(declaration);
+    });
+  }
+}
+
+/** A method with a second parameter is easily taken for a pair by accident. */
+function checkPair({
+  before,
+  argument,
+  dto,
+  filter,
+  entityTarget,
+  parameterTypes,
+  where,
+}: Declaration): void {
+  if (!before || argument !== undefined) return;
+  [filter ?? dto, entityTarget].forEach((named, position) => {
+    const declared = parameterTypes[position];
+    if (isClass(declared) && !canHold(declared, named?.type)) {
+      throw mistakeAt(where, nestMessages.notAPair(position, nameOf(declared)));
+    }
+  });
+}
+
+function canHold(declared: Class, wanted: Class | undefined): boolean {
+  if (PRIMITIVES.includes(declared)) return false;
+  if (
+    wanted === undefined ||
+    wanted === Object ||
+    declared === Object ||
+    Symbol.iterator in declared.prototype
+  )
+    return true;
+  return inherits(declared, wanted) || inherits(wanted, declared);
+}

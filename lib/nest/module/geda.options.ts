@@ -1,0 +1,43 @@
+import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import type { BeanFactory } from '../../adapters/adapter.interfaces.js';
+import type { Class } from '../../reflection/classes.js';
+import type { DtoSupport } from '../../support/dto-support.js';
+import type { DtoSupportOptions } from '../../support/support.options.js';
+
+/** Registers adapters in code, at start-up. It is also the token under which the registrar is provided. */
+export abstract class AdaptersRegistrar {
+  abstract registerAdapters(support: DtoSupport): unknown;
+}
+
+/** The options of `GedaModule.forFeature`. */
+export interface GedaFeatureOptions extends Pick<DtoSupportOptions, 'beans' | 'adapters' | 'registries'> {
+  /** The modules that export what the adapter classes inject. */
+  readonly imports?: ModuleMetadata['imports'];
+  /** DTO classes to verify at start-up, besides those that beans, registries and `@Transferable` name. */
+  readonly dtos?: readonly Class[];
+}
+
+/** The options of `GedaModule.forRoot`. Whatever is given as a class is built by Nest, with injection. */
+export interface GedaModuleOptions extends GedaFeatureOptions, Omit<DtoSupportOptions, 'beanFactory'> {
+  readonly beanFactory?: BeanFactory | Class<BeanFactory>;
+  readonly adaptersRegistrar?: AdaptersRegistrar | Class<AdaptersRegistrar>;
+  /** Stops start-up when an entity seems to lack a mapped property. Default: a warning. */
+  readonly strict?: boolean;
+  /** Whether a bad DTO is answered with a 400. Default: true. */
+  readonly httpErrors?: boolean;
+}
+
+type RootOptions = Omit<GedaModuleOptions, 'imports'>;
+
+/** A provider that gives the options to `GedaModule.forRootAsync`. */
+export interface GedaOptionsFactory {
+  createGedaOptions(): RootOptions | Promise<RootOptions>;
+}
+
+/** The options of `GedaModule.forRootAsync`: one of the three sources, and any options that are known already. */
+export interface GedaModuleAsyncOptions extends GedaModuleOptions {
+  readonly inject?: FactoryProvider['inject'];
+  readonly useFactory?: (...injected: never[]) => RootOptions | Promise<RootOptions>;
+  readonly useClass?: Class<GedaOptionsFactory>;
+  readonly useExisting?: Class<GedaOptionsFactory>;
+}

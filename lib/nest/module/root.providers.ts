@@ -1,0 +1,121 @@
+import { Logger, type Provider, type Type } from '@nestjs/common';
+import { APP_INTERCEPTOR, ModuleRef, ModulesContainer } from '@nestjs/core';
+import type { BeanFactory } from '../../adapters/adapter.interfaces.js';
+import { AdaptersRepository, isRepository } from '../../adapters/adapters-repository.js';
+import { DefaultBeanFactory, registerBeans } from '../../adapters/default-bean-factory.js';
+import { Registries } from '../../dsl/registries.js';
+import type { Registry } from '../../dsl/registry.interfaces.js';
+import { isClass } from '../../reflection/classes.js';
+import { DtoSupport } from '../../support/dto-support.js';
+import { DEFAULT_REGISTRY } from '../../support/named-registries.js';
+import { HttpErrorsInterceptor } from '../http/http-errors.interceptor.js';
+import { BEAN_FACTORY, getRegistryToken, INTERCEPTOR, OPTIONS, SETUP, STARTUP } from '../tokens.js';
+import { TransferInterceptor } from '../transferable/transfer.interceptor.js';
+import { AdaptersRegistrar, type GedaModuleOptions } from './geda.options.js';
+import { InstanceBuilder } from './instance-builder.js';
+import { Startup } from './startup.js';
+
+export const BUILDER: Provider = {
+  provide: InstanceBuilder,
+  inject: [ModulesContainer, ModuleRef],
+  useFactory: (modules: ModulesContainer, moduleRef: ModuleRef) => new InstanceBuilder(modules, moduleRef),
+};
+
+/**
+ * The providers that users may inject. `DtoSupport` depends on no adapter, so an adapter can depend on it.
+ * `known` are the options that were given before the application started.
+ */
+export function publicProviders(known: GedaModuleOptions): Provider[] {
+  const names = [...new Set([DEFAULT_REGISTRY, ...Object.keys(known.registries ?? {})])];
+  return [
+    pluggable(BEAN_FACTORY, 'beanFactory', known, () => new DefaultBeanFactory()),
+    pluggable(AdaptersRegistrar, 'adaptersRegistrar', known, () => ({ registerAdapters: () => undefined })),
+    {
+      provide: AdaptersRepository,
+      inject: [OPTIONS],
+      useFactory: ({ adapters }: GedaModuleOptions) =>
+        isRepository(adapters) ? adapters : new AdaptersRepository(),
+    },
+    ...names.map(registryProvider),
+    {
+      provide: DtoSupport,
+      inject: [OPTIONS, BEAN_FACTORY, AdaptersRepository, ...names.map((name) => getRegistryToken(name))],
+      useFactory(
+        options: GedaModuleOptions,
+        beanFactory: BeanFactory,
+        adapters: AdaptersRepository,
+        ...provided: Registry[]
+      ) {
+        const logger = options.logger ?? new Logger(DtoSupport.name);
+        const support = new DtoSupport({
+          ...options,
+          beanFactory,
+          adapters,
+          logger,
+          listeners: {},
+          registries: {},
+        });
+        names.forEach((name, index) => support.registries.adopt(name, provided[index]));
+        const others = Object.entries(options.registries ?? {}).filter(([name]) => !names.includes(name));
+        support.extend({ registries: Object.fromEntries(others) });
+        return support;
+      },
+    },
+    {
+      provide: TransferInterceptor,
+      inject: [DtoSupport],
+      useFactory: (support: DtoSupport) => new TransferInterceptor(support),
+    },
+    { provide: INTERCEPTOR, useExisting: TransferInterceptor },
+    {
+      provide: STARTUP,
+      inject: [DtoSupport, TransferInterceptor, InstanceBuilder, OPTIONS],
+      useFactory: (...parts: ConstructorParameters<typeof Startup>) => new Startup(...parts),
+    },
+  ];
+}
+
+export function privateProviders(known: GedaModuleOptions): Provider[] {
+  const httpErrors: Provider = {
+    provide: APP_INTERCEPTOR,
+    inject: [OPTIONS],
+    useFactory: (options: GedaModuleOptions) => new HttpErrorsInterceptor(options.httpErrors !== false),
+  };
+  return [
+    BUILDER,
+    {
+      provide: SETUP,
+      inject: [STARTUP, AdaptersRegistrar],
+      useFactory: (startup: Startup, registrar: AdaptersRegistrar) => startup.addRoot(registrar),
+    },
+    ...(known.httpErrors === false ? [] : [httpErrors]),
+  ];
+}
+
+function pluggable(
+  provide: symbol | typeof AdaptersRegistrar,
+  option: 'beanFactory' | 'adaptersRegistrar',
+  known: GedaModuleOptions,
+  fallback: () => object,
+): Provider {
+  if (isClass(known[option])) return { provide, useExisting: known[option] as Type };
+  return {
+    provide,
+    inject: [OPTIONS, InstanceBuilder],
+    useFactory: (options: GedaModuleOptions, builder: InstanceBuilder) =>
+      builder.obtain<object>(options[option] ?? fallback()),
+  };
+}
+
+function registryProvider(name: string): Provider {
+  return {
+    provide: getRegistryToken(name),
+    inject: [OPTIONS, BEAN_FACTORY],
+    useFactory({ beans, registries }: GedaModuleOptions, beanFactory: BeanFactory) {
+      registerBeans(beanFactory, beans);
+      const registry = Registries.registry(beanFactory);
+      registries?.[name]?.(registry);
+      return registry;
+    },
+  };
+}

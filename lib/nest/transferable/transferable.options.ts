@@ -1,0 +1,54 @@
+import type { Registry } from '../../dsl/registry.interfaces.js';
+import type { ClassRef } from '../../reflection/classes.js';
+
+/** Which way `@Transferable` converts. */
+export enum Direction {
+  DTO_TO_ENTITY = 'DTO_TO_ENTITY',
+  ENTITY_TO_DTO = 'ENTITY_TO_DTO',
+  NONE = 'NONE',
+}
+
+/** The options of `@Transferable`. Each `…Key` names a bean, and wins over its twin. */
+export interface TransferableOptions {
+  /** Converts the result, be it an object, an array or a Set, into this DTO class. Null and undefined stay. */
+  readonly returns?: ClassRef;
+  readonly returnsKey?: string;
+  /** Converts only this part of the result, such as `'items'` of a page or `'0'` of a tuple, in a copy. */
+  readonly resultPath?: string | number;
+  /** Converts an argument, or fills the pair `(dto, entity)`, before the method runs. */
+  readonly before?: Direction;
+  /** Converts the result or, where there is none, an argument. */
+  readonly after?: Direction;
+  readonly dto?: ClassRef;
+  readonly dtoKey?: string;
+  readonly entity?: ClassRef;
+  readonly entityKey?: string;
+  /** A superclass of the DTO, so that only its fields move. */
+  readonly dtoFilter?: ClassRef;
+  readonly dtoFilterKey?: string;
+  /** The argument that `before` replaces. */
+  readonly argument?: number;
+  /** Says that the first two arguments are `(dto, entity)`. */
+  readonly pair?: boolean;
+  /** Handed to listeners and adapters. */
+  readonly context?: string;
+  readonly registry?: Registry | string;
+}
+
+export const TRANSFERABLE_OPTIONS: readonly (keyof TransferableOptions)[] = [
+  'returns',
+  'returnsKey',
+  'resultPath',
+  'before',
+  'after',
+  'dto',
+  'dtoKey',
+  'entity',
+  'entityKey',
+  'dtoFilter',
+  'dtoFilterKey',
+  'argument',
+  'pair',
+  'context',
+  'registry',
+];

@@ -1,0 +1,117 @@
+import { modelOf } from '../entity-model/entity-model.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
+import { getOrCreate } from '../reflection/caches.js';
+import { type Class, inherits, nameOf } from '../reflection/classes.js';
+import { declaredType, revealedProperties, sampleOf } from '../reflection/members.js';
+import type { PathStep } from './path-step.js';
+import { ormAt, type Plan, type FieldPlan } from './plan.js';
+import type { Planner } from './planner.js';
+import { type Problem, type Report, reporter } from './problems.js';
+import { holdsPlainObjects } from './property.js';
+
+const SCALARS = new Set<unknown>([String, Number, Boolean, BigInt, Date]);
+
+/** Finds what looks wrong in a plan that can run: by emitted types, by the ORM, or by what a class shows. */
+export class FieldChecks {
+  private readonly revealed = new WeakMap<Class, Set<string>>();
+
+  constructor(private readonly planner: Planner) {}
+
+  /** `written` says that the application is known to write through this plan. */
+  of(plan: Plan, written: boolean): Problem[] {
+    const problems: Problem[] = [];
+    const borrows = this.planner.source
+      .allMappings(plan.dtoClass)
+      .some(({ options }) => options.from !== undefined);
+    const sample = borrows ? sampleOf(plan.dtoClass) : undefined;
+    for (const field of plan.fields) {
+      const report = reporter(problems, field.where);
+      if (plan.constructEntity === undefined || field.reads) this.checkPath(field, report);
+      if (field.kind === 'value' && field.converter === undefined) this.checkValue(field, report);
+      if (field.kind === 'nested' && field.dtoType === Array)
+        report(mappingMessages.listInField('@DtoCollection'), 'error');
+      if (field.kind === 'reference' && !field.many && field.dtoType === Array)
+        report(mappingMessages.listInField('many: true'), 'error');
+      if (field.writes && sample?.[field.name] !== undefined)
+        report(mappingMessages.initialValue(), 'warning');
+      if (field.writes && 'matchBy' in field) this.checkItems(field, written, report);
+      if (field.writes) checkAssociations(field, report);
+    }
+    return problems;
+  }
+
+  /** What the ORM says about loading and saving through the mapping at the top of a call, and all below it. */
+  ofRoot({ ref, entityClass }: Plan): Problem[] {
+    const model = modelOf(this.planner.settings.orm, entityClass);
+    return (model?.orm.review(ref, model) ?? []).map((text) => ({ text, severity: 'warning' }));
+  }
+
+  private checkPath(field: FieldPlan, report: Report): void {
+    const { steps, owners } = field.path;
+    const checks = steps.map((step, index) => ({ step, owner: owners[index] }));
+    for (const [step] of field.kind === 'reference' ? field.lookup.key().steps : [])
+      checks.push({ step, owner: (field as FieldPlan<'reference'>).lookup.entity?.likely });
+    if (field.kind === 'map' && field.itemKey)
+      checks.push({ step: field.itemKey, owner: field.ref.entity?.likely });
+
+    for (const { step, owner } of checks) {
+      if (owner === undefined || isKnownToHave(owner, step)) continue;
+      const persistent = this.planner.settings.orm?.propertiesOf(owner);
+      const known = [
+        ...getOrCreate(this.revealed, owner, () => revealedProperties(owner)),
+        ...(persistent?.keys() ?? []),
+      ];
+      if (known.length === 0 || known.includes(step.name)) continue;
+      // A write-only field may be meant for a listener, which needs no declared property.
+      const forListener = !field.reads && field.kind === 'value' && step === steps.at(-1);
+      const severity = persistent ? (forListener ? 'warning' : 'error') : 'doubt';
+      return report(mappingMessages.missingProperty(nameOf(owner), step.name, known), severity);
+    }
+  }
+
+  private checkValue({ dtoType, path, reads, writes }: FieldPlan, report: Report): void {
+    const last = path.steps[path.steps.length - 1].name;
+    const orm = ormAt(path, -1);
+    const entityType = declaredType(path.owners.at(-1), last);
+    if (dtoType && !SCALARS.has(dtoType) && this.planner.source.allMappings(dtoType).length > 0) {
+      report(mappingMessages.leaksEntity(nameOf(dtoType)), 'error');
+    } else if (reads && orm?.kind === 'relation') {
+      report(mappingMessages.leaksEntity(), orm.skippedBySave ? 'warning' : 'error');
+    } else if (dtoType !== entityType && SCALARS.has(dtoType) && SCALARS.has(entityType)) {
+      report(mappingMessages.conflictingTypes(nameOf(dtoType), nameOf(entityType)), 'error');
+    }
+    if (writes && last === 'id' && ormAt(path, -2)?.kind === 'relation') {
+      report(mappingMessages.writesRelatedKey(path.text.slice(0, -'.id'.length)), 'warning');
+    }
+  }
+
+  private checkItems(field: FieldPlan<'collection' | 'map'>, written: boolean, report: Report): void {
+    const { ref, path, matchBy, matcher } = field;
+    if (ref.dto.declared === undefined) return;
+    const items = ref.plan(ref.expectedClass());
+    const replaces = field.kind === 'collection' && matchBy.length === 0 && matcher === undefined;
+    if (replaces && items.fields.some(({ name }) => name === 'id'))
+      report(mappingMessages.noMatching(), 'warning');
+
+    const owner = path.owners.at(-1);
+    if ((ref.entity ?? items.constructEntity ?? items.subtypes) || owner === undefined) return;
+    if (holdsPlainObjects(owner, path.steps[path.steps.length - 1].properties.forClass(owner))) return;
+    report(mappingMessages.noEntityClass(path.text), written ? 'error' : 'doubt');
+  }
+}
+
+function checkAssociations({ kind, path }: FieldPlan, report: Report): void {
+  const linksOnly = kind === 'reference' || kind === 'parent';
+  const skipped = path.steps.find((_, index) => {
+    const what = ormAt(path, index)?.skippedBySave;
+    return what === 'link' || (what === 'content' && !(linksOnly && index === path.steps.length - 1));
+  });
+  if (skipped !== undefined) report(mappingMessages.notSavedByModel(skipped.name), 'warning');
+}
+
+function isKnownToHave(owner: Class, step: PathStep): boolean {
+  if (owner === Object || inherits(owner, Map) || inherits(owner, Array) || declaredType(owner, step.name))
+    return true;
+  const { storage, orm } = step.properties.forClass(owner);
+  return storage === 'accessor' || (orm !== undefined && !orm.undeclared);
+}
