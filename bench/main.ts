@@ -1,11 +1,13 @@
-// `--check` only checks that the contestants agree. Any other argument picks races by a part of their title.
+// `--check` only checks that the contestants agree. Any other argument is a pattern for the titles of the races to run.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { albumRace } from './album.js';
+import { realCalls } from './real-calls/races.js';
 import { chart, formatRatio } from './chart.js';
 import { listRoute } from './http.js';
 import { races } from './races.js';
 import { heapGrowth, scaling } from './scaling.js';
-import { checkAgreement, time, type Timing } from './timing.js';
+import { checkAgreement, type Race, time, type Timing } from './timing.js';
 import { warmUp } from './warm-up.js';
 import { writeBack } from './write-back.js';
 
@@ -16,18 +18,26 @@ function printTable([head, ...rows]: string[][]): void {
 }
 
 const [filter] = process.argv.slice(2) as (string | undefined)[];
+const real = await realCalls();
+const all = [...real, albumRace, ...races];
 if (filter !== '--check') await warmUp();
-for (const race of races) await checkAgreement(race);
+for (const race of all) await checkAgreement(race);
 console.log(`The outputs agree. Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 
+const formatTime = ({ nanoseconds }: Timing): string => `${Math.round(nanoseconds).toLocaleString('en')} ns`;
+const chosen = ({ title }: Race): boolean => new RegExp(filter ?? '').test(title);
+
+const realRows = [['Call', 'Hand-written', 'nestjs-geda', 'Ratio']];
+for (const race of real.filter(chosen)) {
+  const [handWritten, library] = await time(race);
+  realRows.push([race.title, formatTime(handWritten), formatTime(library), formatRatio(library.ratio)]);
+}
+if (realRows.length > 1) printTable(realRows);
+
 const results = new Map<string, Timing[]>();
-for (const race of races.filter(({ title }) => title.includes(filter ?? ''))) {
+for (const race of [albumRace, ...races].filter(chosen)) {
   const timings = await time(race);
-  const rows = timings.map(({ name, nanoseconds, ratio }) => [
-    name,
-    `${Math.round(nanoseconds).toLocaleString('en')} ns`,
-    formatRatio(ratio),
-  ]);
+  const rows = timings.map((timing) => [timing.name, formatTime(timing), formatRatio(timing.ratio)]);
   printTable([[race.title, 'Time', 'Ratio'], ...rows]);
   if (timings[0].name === 'hand-written') results.set(race.title, timings);
 }

@@ -1,15 +1,7 @@
 import { mergeOrder, toLineDto, toOrder, toOrderDto } from './hand-written.js';
 import { app, compiled, deepkit, interpreted, mapper, Orders, transform } from './libraries.js';
 import { Line, LineDto, lineNumber, Order, OrderDto, orderNumber } from './model.js';
-
-/** Does the work once. `turn` counts up, and picks the input. */
-export type Work = (turn: number) => unknown;
-
-/** The first contestant is the baseline. Each prepares its own work, since some work changes its inputs. */
-export interface Race {
-  readonly title: string;
-  readonly contestants: Readonly<Record<string, () => Work>>;
-}
+import type { Race, Work } from './timing.js';
 
 const INPUTS = 16;
 const several = <T>(make: (index: number) => T): T[] =>

@@ -1,6 +1,16 @@
 import assert from 'node:assert/strict';
 import { Bench } from 'tinybench';
-import type { Race, Work } from './races.js';
+
+/** Does the work once. `turn` counts up, and picks the input. */
+export type Work = (turn: number) => unknown;
+
+/** The first contestant is the baseline. Each prepares its own work, since some work changes its inputs. */
+export interface Race {
+  readonly title: string;
+  readonly contestants: Readonly<Record<string, () => Work>>;
+  /** What has to agree, where that is not the result itself. */
+  readonly outcome?: (result: unknown) => unknown;
+}
 
 export interface Timing {
   readonly name: string;
@@ -9,6 +19,7 @@ export interface Timing {
   readonly ratio: number;
 }
 
+const CHECKED_TURNS = 32;
 const ROUNDS = 15;
 const ROUND_MILLISECONDS = 100;
 const BATCH_MILLISECONDS = 2;
@@ -20,12 +31,19 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 
-export async function checkAgreement({ title, contestants }: Race): Promise<void> {
+export async function checkAgreement({
+  title,
+  contestants,
+  outcome = (result) => result,
+}: Race): Promise<void> {
   let expected: string[] | undefined;
   for (const [name, prepare] of Object.entries(contestants)) {
     const work = prepare();
     const outputs: string[] = [];
-    for (let turn = 0; turn < 40; turn++) outputs.push(JSON.stringify(await work(turn)));
+    for (let turn = 0; turn < 2 * CHECKED_TURNS; turn++)
+      outputs.push(JSON.stringify(outcome(await work(turn))));
+    // The first turns bring inputs that contestants share into the same state.
+    outputs.splice(0, CHECKED_TURNS);
     assert.deepEqual(outputs, (expected ??= outputs), `${name} disagrees on: ${title}`);
   }
 }

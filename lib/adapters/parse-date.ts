@@ -6,9 +6,15 @@ const DAY = String.raw`(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)`;
 const TIME = String.raw`(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?`;
 const OFFSET = String.raw`Z|([+-])(\d\d)(?::?(\d\d))?`;
 const ISO_8601 = new RegExp(`^${DAY}(?:[T ]${TIME} ?(${OFFSET})?)?$`, 'i');
+const AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{3})?Z$/;
 
 /** Reads a date without guessing. A day with no time is midnight UTC. */
 export function parseDate(value: unknown): Date {
+  if (typeof value === 'string' && AS_JSON.test(value)) {
+    // `Date` reads this form quickly, but lets 30 February and 24:00 run over into another day.
+    const date = new Date(value);
+    if (date.getUTCDate() === Number(value.slice(8, 10))) return date;
+  }
   if (isDate(value)) return validDate(value);
   if (typeof value !== 'string') throw refusal(`The value is ${describe(value)}`, ACCEPTED);
   const text = value.trim();

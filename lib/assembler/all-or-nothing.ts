@@ -1,8 +1,8 @@
 import type { ClassMapper } from '../engine/interpreter/class-mapper.js';
 import type { Mapper } from '../engine/interpreter/mapper.js';
-import { sendAll } from '../engine/runtime/batch.js';
 import type { Call } from '../engine/runtime/call.js';
 import { rollBack } from '../engine/runtime/journal.js';
+import type { Lookups } from '../engine/runtime/lookups.js';
 import { each, Pending } from '../engine/runtime/pending.js';
 import { toGedaError } from '../errors/transfer-failure.js';
 import { failures } from '../errors/transfer-messages.js';
@@ -49,7 +49,9 @@ export function allOrNothing(call: Call, work: () => unknown): unknown {
 
 export function readOne(mapper: Mapper, entity: unknown, dto: object | undefined, call: Call): unknown {
   try {
-    return conclude(call, mapper.read(entity, call, dto));
+    const { first } = mapper.classMappers;
+    const isUsual = first !== undefined && dto === undefined && entity != null;
+    return conclude(call, isUsual ? first.readAny(entity, call) : mapper.read(entity, call, dto));
   } catch (error) {
     throw abort(call, error);
   }
@@ -67,10 +69,11 @@ export function writeOne(mapper: Mapper, dto: unknown, entity: object | undefine
   try {
     const classMapper = entity === undefined ? mapper.expected : mapper.classMapperFor(entity);
     if (!isRecordLike(dto)) throw failures.notAnObject(dto);
-    if (classMapper.plan.fetches) {
-      const arrival = prefetch([{ mapper, source: dto, target: entity }], call);
-      if (arrival !== undefined) return writeOnArrival(arrival, classMapper, dto, entity, call);
-    }
+    call.onlyCreates = entity === undefined;
+    const lookups = classMapper.plan.fetches
+      ? (collectKeys(mapper, dto, entity, call), sendKeys(call))
+      : undefined;
+    if (lookups !== undefined) return writeOnArrival(lookups, classMapper, dto, entity, call);
     return conclude(call, writeWith(classMapper, dto, entity, call));
   } catch (error) {
     throw abort(call, error);
@@ -79,13 +82,21 @@ export function writeOne(mapper: Mapper, dto: unknown, entity: object | undefine
 
 /** Nothing has been written yet, so a plain promise will do, and the write then finds nothing pending. */
 function writeOnArrival(
-  arrival: Promise<unknown>,
+  lookups: Lookups,
   classMapper: ClassMapper,
   dto: object,
   entity: object | undefined,
   call: Call,
 ): Promise<unknown> {
-  return arrival.then(() => allOrNothing(call, () => writeWith(classMapper, dto, entity, call)));
+  return new Promise((resolve, reject) => {
+    lookups.onArrival = () => {
+      try {
+        resolve(conclude(call, writeWith(classMapper, dto, entity, call)));
+      } catch (error) {
+        reject(abort(call, error));
+      }
+    };
+  });
 }
 
 function writeWith(classMapper: ClassMapper, dto: object, entity: object | undefined, call: Call): unknown {
@@ -115,19 +126,22 @@ export function afterPrefetch(jobs: readonly Job[], call: Call, next: () => unkn
 }
 
 /** Asks each retriever once for all the keys that the jobs name. It never fails. */
-export function prefetch(jobs: readonly Job[], call: Call): Promise<unknown> | undefined {
-  for (const { mapper, source, target } of jobs) {
-    try {
-      mapper.collectKeys(source, call, target);
-    } catch {
-      // The write meets the same fault when it gets there, and then knows the path.
-      call.depth = 0;
-    }
-  }
-  return sendKeys(call);
+export function prefetch(jobs: readonly Job[], call: Call): Promise<void> | undefined {
+  for (const { mapper, source, target } of jobs) collectKeys(mapper, source, target, call);
+  const lookups = sendKeys(call);
+  return lookups && new Promise((resolve) => (lookups.onArrival = resolve));
 }
 
-function sendKeys(call: Call): Promise<unknown> | undefined {
-  const { lookups } = call.shared;
-  return lookups && sendAll(lookups, call);
+function collectKeys(mapper: Mapper, dto: unknown, entity: object | undefined, call: Call): void {
+  try {
+    mapper.collectKeys(dto, call, entity);
+  } catch {
+    // The write meets the same fault when it gets there, and then knows the path.
+    call.depth = 0;
+  }
+}
+
+/** Gives the look-ups, if they have to be waited for. */
+function sendKeys({ lookups }: Call): Lookups | undefined {
+  return lookups?.sendAll() ? lookups : undefined;
 }

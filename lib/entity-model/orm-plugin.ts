@@ -52,7 +52,7 @@ export interface PropertyAccess extends OrmProperty {
   hidesLink?(owner: object): boolean;
   /** The items of the ORM's own collection, where that is loaded. It is quicker than iterating what `get` gives. */
   items?(owner: object): unknown[] | undefined;
-  /** Set where `owner[name]`, though it is not what `get` gives, shows the related entity's primary key. */
+  /** Set where `owner[name]`, though it is not what `get` gives, is safe to read, and shows the related primary key. */
   readonly showsKey?: boolean;
   /** Set where the class does not declare the property, so that the name may be a mistake. */
   readonly undeclared?: boolean;

@@ -5,6 +5,7 @@ import { type GedaError, MappingError, TransferError, type TransferErrorCode } f
 export type Segment = string | number | { readonly key: unknown };
 
 const LONGEST_KEY = 80;
+const FIRST_INDEXES = Array.from({ length: 64 }, (_, index) => `[${index}]`);
 
 /** A failure on its way out of a transfer. It gathers its path, innermost first, and leaves as a `TransferError`. */
 export class TransferFailure extends Error {
@@ -46,9 +47,13 @@ export function toGedaError(error: unknown, writing: boolean): GedaError {
 
 /** The path of a field, item or entry of what stands at `path`. */
 export function pathTo(path: string, segment: Segment): string {
-  if (typeof segment !== 'string')
-    return `${path}[${typeof segment === 'number' ? segment : formatKey(segment.key)}]`;
+  if (typeof segment === 'number') return path + indexText(segment);
+  if (typeof segment !== 'string') return `${path}[${formatKey(segment.key)}]`;
   return path === '' || segment[0] === '[' ? path + segment : `${path}.${segment}`;
+}
+
+export function indexText(index: number): string {
+  return index < FIRST_INDEXES.length ? FIRST_INDEXES[index] : `[${index}]`;
 }
 
 export function formatKey(key: unknown): string {

@@ -150,6 +150,11 @@ export type FieldPlan<Kind extends FieldKind = FieldKind> = {
   [K in Kind]: FieldPlanBase & { readonly kind: K } & FieldPlanParts[K];
 }[Kind];
 
+/** Whether a field is copied as it is, from and to a property of the entity itself. */
+export function isPlainValue(field: FieldPlan): boolean {
+  return field.kind === 'value' && field.converter === undefined && field.path.steps.length === 1;
+}
+
 export function adaptersOf(field: FieldPlan): AdapterUse[] {
   if ('lookup' in field) return field.writes ? [field.lookup.retriever] : [];
   if ('matcher' in field) return field.writes && field.matcher ? [field.matcher] : [];

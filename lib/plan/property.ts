@@ -16,6 +16,8 @@ export interface Property {
   /** Set where `getX()` and `setX()` stand for it. */
   readonly callsMethods?: boolean;
   readonly orm?: PropertyAccess;
+  /** Set where a plug-in has described it as a relation. */
+  readonly relation?: RelationModel | undefined;
   readonly get: (owner: object) => unknown;
   readonly set: (owner: object, value: unknown) => void;
 }
@@ -91,6 +93,7 @@ export function ormProperty(base: Property, orm: PropertyAccess): Property {
   return {
     ...base,
     orm,
+    relation: isModelled(orm) && orm.kind === 'relation' ? orm : undefined,
     direct: base.direct && (orm.get ?? orm.set ?? orm.remember) === undefined,
     get: orm.get?.bind(orm) ?? base.get,
     set: orm.set?.bind(orm) ?? base.set,
@@ -101,11 +104,6 @@ export function ormProperty(base: Property, orm: PropertyAccess): Property {
 export function holdsData({ direct, storage, orm }: Property): boolean {
   if (!direct || storage !== 'data') return false;
   return !(orm?.beforeEdit ?? orm?.beforeSet ?? orm?.beforeItems ?? orm?.afterEdit ?? orm?.hidesLink);
-}
-
-/** The relation that a plug-in has described behind a property. */
-export function relationOf({ orm }: Property): RelationModel | undefined {
-  return isModelled(orm) && orm.kind === 'relation' ? orm : undefined;
 }
 
 /** Whether a plain object may stand under this property when no class is declared for it. */

@@ -93,7 +93,7 @@ export class Observer {
       yield* this.emit(`on${this.side}Assembled`, job.source, target);
     } catch (error) {
       rollBack(call);
-      call.shared.seen?.clear();
+      call.shared.seen.clear();
       if (!(yield* this.emit(`on${this.side}Failed`, job.source, target, error))) throw error;
       this.logger.error(error);
       return SKIPPED;

@@ -1,35 +1,49 @@
+import type { ClassMapper } from '../interpreter/class-mapper.js';
 import type { Pipe } from '../pipes/pipe.js';
 import type { ReferencePipe } from '../pipes/reference.pipe.js';
 import { type Code, js } from './code.js';
 import { isPlainKey } from './field-write.js';
-import { type FunctionBuilder, ITEM, VALUE } from './function-builder.js';
+import { type FunctionBuilder, ITEM } from './function-builder.js';
+
+const DTO = js`dto`;
 
 export function collectKeysFunction(builder: FunctionBuilder): Code {
-  const { fetchers, plan } = builder.classMapper;
-  const fields = fetchers.map((pipe) => {
-    const shortcut = shortcutFor(pipe, builder);
-    return js`value = ${builder.sent(pipe.field)};
-      ${shortcut && js`${shortcut} else`} if (value != null) ${builder.ref(pipe, 'pipe')}.collectKeys(value, call);`;
-  });
+  const variables: Code[] = [];
+  const body = builder.classMapper.plan.fetches && collect(builder.classMapper, DTO);
   return js`function collectKeys(dto, call) {
-      let value;
-      ${plan.fetches && fields}
+      ${variables.map((name) => js`let ${name};`)}
+      ${body}
     }`;
-}
 
-/** An `if` statement for the usual value. */
-function shortcutFor(pipe: Pipe, builder: FunctionBuilder): Code | undefined {
-  const { field } = pipe;
-  if (field.kind === 'reference' && !field.many && field.lookup.key().paths.length === 1)
-    return js`if (${isPlainKey(VALUE)}) ${builder.ref((pipe as ReferencePipe).fetcher, 'fetcher')}.collectKey(value, call);`;
-  const items = field.kind === 'collection' && !field.wanted ? builder.inlined(field.ref) : undefined;
-  if (items === undefined || items.mapper.possible.length > 1) return undefined;
-  const own = builder.ref(items, 'mapper');
-  return js`if (Array.isArray(value) && value.length <= call.environment.limits.maxItems) {
-      for (let index = 0; index < value.length; index++) {
-        const item = value[index];
-        if (${builder.isDto(ITEM, items)}) ${own}.collectKeys(item, call);
-        else ${own}.mapper.collectKeys(item, call);
-      }
-    }`;
+  function collect(classMapper: ClassMapper, dto: Code): Code[] {
+    return classMapper.fetchers.map((pipe) => {
+      const shortcut = shortcutFor(pipe, dto);
+      return js`{
+        const value = ${builder.sent(pipe.field, dto, classMapper)};
+        ${shortcut && js`${shortcut} else`} if (value != null) ${builder.ref(pipe, 'pipe')}.collectKeys(value, call);
+      }`;
+    });
+  }
+
+  /** An `if` statement for the usual value. The items of the DTO's own lists are inlined. */
+  function shortcutFor(pipe: Pipe, dto: Code): Code | undefined {
+    const { field } = pipe;
+    if (field.kind === 'reference' && !field.many && field.lookup.key().paths.length === 1) {
+      const keys = js`keys${variables.length}`;
+      variables.push(keys);
+      const fetcher = builder.ref((pipe as ReferencePipe).fetcher, 'fetcher');
+      return js`if (${isPlainKey(js`value`)}) (${keys} ??= ${fetcher}.keysAhead(call))?.add(value);`;
+    }
+    const items = dto === DTO && field.kind === 'collection' && !field.wanted && builder.inlined(field.ref);
+    if (!items || items.mapper.possible.length > 1) return undefined;
+    if (!items.plan.fetches) return js`if (Array.isArray(value));`;
+    return js`if (Array.isArray(value) && value.length <= call.environment.limits.maxItems) {
+        for (let index = 0; index < value.length; index++) {
+          const item = value[index];
+          if (${builder.isDto(ITEM, items)}) {
+            ${collect(items, ITEM)}
+          } else ${builder.ref(items.mapper, 'mapper')}.collectKeys(item, call);
+        }
+      }`;
+  }
 }

@@ -2,12 +2,13 @@ import type { ClassMapper, Mode, Routine } from '../interpreter/class-mapper.js'
 import { type Code, format } from './code.js';
 import { collectKeysFunction } from './collect-keys.js';
 import { FunctionBuilder } from './function-builder.js';
-import { readAllFunction, readFunction } from './read.js';
+import { readAllFunction, readAnyFunction, readFunction } from './read.js';
 import { writeFunction } from './write.js';
 
 const FUNCTIONS: Record<Mode, (builder: FunctionBuilder) => Code | undefined> = {
   read: (builder) => readFunction(builder, true),
   fill: (builder) => readFunction(builder, false),
+  readAny: readAnyFunction,
   readAll: readAllFunction,
   create: (builder) => writeFunction(builder, true),
   write: (builder) => writeFunction(builder, false),

@@ -1,7 +1,9 @@
 import { pathTo } from '../../errors/transfer-failure.js';
+import { isPlainValue } from '../../plan/plan.js';
 import type { Property } from '../../plan/property.js';
 import type { Pipe } from '../pipes/pipe.js';
-import { ABSENT, assign, rethrowUnlessGetterOnly } from '../runtime/journal.js';
+import { Undo } from '../runtime/call.js';
+import { ABSENT, assign, isGetterOnly } from '../runtime/journal.js';
 import { type Code, js, member } from './code.js';
 import { ENTITY, type FunctionBuilder } from './function-builder.js';
 
@@ -48,28 +50,31 @@ export class FieldWrite {
     const { builder, property } = this;
     const { orm, direct, name } = property;
     const general = js`${builder.ref(assign, 'assign')}(${builder.ref(property, 'property')}, entity, old, value, call, ${this.fresh});`;
-    if (!direct) return general;
-    const plain = js`${orm?.beforeSet && js`value = ${builder.ref(orm, 'orm')}.beforeSet(entity, value, call);`}
+    if (!direct && (!orm?.showsKey || (orm.set ?? orm.remember))) return general;
+    const plain = js`${!direct && !this.creates && js`old = ${member(ENTITY, name)};`}
+      ${orm?.beforeSet && js`value = ${builder.ref(orm, 'orm')}.beforeSet(entity, value, call);`}
       ${this.creates ? this.set(ENTITY, name) : this.store(ENTITY, name)}`;
     return orm?.hidesLink && !this.creates ? js`if (old === null) ${general}\nelse {\n${plain}\n}` : plain;
   }
 
-  /** Assigns `value` to a plain property. */
+  /** Assigns `value` to a plain property. For a plain value nothing else can throw, so the function's own `catch` will do. */
   set(owner: Code, name: string): Code {
-    const rethrow = this.builder.ref(rethrowUnlessGetterOnly, 'rethrow');
-    return js`try { ${member(owner, name)} = value; } catch (error) { ${rethrow}(${owner}, ${name}, error); }`;
+    if (isPlainValue(this.pipe.field)) return js`${member(owner, name)} = value;`;
+    const oneWay = this.builder.ref(isGetterOnly, 'isGetterOnly');
+    return js`try { ${member(owner, name)} = value; } catch (error) { if (!${oneWay}(${owner}, ${name})) throw error; }`;
   }
 
   /** The same, noting `old` in the journal. */
   store(owner: Code, name: string): Code {
     const old = js`old === undefined && !(${name} in ${owner}) ? ${this.builder.ref(ABSENT, 'absent')} : old`;
-    return js`call.undo = { previous: call.undo, target: ${owner}, key: ${name}, old: ${old} };
+    return js`call.undo = new ${this.builder.ref(Undo, 'Undo')}(call.undo, ${owner}, ${name}, ${old});
       ${this.set(owner, name)}`;
   }
 
-  /** Runs a statement where changes are being recorded. */
-  recording(statement: Code): Code | false {
-    return !this.creates && js`if (path !== undefined) ${statement}`;
+  /** Reports that `old` has given way to something, unless that is equal. */
+  report(next: Code): Code | false {
+    const path = pathOf(this.pipe.field.name);
+    return !this.creates && js`if (path !== undefined) call.log.set(${path}, old, ${next});`;
   }
 
   /** Runs code that may report changes or wait, under the field's path. It leaves its result in `value`. */
@@ -78,12 +83,17 @@ export class FieldWrite {
   }
 }
 
+/** The path of one of the object's fields, while changes are being recorded. */
+export function pathOf(name: string): Code {
+  return js`(path === '' ? ${name} : path + ${pathTo('.', name).slice(1)})`;
+}
+
 export function freshIn(creates: boolean): Code {
   return creates ? js`true` : js`fresh`;
 }
 
 export function below({ field }: Pipe, builder: FunctionBuilder, creates: boolean, code: Code): Code {
-  return js`${!creates && js`if (path !== undefined) call.path = ${builder.ref(pathTo, 'pathTo')}(path, ${field.name});`}
+  return js`${!creates && js`if (path !== undefined) call.path = ${pathOf(field.name)};`}
     ${code}
     ${!creates && js`if (path !== undefined) call.path = path;`}
     if (${builder.isPending(js`value`)}) break fields;`;

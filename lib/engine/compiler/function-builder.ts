@@ -44,10 +44,9 @@ export class FunctionBuilder extends Scope {
   }
 
   /** What the DTO sends for a field. */
-  sent(field: FieldPlan): Code {
-    return this.isPlainOnDto(field)
-      ? member(js`dto`, field.name)
-      : js`${this.ref(field.onDto, 'field')}.read(dto)`;
+  sent(field: FieldPlan, dto = js`dto`, classMapper = this.classMapper): Code {
+    const isPlain = this.isPlainOnDto(field, classMapper);
+    return isPlain ? member(dto, field.name) : js`${this.ref(field.onDto, 'field')}.read(${dto})`;
   }
 
   /** What serves the declared classes of a nested mapping, if generated code may call it with no check in between. */
@@ -76,14 +75,14 @@ export class FunctionBuilder extends Scope {
     return js`call.waiting && ${value} instanceof ${this.ref(Pending, 'Pending')}`;
   }
 
-  /** Runs each pipe's code in turn. Only its index is kept on the way, in `at`; the name is looked up after a failure. */
-  eachField(pipes: readonly Pipe[], emit: (pipe: Pipe) => Code): Code {
-    const names = pipes.map(({ field }) => field.name);
-    return js`
-      try {
+  /** Runs each pipe's code in turn, and then `end`. Only its index is kept on the way, in `at`. */
+  eachField(pipes: readonly Pipe[], emit: (pipe: Pipe) => Code, end: Code, onError: Code): Code {
+    return js`let value, at = 0;
+      fields: try {
         ${pipes.map((pipe, index) => js`at = ${index};\n${emit(pipe)}`)}
+        ${end}
       } catch (error) {
-        throw ${this.ref(within, 'within')}(error, ${this.ref(names, 'names')}[at]);
+        ${onError}
       }`;
   }
 

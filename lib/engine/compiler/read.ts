@@ -1,6 +1,6 @@
+import { within } from '../../errors/transfer-failure.js';
 import { compareValues, sortWithNullsLast } from '../../plan/ordering.js';
-import type { FieldKind } from '../../plan/plan.js';
-import { relationOf } from '../../plan/property.js';
+import { type FieldKind, isPlainValue } from '../../plan/plan.js';
 import { sameItems } from '../../reflection/equality.js';
 import { resumeRead } from '../interpreter/read-fields.js';
 import type { PipesByKind } from '../pipes/create-pipe.js';
@@ -49,7 +49,7 @@ function readReference(pipe: PipesByKind['reference'], builder: FunctionBuilder)
   if (many || path.steps.length > 1 || steps.flat().length > 1) return undefined;
   const [[key]] = steps;
   const property = builder.head(pipe.field);
-  const related = relationOf(property)?.related();
+  const related = property.relation?.related();
   if (related?.properties.get(key.name)?.kind === 'relation') return undefined;
   const showsKey = property.orm?.showsKey && related && sameItems(paths, related.primaryKey);
   if (!property.direct && !showsKey) return undefined;
@@ -135,12 +135,11 @@ function alongPath(
 function readField<Kind extends FieldKind>(pipe: Pipe<Kind>, builder: FunctionBuilder): Code {
   const field = (pipe as Pipe).field;
   const inlined = READERS[field.kind as Kind](pipe as never, builder);
-  const neverWaits = field.kind === 'value' && field.converter === undefined && field.path.steps.length === 1;
   const set = builder.isPlainOnDto(field)
     ? js`${member(js`dto`, field.name)} = value`
     : js`${builder.ref(field.onDto, 'field')}.on(dto).set(dto, value)`;
   return js`${inlined ?? js`value = ${builder.ref(pipe, 'pipe')}.read(entity, call);`}
-    ${!neverWaits && js`if (${builder.isPending(VALUE)}) break fields;`}
+    ${!isPlainValue(field) && js`if (${builder.isPending(VALUE)}) break fields;`}
     if (value !== undefined) ${set};`;
 }
 
@@ -152,15 +151,20 @@ export function readFunction(builder: FunctionBuilder, creates: boolean): Code {
     dto.key === undefined
       ? js`new ${builder.ref(dto.concrete, 'Dto')}()`
       : js`${builder.ref(dto, 'bean')}.create()`;
+  const place = js`throw ${builder.ref(within, 'within')}(error, ${builder.ref(readers, 'pipes')}[at].field.name);`;
   return js`function read(entity, call${!creates && js`, dto`}) {
       ${creates && js`const dto = ${create};`}
-      let value, owner, at = 0;
-      fields: {
-        ${builder.eachField(readers, (pipe) => readField(pipe, builder))}
-        return dto;
-      }
+      let owner;
+      ${builder.eachField(readers, (pipe) => readField(pipe, builder), js`return dto;`, place)}
       return ${builder.ref(resumeRead, 'resume')}(${builder.ref(readers, 'pipes')}, at, value, entity, dto, call);
     }`;
+}
+
+/** Serves the first class that its mapper has seen. Here the tests of that class see no other, and cost next to nothing. */
+export function readAnyFunction(builder: FunctionBuilder): Code {
+  const own = builder.ref(builder.classMapper, 'mapper');
+  const type = builder.ref(builder.classMapper.mapper.classMappers.firstType, 'Entity');
+  return js`(entity, call) => ${isOfClass(ENTITY, type)} ? ${own}.read(entity, call) : ${own}.mapper.read(entity, call)`;
 }
 
 /** The first item is known to be of the plan's class. */

@@ -1,11 +1,14 @@
-import { pathTo } from '../../errors/transfer-failure.js';
-import { holdsData, relationOf } from '../../plan/property.js';
+import { indexText } from '../../errors/transfer-failure.js';
+import { isPlainValue } from '../../plan/plan.js';
+import { holdsData } from '../../plan/property.js';
 import type { ClassMapper } from '../interpreter/class-mapper.js';
 import type { CollectionPipe } from '../pipes/collection.pipe.js';
 import { matchByKey, NEW } from '../pipes/collections/matching.js';
 import { type Code, js, member } from './code.js';
-import { type FieldWrite, isPlainKey } from './field-write.js';
+import { type FieldWrite, pathOf } from './field-write.js';
 import { ENTITY, type FunctionBuilder, ITEM, VALUE } from './function-builder.js';
+
+const NONE: readonly never[] = [];
 
 /** The names of an item's key, on the DTO and on the entity. */
 interface Key {
@@ -25,11 +28,13 @@ export function writeCollection(pipe: CollectionPipe, write: FieldWrite): Code |
 
   const [own, mapper] = [builder.ref(pipe, 'pipe'), builder.ref(items, 'mapper')];
   const held = property.orm?.items ? js`${builder.ref(property.orm, 'orm')}.items(entity) ?? old` : js`old`;
-  const guard = relationOf(property) && js`${own}.guard(value, stored, matches ?? [], ${write.place}, call);`;
+  const guard =
+    property.relation &&
+    js`${own}.guard(value, stored, matches ?? ${builder.ref(NONE, 'none')}, ${write.place}, call);`;
   const writeItem = creates
     ? js`results[index] = ${mapper}.create(value[index], call);`
     : js`const match = matches === undefined ? index : matches[index];
-      if (path !== undefined) call.path = match === ${NEW} ? undefined : ${builder.ref(pathTo, 'pathTo')}(base, index);
+      if (path !== undefined) call.path = match === ${NEW} ? undefined : base + ${builder.ref(indexText, 'indexText')}(index);
       results[index] = match === ${NEW} ? ${mapper}.create(value[index], call) : ${mapper}.write(value[index], call, stored[match], false);`;
   const plain = holdsData(property) && !entityContainer;
   const finish = creates
@@ -48,11 +53,11 @@ export function writeCollection(pipe: CollectionPipe, write: FieldWrite): Code |
   const finishWrite = js`${own}.finishWrite(stored, matches, results, ${write.place}, call)`;
   return js`if (!Array.isArray(value) || value.length > call.environment.limits.maxItems) break inline;
     ${write.open(true)}
-    const stored = ${held} ?? [];
+    const stored = ${held} ?? ${builder.ref(NONE, 'none')};
     if (!Array.isArray(stored)${creates && js` || stored.length > 0`}) break inline;
     ${match(pipe, items, key, write)}
-    ${guard && (creates ? js`if (last !== undefined) ${guard}` : js`if (matches !== undefined) ${guard}`)}
-    ${!creates && js`const base = path === undefined ? path : ${builder.ref(pathTo, 'pathTo')}(path, ${pipe.field.name});`}
+    ${guard && (creates ? js`if (!call.onlyCreates) ${guard}` : js`if (matches !== undefined) ${guard}`)}
+    ${!creates && js`const base = path === undefined ? path : ${pathOf(pipe.field.name)};`}
     const results = new Array(value.length);
     ${builder.eachItem(VALUE, writeItem)}
     ${finish}
@@ -72,9 +77,14 @@ function match(
     js`const key = ${member(ITEM, key.sent)};
       ${!creates && js`if (inStep && (key == null || ${isOther} || ${member(js`stored[i]`, key.stored)} !== key)) inStep = false;`}
       if (key == null) continue;
-      if (!${isPlainKey(js`key`)}) break inline;
-      if (${creates && field.rejectUnknown ? js`true` : js`last !== undefined && !(typeof last === typeof key && last < key)`}) inStep = false;
-      last = key;`;
+      ${creates && field.rejectUnknown && js`inStep = false;`}
+      if (typeof key === 'string') {
+        if (key <= lastText) inStep = false;
+        lastText = key;
+      } else if (Number.isFinite(key)) {
+        if (key <= lastNumber) inStep = false;
+        lastNumber = key;
+      } else break inline;`;
   const rules = { where: field.where, rejectUnknown: field.rejectUnknown, segments: undefined };
   const matchKeys =
     key &&
@@ -85,7 +95,7 @@ function match(
         if (${isOther} || (storedKeys[i] = ${member(js`stored[i]`, key.stored)}) === undefined) break inline;
       matches = ${builder.ref(matchByKey, 'matchByKey')}(keys, storedKeys, ${builder.ref(rules, 'rules')});
     }`;
-  return js`let last, matches, inStep = ${creates ? js`true` : js`stored.length === value.length`};
+  return js`let lastText = '', lastNumber = -1, matches, inStep = ${creates ? js`true` : js`stored.length === value.length`};
     for (let i = 0; i < value.length; i++) {
       const item = value[i];
       if (!(${builder.isDto(ITEM, items)})) break inline;
@@ -96,7 +106,7 @@ function match(
 
 function plainKey(name: string, items: ClassMapper, builder: FunctionBuilder): Key | undefined {
   const field = items.pipes.get(name)?.field;
-  if (field?.kind !== 'value' || field.converter || field.path.steps.length > 1) return undefined;
+  if (field === undefined || !isPlainValue(field)) return undefined;
   const direct = builder.head(field, items).direct && builder.isPlainOnDto(field, items);
   return direct ? { sent: name, stored: field.path.steps[0].name } : undefined;
 }

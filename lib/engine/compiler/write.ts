@@ -1,14 +1,13 @@
 import { isBuiltIn, readsAlike } from '../../adapters/type-table.js';
 import type { FieldKind } from '../../plan/plan.js';
-import { holdsData, relationOf } from '../../plan/property.js';
-import { resumeWrite } from '../interpreter/write-fields.js';
+import { holdsData } from '../../plan/property.js';
+import { resumeWrite, rethrowUnlessOneWay } from '../interpreter/write-fields.js';
 import type { PipesByKind } from '../pipes/create-pipe.js';
 import type { Pipe } from '../pipes/pipe.js';
 import { knowsMore } from '../pipes/relink.js';
-import { report, reportValue } from '../runtime/changes.js';
 import { type Code, js, member } from './code.js';
-import { below, FieldWrite, freshIn, isPlainKey } from './field-write.js';
-import { CONVERTER_CONTEXT, type FunctionBuilder, RESOLVE_VALUE, VALUE } from './function-builder.js';
+import { below, FieldWrite, freshIn, isPlainKey, pathOf } from './field-write.js';
+import { CONVERTER_CONTEXT, ENTITY, type FunctionBuilder, RESOLVE_VALUE, VALUE } from './function-builder.js';
 import { writeCollection } from './write-collection.js';
 
 const OLD = js`old`;
@@ -37,7 +36,7 @@ function writeValue(pipe: PipesByKind['value'], write: FieldWrite): Code | undef
       : js`${write.open(false)}
         if (${creates ? js`old !== value` : differs}) {
           ${write.assign()}
-          ${write.recording(js`${builder.ref(reportValue, 'report')}(call, old, ${builder.held(field)}, ${field.name});`)}
+          ${write.report(builder.held(field))}
         }`;
   if (writer === undefined) return store;
   const storeLater = js`value = ${builder.ref(pipe, 'pipe')}.storeConverted(value, entity, call, ${write.fresh});`;
@@ -77,7 +76,7 @@ function writeThroughStep({ field }: Pipe, write: FieldWrite): Code | undefined 
     old = ${member(owner, inner.name)};
     if (old !== value) {
       ${write.store(owner, inner.name)}
-      ${write.recording(js`${builder.ref(reportValue, 'report')}(call, old, ${member(owner, inner.name)}, ${field.name});`)}
+      ${write.report(member(owner, inner.name))}
     }`;
 }
 
@@ -87,7 +86,7 @@ function writeNested(pipe: PipesByKind['nested'], write: FieldWrite): Code | und
   if (nested === undefined) return undefined;
   const mapper = builder.ref(nested, 'mapper');
   const guard =
-    relationOf(write.property) && js`${builder.ref(pipe, 'pipe')}.guard(value, old, ${write.place}, call);`;
+    write.property.relation && js`${builder.ref(pipe, 'pipe')}.guard(value, old, ${write.place}, call);`;
   const create = js`if (old == null) {
       ${guard}
       value = ${mapper}.create(value, call);
@@ -112,21 +111,23 @@ function writeReference({ field, fetcher }: PipesByKind['reference'], write: Fie
   const steps = field.lookup.key().steps.flat();
   if (field.many || steps.length > 1) return undefined;
   const [key] = steps;
-  if (relationOf(property)?.related().properties.get(key.name)?.kind === 'relation') return undefined;
+  if (property.relation?.related().properties.get(key.name)?.kind === 'relation') return undefined;
   const related = js`related`;
   const familiar = (entity: Code): Code => builder.isFamiliar(entity, key, field.lookup.entity?.likely);
   const [from, to] = [member(OLD, key.name), member(related, key.name)];
-  return js`const related = ${isPlainKey(VALUE)} ? ${builder.ref(fetcher, 'fetcher')}.fetched(value, call) : undefined;
-    if (related == null) break inline;
-    ${write.open(false)}
-    if (old === related) break field;
+  const replace = js`if (old === related) break field;
     if (old != null) {
       if (!(${familiar(OLD)}) || !(${familiar(related)})) break inline;
       const from = ${from}, to = ${to};
       if (typeof from === 'number' ? typeof to !== 'number' : typeof from !== 'string' || typeof to !== 'string') break inline;
       if (from === to && ${builder.ref(knowsMore, 'knowsMore')}(old, related, ${builder.ref(property, 'property')})) break field;
-      ${write.recording(js`if (from !== to) ${builder.ref(report, 'report')}(call, 'set', old, related, ${field.name});`)}
-    }${!write.creates && js` else if (path !== undefined) break inline;`}
+      if (from !== to && path !== undefined) call.log.add(${pathOf(field.name)}, 'set', old, related);
+    } else if (path !== undefined) break inline;`;
+  return js`const related = ${isPlainKey(VALUE)} ? ${builder.ref(fetcher, 'fetcher')}.fetched(value, call) : undefined;
+    if (related == null) break inline;
+    ${!write.creates && property.orm?.showsKey && js`if (${member(ENTITY, property.name)} === related) break field;`}
+    ${write.open(false)}
+    ${write.creates ? js`if (old != null) break inline;` : replace}
     value = related;
     ${write.assign()}`;
 }
@@ -162,14 +163,12 @@ export function writeFunction(builder: FunctionBuilder, creates: boolean): Code 
     ? js`const entity = new ${builder.ref(plan.entityClass, 'Entity')}();
       if (call.path !== undefined) return ${builder.ref(classMapper, 'mapper')}.write(dto, call, entity, true);`
     : js`const path = call.path;`;
+  const recover = js`value = ${builder.ref(rethrowUnlessOneWay, 'rethrow')}(error, ${builder.ref(writers, 'pipes')}[at], entity);`;
   const writing = js`{ dto, entity, holder: entity, fresh: ${freshIn(creates)} }`;
   return js`function write(dto, call${!creates && js`, entity, fresh`}) {
       ${start}
-      let value, old, at = 0;
-      fields: {
-        ${builder.eachField(writers, (pipe) => writeField(pipe, builder, creates))}
-        return entity;
-      }
+      let old;
+      ${builder.eachField(writers, (pipe) => writeField(pipe, builder, creates), js`return entity;`, recover)}
       return ${builder.ref(resumeWrite, 'resume')}(${builder.ref(writes, 'writes')}, at, value, ${writing}, call);
     }`;
 }

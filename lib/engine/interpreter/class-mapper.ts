@@ -5,8 +5,11 @@ import type { Call } from '../runtime/call.js';
 import type { Mapper } from './mapper.js';
 import { type OrderedWrite, orderWrites } from './write-order.js';
 
-/** `read` and `create` make their target, whereas `fill` and `write` are given it. `readAll` reads an array. */
-export type Mode = 'read' | 'readAll' | 'fill' | 'create' | 'write' | 'collectKeys';
+/**
+ * `read` and `create` make their target, whereas `fill` and `write` are given it. `readAny` reads a value of any
+ * class, and `readAll` an array of them, and both are quickest with this one.
+ */
+export type Mode = 'read' | 'readAny' | 'readAll' | 'fill' | 'create' | 'write' | 'collectKeys';
 
 /** Gives the target, its replacement, or a `Pending`. `fresh` says that this call made the target. */
 export type Routine = (source: object, call: Call, target?: object, fresh?: boolean) => unknown;
@@ -32,6 +35,7 @@ export class ClassMapper implements Record<Mode, Routine> {
   readonly tracked: boolean;
 
   read = this.lazy('read');
+  readAny = this.lazy('readAny');
   readAll = this.lazy('readAll');
   fill = this.lazy('fill');
   create = this.lazy('create');

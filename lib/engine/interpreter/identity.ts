@@ -40,7 +40,6 @@ export function tracking(ref: MappingRef, writes: boolean, constructs: boolean, 
 
 /** The target that each source has been given, for one kind of target. */
 export function seenBy(kind: object, { shared }: Call): Map<object, unknown> {
-  shared.seen ??= new Map();
   return getOrCreate(shared.seen, kind, () => new Map<object, unknown>());
 }
 

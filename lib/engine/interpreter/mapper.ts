@@ -28,7 +28,7 @@ export class Mapper implements NestedMapper {
   ) {
     this.boundClass = isRoot && ref.entity?.key === undefined ? ref.entity?.declared : undefined;
     // A root outlives the classes that pass through it, so it holds on only to one that its mapping names anyway.
-    const pins = (type: Class): boolean => !isRoot || type === ref.entity?.likely;
+    const pins = (type: Class): boolean => !isRoot || type === Object || type === ref.entity?.likely;
     this.classMappers = new ClassCache((type) => new ClassMapper(ref.plan(type), this, source), pins);
   }
 
@@ -91,8 +91,8 @@ export class Mapper implements NestedMapper {
   /** Notes the keys that writing a DTO will fetch. Without `entity`, any mapping of the DTO may come to apply. */
   collectKeys(dto: unknown, call: Call, entity?: object): void {
     if (!isRecordLike(dto)) return;
-    for (const classMapper of entity === undefined ? this.possible : [this.classMapperFor(entity)])
-      classMapper.collectKeys(dto, call);
+    if (entity !== undefined) this.classMapperFor(entity).collectKeys(dto, call);
+    else for (const classMapper of this.possible) classMapper.collectKeys(dto, call);
   }
 
   get possible(): readonly ClassMapper[] {

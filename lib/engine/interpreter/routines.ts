@@ -20,6 +20,7 @@ export function routineFor(classMapper: ClassMapper, mode: Mode, compile: Compil
   const { plan, mapper } = classMapper;
   const whole = isBare(classMapper) ? compile(classMapper, mode) : undefined;
   if (whole !== undefined) return whole;
+  if (mode === 'readAny') return (entity, call) => mapper.read(entity, call);
   if (mode === 'readAll') return (items, call) => mapper.readEach(items as unknown[], call);
   if (mode === 'collectKeys') return (dto, call) => collectKeys(classMapper, dto as Fields, call);
   const writes = mode === 'create' || mode === 'write';

@@ -1,9 +1,12 @@
 import { isPlaced, pathTo, within } from '../../errors/transfer-failure.js';
+import { isPlainValue } from '../../plan/plan.js';
 import { holdsPlainObjects } from '../../plan/property.js';
 import { classOf, type Fields } from '../../reflection/classes.js';
+import type { Pipe } from '../pipes/pipe.js';
 import type { Call } from '../runtime/call.js';
 import type { Place } from '../runtime/edit.js';
 import { editPath, shareHeldNulls } from '../runtime/edit-path.js';
+import { isGetterOnly } from '../runtime/journal.js';
 import { after, inside, Pending } from '../runtime/pending.js';
 import type { OrderedWrite } from './write-order.js';
 
@@ -50,15 +53,22 @@ export function writeFields(
   return waits.length === 0 ? entity : Pending.all(waits, call).chain(() => entity);
 }
 
-/** Takes over from generated code, whose field at `index` has to wait. */
+/** Takes over from generated code after the field at `index`, which may be pending. */
 export function resumeWrite(
   writes: readonly OrderedWrite[],
   index: number,
-  pending: Pending,
+  pending: Pending | undefined,
   writing: Writing,
   call: Call,
 ): unknown {
-  return writeFields(writes, index + 1, [pending.within(writes[index].pipe.field.name)], writing, call);
+  const waits = pending ? [pending.within(writes[index].pipe.field.name)] : [];
+  return writeFields(writes, index + 1, waits, writing, call);
+}
+
+/** Places an error from generated code, unless it only shows that a plain value has a getter and no setter. */
+export function rethrowUnlessOneWay(error: unknown, { field }: Pipe, entity: object): void {
+  if (!isPlainValue(field) || !isGetterOnly(entity, field.path.steps[0].name))
+    throw within(error, field.name);
 }
 
 /** Stands in for an entity that cannot hold plain objects. */

@@ -1,7 +1,6 @@
 import type { NamedKeys } from '../../entity-model/row-moves.js';
 import { sortWithNullsLast } from '../../plan/ordering.js';
 import type { FieldPlan } from '../../plan/plan.js';
-import { relationOf } from '../../plan/property.js';
 import { isCollection } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { incomingItems, itemsOf } from '../runtime/containers.js';
@@ -11,6 +10,7 @@ import { after, each, gatherItems, type Pending } from '../runtime/pending.js';
 import { readPath, readRelation } from '../runtime/read-path.js';
 import { checkItem, ItemMatcher } from './collections/item-matcher.js';
 import {
+  allStay,
   arrange,
   commitItems,
   filled,
@@ -143,12 +143,13 @@ export class CollectionPipe implements Pipe<'collection'> {
     call: Call,
     shown?: readonly boolean[],
   ): void {
-    const relation = relationOf(property);
+    const { relation } = property;
     if (relation === undefined) return;
-    const removed = this.field.removeMissing ? unmatched(stored, matches, shown) : [];
-    const adds = this.field.matchBy.length > 0 && (matches.length < dtos.length || matches.includes(NEW));
+    const adds = matches.length < dtos.length || matches.includes(NEW);
+    const removes = this.field.removeMissing && stored.length > 0 && (adds || matches.length < stored.length);
+    const removed = removes ? unmatched(stored, matches, shown) : [];
     const added = (): NamedKeys => this.matcher.storedKeys(newOnes(dtos, matches), call);
-    guardChildren(relation, removed, adds ? added : undefined, call);
+    guardChildren(relation, removed, adds && this.field.matchBy.length > 0 ? added : undefined, call);
   }
 
   /** Ends a write whose items generated code has matched and written. Without `matches`, each is where it was, or new. */
@@ -162,7 +163,12 @@ export class CollectionPipe implements Pipe<'collection'> {
     const matches = matched ?? written.map((_, index) => (index < stored.length ? index : NEW));
     return after(gatherItems(written, call), (results) =>
       editContainer(this.field, results, place.owner, call, place.fresh, (current) =>
-        this.commit({ stored, matches, results, segments: undefined }, current, place, call),
+        this.commit(
+          { stored, matches, results, segments: undefined, allCreated: place.fresh && stored.length === 0 },
+          current,
+          place,
+          call,
+        ),
       ),
     );
   }
@@ -170,6 +176,7 @@ export class CollectionPipe implements Pipe<'collection'> {
   /** Gives the container its content once the items are written. `shown` tells which stored items `where` shows. */
   commit(sync: Sync, current: unknown, place: Place, call: Call, shown?: readonly boolean[]): unknown {
     const { removeMissing, keepDtoOrder } = this.field;
+    if (current != null && !keepDtoOrder && allStay(sync)) return current;
     let items = sync.results;
     if (
       !removeMissing ||
@@ -181,6 +188,6 @@ export class CollectionPipe implements Pipe<'collection'> {
       reportItems(sync, order, call);
       items = itemsIn(sync, order);
     }
-    return commitItems(items, sync.stored, current, place, this.field, call);
+    return commitItems(items, sync, current, place, this.field, call);
   }
 }

@@ -5,7 +5,6 @@ import { type Segment, within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
-import { relationOf } from '../../plan/property.js';
 import { describe, isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { reportValue } from '../runtime/changes.js';
@@ -91,7 +90,7 @@ export class MapPipe implements Pipe<'map'> {
         const sync = { stored, matches, results, segments, storedSegments: this.segmentsOf(entries) };
         const order = arrange(sync, () => false, false);
         reportItems(sync, order, call);
-        if (field.itemKey) return commitItems(itemsIn(sync, order), stored, current, place, field, call);
+        if (field.itemKey) return commitItems(itemsIn(sync, order), sync, current, place, field, call);
         const next = this.entriesAfter(sync, order, incoming, entries, call);
         return commitEntries(next, current, place, field, call);
       });
@@ -105,7 +104,7 @@ export class MapPipe implements Pipe<'map'> {
     place: Place,
     call: Call,
   ): void {
-    const relation = relationOf(place.property);
+    const { relation } = place.property;
     const { itemKey, matchBy } = this.field;
     if (relation === undefined || itemKey === undefined) return;
     const added = newOnes(incoming, matches);

@@ -1,5 +1,4 @@
 import type { FieldPlan } from '../../plan/plan.js';
-import { relationOf } from '../../plan/property.js';
 import { isRecordLike } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { report, wasReplaced } from '../runtime/changes.js';
@@ -47,7 +46,7 @@ export class NestedPipe extends NestedReader<'nested'> implements Pipe<'nested'>
   }
 
   guard(value: unknown, current: unknown, place: Place, call: Call): void {
-    const relation = relationOf(place.property);
+    const { relation } = place.property;
     if (relation && isRecordLike(value))
       guardNestedKey(relation, this.mapper.pipesFor(), value, current, place, call);
   }

@@ -20,7 +20,7 @@ export class ParentPipe extends NestedReader<'parent'> implements Pipe<'parent'>
 
   collectKeys(value: unknown, call: Call): void {
     const key = this.storedKey(value, call);
-    if (!(key instanceof Pending)) this.fetcher.collectKey(key, call);
+    if (!(key instanceof Pending)) this.fetcher.keysAhead(call)?.add(key);
   }
 
   keyOfValue(value: unknown): unknown {

@@ -2,7 +2,6 @@ import { looseToken } from '../../entity-model/keys.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
-import { relationOf } from '../../plan/property.js';
 import { holdsOtherKey } from '../../plan/related-key.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { isObject } from '../../reflection/values.js';
@@ -61,7 +60,7 @@ export class ReferencePipe implements Pipe<'reference'> {
 
   collectKeys(value: unknown, call: Call): void {
     for (const key of this.field.many ? incomingItems(value, call.environment.limits) : [value])
-      this.fetcher.collectKey(this.keyOfValue(key), call);
+      this.fetcher.keysAhead(call)?.add(this.keyOfValue(key));
   }
 
   /** A relation that holds a bare key gives that key. */
@@ -98,7 +97,7 @@ export class ReferencePipe implements Pipe<'reference'> {
       matches.push(free?.pop() ?? NEW);
     });
     const results = matches.map((match, index) => (match === NEW ? fetched[segments[index]] : stored[match]));
-    const relation = relationOf(place.property);
+    const { relation } = place.property;
     if (relation)
       guardLinks(relation, unmatched(stored, matches), newOnes(results, matches) as object[], call);
     const sync = { stored, matches, results, segments };
@@ -107,6 +106,6 @@ export class ReferencePipe implements Pipe<'reference'> {
       arrange(sync, () => false, true),
       call,
     );
-    return commitItems(results, stored, current, place, { where, entityContainer: undefined }, call);
+    return commitItems(results, sync, current, place, { where, entityContainer: undefined }, call);
   }
 }

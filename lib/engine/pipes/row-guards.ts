@@ -26,11 +26,13 @@ export function guardChildren(
   added: (() => NamedKeys) | undefined,
   call: Call,
 ): void {
-  const model = relation.related();
-  if (relation.orphans === 'refuse' && removed.some((row) => hasKey(row, model)))
-    throw failures.cannotUnlink(model.name);
-  if (removed.length > 0) (call.moves ??= new RowMoves()).remove(model, removed);
-  if (added !== undefined) (call.moves ??= new RowMoves()).add(model, added);
+  if (removed.length > 0) {
+    const model = relation.related();
+    if (relation.orphans === 'refuse' && removed.some((row) => hasKey(row, model)))
+      throw failures.cannotUnlink(model.name);
+    (call.moves ??= new RowMoves()).remove(model, removed);
+  }
+  if (added !== undefined) (call.moves ??= new RowMoves()).add(relation.related(), added);
 }
 
 /** A list of ids deletes no row, unless the application has told the ORM to delete its orphans. */

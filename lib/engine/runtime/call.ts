@@ -4,9 +4,9 @@ import type { RowMoves } from '../../entity-model/row-moves.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { AdapterUse } from '../../plan/plan.js';
 import { isThenable } from '../../reflection/values.js';
-import type { Lookups } from './batch.js';
 import { ChangeLog } from './changes.js';
 import type { HeldNull } from './edit.js';
+import { Lookups } from './lookups.js';
 import { abandon, Pending } from './pending.js';
 import { Scheduler } from './scheduler.js';
 
@@ -36,21 +36,20 @@ export interface CallOptions {
 }
 
 /** The undo journal is a list, newest first. With no `key`, `old` is a function that undoes the step. */
-export interface Undo {
-  readonly previous: Undo | undefined;
-  readonly target: object | undefined;
-  readonly key: string | undefined;
-  readonly old: unknown;
+export class Undo {
+  constructor(
+    readonly previous: Undo | undefined,
+    readonly target: object | undefined,
+    readonly key: string | undefined,
+    readonly old: unknown,
+  ) {}
 }
 
 /** What the objects of one batch share. It is made only for calls that need it. */
 class Shared {
   comparisons = 0;
-  lookups: Lookups | undefined = undefined;
   /** The target for each source, by kind of target. */
-  seen: Map<object, Map<object, unknown>> | undefined = undefined;
-
-  constructor(readonly transfer: Transfer) {}
+  readonly seen = new Map<object, Map<object, unknown>>();
 }
 
 /** The state of one transfer. */
@@ -63,10 +62,14 @@ export class Call {
   /** The stored item that each DTO has been matched to, and the kind of target that it is. */
   reservations: Map<object, { readonly identity: object; readonly entity: object }> | undefined = undefined;
   heldNulls: Map<object, HeldNull[]> | undefined = undefined;
+  lookups: Lookups | undefined = undefined;
   moves: RowMoves | undefined = undefined;
+  /** Set where the write starts from a new entity, and so has no stored row to lose. */
+  onlyCreates = false;
   /** Whether anything may be pending. */
   waiting = false;
   private sharedState: Shared | undefined = undefined;
+  private transferState: Transfer | undefined = undefined;
   private schedulerState: Scheduler | undefined = undefined;
 
   constructor(
@@ -77,15 +80,15 @@ export class Call {
   ) {}
 
   get shared(): Shared {
-    const { options } = this;
-    return (this.sharedState ??= new Shared({
-      context: options?.context,
-      locals: (options?.locals ?? {}) as Transfer['locals'],
-    }));
+    return (this.sharedState ??= new Shared());
   }
 
   get transfer(): Transfer {
-    return this.shared.transfer;
+    const { options } = this;
+    return (this.transferState ??= {
+      context: options?.context,
+      locals: (options?.locals ?? {}) as Transfer['locals'],
+    });
   }
 
   get scheduler(): Scheduler {
@@ -100,13 +103,15 @@ export class Call {
   }
 
   onRollback(undo: () => void): void {
-    this.undo = { previous: this.undo, target: undefined, key: undefined, old: undo };
+    this.undo = new Undo(this.undo, undefined, undefined, undo);
   }
 
   /** A call for one object of this batch, which can fail by itself. */
   branch(): Call {
     const call = new Call(this.environment, this.options, this.async, this.writes);
     call.sharedState = this.shared;
+    call.transferState = this.transfer;
+    call.lookups = this.lookups ??= new Lookups(this.async, this.transfer);
     return call;
   }
 

@@ -17,6 +17,14 @@ export class ChangeLog {
 
   /** `root` is the path of the call's own object. */
   constructor(readonly root: string) {}
+
+  add(path: string, kind: Change['kind'], from: unknown, to: unknown): void {
+    this.changes.push({ path, kind, from, to });
+  }
+
+  set(path: string, from: unknown, to: unknown): void {
+    if (!sameValue(from, to)) this.add(path, 'set', from, to);
+  }
 }
 
 /** The part of a call that records changes. Nothing is recorded while there is no path. */
@@ -32,8 +40,7 @@ export function report(
   to: unknown,
   segment?: Segment,
 ): void {
-  if (path !== undefined)
-    log?.changes.push({ path: segment === undefined ? path : pathTo(path, segment), kind, from, to });
+  if (path !== undefined) log?.add(segment === undefined ? path : pathTo(path, segment), kind, from, to);
 }
 
 export function reportValue(call: Recorder, from: unknown, to: unknown, segment?: Segment): void {

@@ -50,7 +50,7 @@ export function replaceItems(container: unknown[] | SetLike, items: readonly unk
     for (const item of items) container.add(item);
     return;
   }
-  refuseIfLocked(container);
+  if (items.length < container.length) refuseIfLocked(container);
   let index = 0;
   while (index < items.length && index < container.length && container[index] === items[index]) index++;
   // Mongoose would save an assignment as an update of that position, which another client's change may have moved.

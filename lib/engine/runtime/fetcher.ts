@@ -1,66 +1,67 @@
 import type { EntityRetriever } from '../../adapters/adapter.interfaces.js';
+import type { KeySet } from '../../entity-model/key-index.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plugin.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { Lookup } from '../../plan/plan.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
 import { AdapterSlot, hasMethod, missingMethod } from './adapter-slot.js';
-import { Batch, type Lookups } from './batch.js';
 import type { Call } from './call.js';
+import { type Batch, Lookups, type Request, type Source } from './lookups.js';
 
 /** Fetches the entities that one field's keys name. */
 export class Fetcher {
   private readonly retriever: AdapterSlot<EntityRetriever & PropertyRetriever>;
+  private known: { readonly retriever: object; readonly source: Source } | undefined = undefined;
 
   constructor(private readonly lookup: Lookup) {
     this.retriever = new AdapterSlot(lookup.retriever);
   }
 
-  /** Notes a checked key ahead of the write, where asking early saves anything. */
-  collectKey(key: unknown, call: Call): void {
-    const batch = this.batch(call);
-    if (call.async || batch.retriever.retrieveByPrimaryKeys !== undefined) batch.keys.add(key);
+  /** Where to note checked keys ahead of the write, if asking early saves anything. */
+  keysAhead(call: Call): KeySet | undefined {
+    const { keys, source } = this.batch(call);
+    return call.async || source.retriever.retrieveByPrimaryKeys !== undefined ? keys : undefined;
   }
 
-  /** The entity for a key, if it has arrived. A key that was never checked has none. */
+  /** The entity for a checked key, if it has arrived under just that key. */
   fetched(key: unknown, call: Call): unknown {
-    const { keys, entities } = this.batch(call);
-    const position = keys.exactIndexOf(key);
-    return position < 0 ? undefined : entities[position];
+    return this.batch(call).found?.get(key);
   }
 
   /** The entity for a checked key, null where it may be missing, or a pending one. */
   fetch(key: unknown, call: Call, required = this.lookup.required): unknown {
     const batch = this.batch(call);
     const position = batch.keys.add(key);
-    batch.send(call, []);
-    const request = batch.requests[position];
+    call.lookups?.send(batch);
+    const request = (batch.later?.[position] ?? batch.first) as Request;
     const take = (): unknown => {
-      if (request.failure !== undefined) throw request.failure();
-      if (batch.entities[position] != null || !required) return batch.entities[position] ?? null;
+      const entity = request.entityFor(batch.keys.keys[position]);
+      if (entity != null || !required) return entity ?? null;
       throw failures.notFound(this.lookup.entity ? nameOf(this.lookup.entity.declared) : 'entity', key);
     };
     return request.answer ? call.wait(request.answer).chain(take) : take();
   }
 
   private batch(call: Call): Batch {
-    const lookups = (call.shared.lookups ??= []);
-    for (let index = 0; index < lookups.length; index++)
-      if (lookups[index].field === this) return lookups[index].batch;
-    return this.join(lookups, call);
+    for (let user = call.lookups?.users; user !== undefined; user = user.next)
+      if (user.field === this) return user.batch;
+    return this.join(call);
   }
 
-  private join(lookups: Lookups, call: Call): Batch {
+  private join(call: Call): Batch {
+    const retriever = this.retriever.get(call);
+    const source = this.known?.retriever === retriever ? this.known.source : this.sourceOf(retriever, call);
+    return (call.lookups ??= new Lookups(call.async, call.transfer)).join(this, source);
+  }
+
+  private sourceOf(retriever: EntityRetriever & PropertyRetriever, call: Call): Source {
     const { lookup } = this;
-    const own = this.retriever.get(call);
-    checkRetriever(own, lookup);
+    checkRetriever(retriever, lookup);
     const entityClass = lookup.entity?.concrete as Class;
-    const retriever = own[BY_PROPERTY]?.(entityClass, lookup.key().paths) ?? own;
-    const entityInterface = lookup.entity?.require() as Class;
-    const batch =
-      lookups.find(({ batch }) => batch.retriever === retriever && batch.entityClass === entityClass)
-        ?.batch ?? new Batch(retriever, entityInterface, entityClass);
-    lookups.push({ field: this, batch });
-    return batch;
+    const keyed = retriever[BY_PROPERTY]?.(entityClass, lookup.key().paths) ?? retriever;
+    const source = { retriever: keyed, entityInterface: lookup.entity?.require() as Class, entityClass };
+    if (call.options?.adapters == null) this.known = { retriever, source };
+    return source;
   }
 }
 

@@ -2,7 +2,7 @@ import type { Property } from '../../plan/property.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isObject } from '../../reflection/values.js';
-import type { Call } from './call.js';
+import { type Call, Undo } from './call.js';
 import { heldBy, snapshot, watch } from './snapshot.js';
 
 /** Stands in the journal for a property that did not exist. */
@@ -36,20 +36,20 @@ export function assign(
   } else if (storage !== 'data') {
     rememberContent(call, owner);
   } else {
-    const absent = old === undefined && !(name in owner);
-    call.undo = { previous: call.undo, target: owner, key: name, old: absent ? ABSENT : old };
+    const held = orm?.showsKey ? (owner as Fields)[name] : old;
+    call.undo = new Undo(call.undo, owner, name, held === undefined && !(name in owner) ? ABSENT : held);
   }
   try {
     property.set(owner, value);
   } catch (error) {
-    rethrowUnlessGetterOnly(owner, name, error);
+    if (!isGetterOnly(owner, name)) throw error;
   }
 }
 
 /** A getter defined on the object itself is invisible to the plan, and makes the binding one-way all the same. */
-export function rethrowUnlessGetterOnly(owner: object, name: string, error: unknown): void {
+export function isGetterOnly(owner: object, name: string): boolean {
   const own = Object.getOwnPropertyDescriptor(owner, name);
-  if (own?.get === undefined || own.set !== undefined) throw error;
+  return own?.get !== undefined && own.set === undefined;
 }
 
 /**

@@ -53,14 +53,17 @@ function orphanRuleOf({ orphanRemoval }: Prop, dependent: boolean): OrphanRule {
 
 function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => EntityModel): Hooks {
   const { name, targetMeta } = prop;
+  const showsKey = targetMeta?.primaryKeys.length === 1;
+  // Setting a relation that has no other end changes nothing else, so it is undone as any property is.
+  const isPlain =
+    showsKey &&
+    prop.kind === ReferenceKind.MANY_TO_ONE &&
+    !(prop.inversedBy || prop.primary || prop.ref || prop.getter || prop.setter || prop.accessor);
   return {
     get(owner: Fields) {
       const entity = entityIn(owner, name);
       if (entity === undefined) return owner[name];
       return stateOf(entity).__initialized ? entity : undefined;
-    },
-    set(owner: Fields, value) {
-      owner[name] = isEntity(value) ? Reference.wrapReference(value, prop as never) : value;
     },
     peek(owner: Fields, path) {
       if (!targetMeta?.primaryKeys.includes(path) && targetMeta?.serializedPrimaryKey !== path)
@@ -72,12 +75,22 @@ function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => Entit
       const entity = entityIn(owner, name);
       return entity ? stateOf(entity).__initialized : owner[name] !== undefined || !wasLeftOut(owner, prop);
     },
-    showsKey: targetMeta?.primaryKeys.length === 1,
+    showsKey,
     hidesLink: (owner: Fields) => hidesLink(owner, prop),
     beforeSet(owner: Fields, value, journal) {
       revealLink(owner, prop, journal);
       setTwins(owner, twins, value, journal);
       return value;
+    },
+    ...(!isPlain && linkingHooks(prop)),
+  };
+}
+
+function linkingHooks(prop: Prop): Hooks {
+  const { name } = prop;
+  return {
+    set(owner: Fields, value) {
+      owner[name] = isEntity(value) ? Reference.wrapReference(value, prop as never) : value;
     },
     remember(owner, incoming) {
       const partners = incoming.filter(isEntity);

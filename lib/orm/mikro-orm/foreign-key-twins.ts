@@ -10,8 +10,8 @@ import { isToOne, type Metadata, type Prop } from './metadata.js';
 
 /** Of the properties that share a foreign-key column, a flush stores just one. So all get the new key. */
 export function setTwins(owner: Fields, twins: readonly Prop[], value: unknown, journal: Journal): void {
-  const key = keyOf(value);
   for (const twin of twins) {
+    const key = keyOf(value);
     const { name } = twin;
     const held = keyOf(entityIn(owner, name) ?? owner[name]);
     if (sameKey(held, key) || (held === null && key === null && !hidesLink(owner, twin))) continue;

@@ -19,6 +19,8 @@ export interface Sync {
   readonly results: unknown[];
   readonly segments: readonly Segment[] | undefined;
   readonly storedSegments?: readonly Segment[];
+  /** Set where this call made the owner and every item, so that there is nothing to undo. */
+  readonly allCreated?: boolean;
 }
 
 /** The content after a write. `i` stands for incoming item i, and `~j` for stored item j, which the DTO left out. */
@@ -72,7 +74,7 @@ export function reportItems(sync: Sync, order: Order, call: Call): void {
 /** Puts the items into the entity's own container, or a new one, and returns that container. */
 export function commitItems(
   items: unknown[],
-  stored: readonly unknown[],
+  { stored, allCreated }: Sync,
   current: unknown,
   { owner, property }: Place,
   { where, entityContainer }: { readonly where: string; readonly entityContainer: Bean | undefined },
@@ -83,7 +85,7 @@ export function commitItems(
   const { orm } = property;
   orm?.beforeItems?.(owner, items, call);
   if (orm?.replaceItems !== undefined) {
-    if (orm.remember !== undefined) call.onRollback(orm.remember(owner, items));
+    if (orm.remember !== undefined && !allCreated) call.onRollback(orm.remember(owner, items));
     orm.replaceItems(owner, items);
   } else if (isFillable(current)) {
     rememberContent(call, current);
@@ -109,6 +111,14 @@ export function filled(container: Bean | undefined, items: unknown[], where: str
 
 export function itemsIn({ stored, results }: Sync, order: Order): unknown[] {
   return order.map((at) => (at < 0 ? stored[~at] : results[at]));
+}
+
+/** Whether each stored item was sent, and no other. */
+export function allStay({ stored, matches, results }: Sync): boolean {
+  if (results.length !== stored.length) return false;
+  for (let index = 0; index < results.length; index++)
+    if (matches[index] === NEW || results[index] !== stored[matches[index]]) return false;
+  return true;
 }
 
 /** Whether the matched items came in their stored order and the new ones last, as they usually do. */

@@ -1,5 +1,5 @@
 import type { DtoToEntityMatcher } from '../../../adapters/adapter.interfaces.js';
-import { KeyIndex } from '../../../entity-model/key-index.js';
+import { KeyIndex, KeySet } from '../../../entity-model/key-index.js';
 import { mappingMessages } from '../../../errors/mapping-messages.js';
 import { type Segment, within } from '../../../errors/transfer-failure.js';
 import { failures } from '../../../errors/transfer-messages.js';
@@ -21,26 +21,40 @@ export interface MatchRules {
 }
 
 /** An incoming item with no key is new. */
-export function matchByKey(incoming: unknown[], stored: unknown[], rules: MatchRules): Matches {
+export function matchByKey(
+  incoming: readonly unknown[],
+  stored: readonly unknown[],
+  rules: MatchRules,
+): Matches {
   const index = new KeyIndex(stored);
   const matches = new Array<number>(incoming.length);
-  const taken = new Array<number | undefined>(stored.length);
-  let own: KeyIndex | undefined;
+  // Matches that ascend are distinct, so these are needed only once they stop doing that, or a key is unknown.
+  let taken: number[] | undefined;
+  let added: KeySet | undefined;
+  let highest = NEW;
   for (let position = 0; position < incoming.length; position++) {
     const key = incoming[position];
     const match = (matches[position] = key == null ? NEW : index.indexOf(key));
-    if (key == null) continue;
-    const twice =
-      match === NEW ? (own ??= new KeyIndex(incoming)).indexOf(key) < position : taken[match] === 1;
-    if (twice || (match === NEW && rules.rejectUnknown)) {
+    if (match > highest && taken === undefined) highest = match;
+    else if (key != null) {
+      const twice =
+        match === NEW
+          ? (added ??= new KeySet()).keys.length > added.add(key)
+          : (taken ??= marked(matches, position, stored.length))[match]++ > 0;
+      if (!twice && (match !== NEW || !rules.rejectUnknown)) continue;
       throw within(
         twice ? failures.duplicateKey(key) : failures.unknownKey(key),
         rules.segments?.[position] ?? position,
       );
     }
-    if (match !== NEW) taken[match] = 1;
   }
   return matches;
+}
+
+function marked(matches: Matches, count: number, length: number): number[] {
+  const taken = new Array<number>(length).fill(0);
+  for (let index = 0; index < count; index++) if (matches[index] !== NEW) taken[matches[index]] = 1;
+  return taken;
 }
 
 /** Tries the free items first, from the earliest on, so that items in stored order cost one comparison each. */
