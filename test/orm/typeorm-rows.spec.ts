@@ -199,6 +199,27 @@ describe("the rows that TypeORM's save stores", () => {
     expect(await rows('card', 'lane_id', "text = 'new'")).toEqual([{ lane_id: 2 }]);
   });
 
+  it('refuses to hand a row from one list of ids to another, which save would lose', async () => {
+    @Dto()
+    class LaneDto {
+      @DtoField({ readOnly: true }) id: number;
+      @DtoReference({ many: true }) cards: number[];
+    }
+    @Dto()
+    class BoardDto {
+      @DtoCollection({ dto: LaneDto, matchBy: 'id' }) lanes: LaneDto[];
+    }
+    const lanes = [
+      { id: 1, cards: [7, 8] },
+      { id: 2, cards: [] },
+    ];
+    expect((await rejectionOf(patch(Book, 1, BoardDto, { lanes }))).message).toContain('cannot be moved');
+    expect(await rows('card', 'id, lane_id')).toEqual([
+      { id: 7, lane_id: 1 },
+      { id: 8, lane_id: 2 },
+    ]);
+  });
+
   it.each([2, null])('refuses %j as the new key of a stored row', async (id) => {
     expect(await rejectionOf(patch(Book, 1, BookDto, { id, title: 'b' }))).toMatchObject({
       code: 'INVALID_VALUE',

@@ -92,6 +92,13 @@ function show(root) {
   return text(root);
 }
 
+/** Fields that wait may report in any order. */
+async function withChanges(way, body, target) {
+  let changes = [];
+  const entity = await way.write(body, target, { onChanges: (all) => (changes = all) });
+  return [entity, changes.map(show).sort()];
+}
+
 const outcomeOf = (promise) =>
   promise.then(show, (error) => `failed: ${error.name} ${error.code} ${error.message}`);
 const failureOf = (promise) =>
@@ -112,6 +119,8 @@ it(
         (way) => way.read(stored().entity),
         (way) => way.write(body, stored(false).entity),
         (way) => way.write(body, shape.Entity),
+        (way) => withChanges(way, body, stored(false).entity),
+        (way) => withChanges(way, body, shape.Entity),
       ];
       for (const call of calls) {
         const expected = await outcomeOf(call(ways[3]));
