@@ -1,7 +1,7 @@
 import { DtoSupport } from 'nestjs-geda';
-import { toOrderDto } from './hand-written.js';
+import { mergeOrder, toOrderDto } from './hand-written.js';
 import { compiled } from './libraries.js';
-import { LineDto, lineNumber, OrderDto, orderNumber } from './model.js';
+import { LineDto, lineNumber, type Order, OrderDto, orderNumber } from './model.js';
 import { median } from './timing.js';
 import { otherMapping } from './warm-up.js';
 
@@ -19,11 +19,14 @@ interface Sample {
 const held: unknown[] = [];
 
 /** The medians of five runs, each on fresh input. */
-function measure(prepare: () => () => unknown, heap: () => number): Sample {
+function measure(prepare: () => () => unknown, heap: () => number, warmUp?: () => void): Sample {
   const runs = Array.from({ length: 5 }, () => {
     held.length = 0;
     const work = prepare();
-    const before = liveBytes();
+    gc?.();
+    // A full collection discards the optimised code for classes of which no object is left.
+    warmUp?.();
+    const before = process.memoryUsage().heapUsed;
     const start = performance.now();
     held.push(work, work());
     return { milliseconds: performance.now() - start, bytes: heap() - before };
@@ -35,18 +38,27 @@ function measure(prepare: () => () => unknown, heap: () => number): Sample {
   };
 }
 
+type Merge = (body: Partial<OrderDto>, order: Order) => unknown;
+
+const byLibrary: Merge = (body, order) => compiled.assembleEntity(body, order, { dtoClass: OrderDto });
+
 /** Every item changes, in reverse order, and a tenth are replaced. Memory is the heap's growth, garbage included. */
-function collectionSync(size: number): string[] {
-  const prepare = (): (() => unknown) => {
-    const order = orderNumber(1, size);
-    const lines = order.lines.map(({ id }) => ({ id: id % 10 === 0 ? -id : id, quantity: 99 })).reverse();
-    return () => compiled.assembleEntity({ lines }, order, { dtoClass: OrderDto });
+function collectionSync(title: string, merge: Merge, keyOf: (id: number) => unknown, size: number): string[] {
+  const prepare = (count: number): (() => unknown) => {
+    const order = orderNumber(1, count);
+    const lines = order.lines
+      .map(({ id }) => ({ id: keyOf(id % 10 === 0 ? -id : id), quantity: 99 }))
+      .reverse();
+    for (const line of order.lines) line.id = keyOf(line.id) as number;
+    return () => merge({ lines: lines as LineDto[] }, order);
   };
-  return row(
-    `Collection sync, ${size.toLocaleString('en')} items`,
-    size,
-    measure(prepare, () => process.memoryUsage().heapUsed),
+  const warmUp = (): void => Array.from({ length: 100 }, () => prepare(200)).forEach((work) => work());
+  const sample = measure(
+    () => prepare(size),
+    () => process.memoryUsage().heapUsed,
+    warmUp,
   );
+  return row(`${title}, ${size.toLocaleString('en')} items`, size, sample);
 }
 
 /** Verifies each class, and reads and writes with it once. Memory is what the caches keep. */
@@ -79,7 +91,9 @@ function row(title: string, units: number, { milliseconds, bytes }: Sample): str
 export function scaling(): string[][] {
   return [
     ['Work', 'Time', 'Time for each', 'Memory for each'],
-    ...[1e4, 1e5, 1e6].map(collectionSync),
+    ...[2e4, 2e5, 1e6].map((size) => collectionSync('Sync by ascending ids', byLibrary, Number, size)),
+    ...[2e4, 2e5].map((size) => collectionSync('Sync by texts', byLibrary, (id) => `line-${id}`, size)),
+    ...[2e4, 2e5].map((size) => collectionSync('The same by hand', mergeOrder, (id) => `line-${id}`, size)),
     ...[50, 500].map(startUp),
   ];
 }

@@ -8,7 +8,20 @@ import { delimiter, join, resolve } from 'node:path';
 const inScope = (scope, names, version) =>
   Object.fromEntries(names.map((name) => [`${scope}/${name}`, version]));
 const nest = (version) =>
-  inScope('@nestjs', ['common', 'core', 'testing', 'platform-express', 'platform-fastify'], version);
+  inScope(
+    '@nestjs',
+    [
+      'common',
+      'core',
+      'testing',
+      'platform-express',
+      'platform-fastify',
+      'microservices',
+      'websockets',
+      'platform-ws',
+    ],
+    version,
+  );
 
 const SETS = {
   'nest-10-typeorm-0.3': {

@@ -135,7 +135,7 @@ const plainStorage: Storage = {
   ...ARRAYS,
   load(tables, rows) {
     const joined = (table: Table, row: Row): Row => {
-      const { owner: _, ...own } = row;
+      const own = Object.fromEntries(Object.entries(row).filter(([name]) => name !== 'owner'));
       for (const [name, type] of Object.entries(table.references ?? {}))
         if (name !== 'owner') own[name] = { ...rows.get(type)?.find(({ id }) => id === row[name]) };
       if (table.list === undefined) return { ...own };

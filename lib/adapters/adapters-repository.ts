@@ -10,6 +10,10 @@ export class AdaptersRepository {
   cacheRevision = 0;
   private readonly adapters = new Map<string, object>();
 
+  constructor(adapters?: Adapters) {
+    for (const [key, adapter] of listAdapters(adapters)) this.registerAdapter(key, adapter);
+  }
+
   /** Refuses a key that another adapter holds. */
   registerAdapter(key: string, adapter: object): void {
     if ((this.adapters.get(key) ?? adapter) !== adapter) {

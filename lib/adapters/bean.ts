@@ -1,6 +1,7 @@
-import { MappingError } from '../errors/geda.error.js';
+import { GedaError, MappingError } from '../errors/geda.error.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
-import { type Class, classOf, instantiate, localClass } from '../reflection/classes.js';
+import { failures } from '../errors/transfer-messages.js';
+import { type Class, classOf, instantiate, localClass, nameOf } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
 import type { BeanFactory } from './adapter.interfaces.js';
 import { beanKeysOf } from './default-bean-factory.js';
@@ -54,10 +55,23 @@ export class Bean {
   }
 
   create(): object {
-    if (this.key === undefined) return instantiate(this.concreteClass as Class);
-    const instance = this.factory?.get(this.key);
+    let instance: unknown;
+    try {
+      instance =
+        this.key === undefined ? instantiate(this.concreteClass as Class) : this.factory?.get(this.key);
+    } catch (error) {
+      throw this.failure(error);
+    }
     if (!isObject(instance)) throw this.unknownKey();
     return instance;
+  }
+
+  /** What to throw for an error of the class's constructor. */
+  failure(error: unknown): unknown {
+    const type = this.likely;
+    return type?.length && !(error instanceof GedaError)
+      ? failures.constructorNeedsArguments(nameOf(type), error)
+      : error;
   }
 
   /** Factories differ in how they refuse a key: with null, by throwing, or by lacking the method. */

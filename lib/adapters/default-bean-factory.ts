@@ -39,6 +39,10 @@ export class DefaultBeanFactory implements ExtensibleBeanFactory {
   }
 
   registerEntity(key: string, entityClass: Class, representative?: Class): void {
+    if (typeof key !== 'string' || key === '')
+      throw usageErrors.badOption('A bean key', 'a text', key === '' ? 'an empty one' : describe(key));
+    if (representative !== undefined && !isClass(representative))
+      throw usageErrors.badRegistration('representative of the bean', key, describe(representative));
     if (!isClass(entityClass)) throw usageErrors.badRegistration('bean', key, describe(entityClass));
     const known = this.beans.get(key);
     if (known !== undefined && known.type !== entityClass)

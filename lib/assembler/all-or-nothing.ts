@@ -22,7 +22,9 @@ export interface Job {
 function abort(call: Call, error: unknown): Error {
   call.scheduler.ended = true;
   rollBack(call);
-  return toGedaError(error, call.writes);
+  const failure = toGedaError(error, call.writes);
+  call.environment.noticeFailure(failure);
+  return failure;
 }
 
 /** Gives a call's result, as a promise if it is pending. */
@@ -133,12 +135,15 @@ export function prefetch(jobs: readonly Job[], call: Call): Promise<void> | unde
 }
 
 function collectKeys(mapper: Mapper, dto: unknown, entity: object | undefined, call: Call): void {
+  const { path } = call;
+  call.path = undefined;
   try {
     mapper.collectKeys(dto, call, entity);
   } catch {
     // The write meets the same fault when it gets there, and then knows the path.
     call.depth = 0;
   }
+  call.path = path;
 }
 
 /** Gives the look-ups, if they have to be waited for. */

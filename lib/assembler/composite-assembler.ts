@@ -10,7 +10,7 @@ import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, classOf, inherits, lineage, nameOf } from '../reflection/classes.js';
 import { sampleOf } from '../reflection/members.js';
-import { isArray, isObject } from '../reflection/values.js';
+import { isArray, isObject, isRecordLike } from '../reflection/values.js';
 import { afterPrefetch, type Job, write } from './all-or-nothing.js';
 import { BaseAssembler } from './base-assembler.js';
 import type { MapperCache } from './mapper-cache.js';
@@ -85,7 +85,9 @@ export class CompositeAssembler extends BaseAssembler {
   }
 
   /** Entities are known by their class, in any order; a plain object by its place. */
-  private parts(entities: unknown, cache: MapperCache): Part[] {
+  private parts(given: unknown, cache: MapperCache): Part[] {
+    const isOne = isRecordLike(given) && classOf(given) !== Object;
+    const entities = isOne ? [given] : given;
     if (!isArray(entities) || !entities.every((item) => item == null || isObject(item))) {
       throw usageErrors.compositeNeedsArray(this.entityClasses.map(nameOf));
     }

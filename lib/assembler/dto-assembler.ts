@@ -53,15 +53,15 @@ export class DtoAssembler {
     return checked(new PairAssembler(dtoClass, entityClass ?? undefined, store, { synthesizer, limits }));
   }
 
-  /** The cached assembler for one DTO and several entities, which its methods take as an array. */
+  /** The cached assembler for one DTO and several entities, which its methods take as an array, or one by itself. */
   static newCompositeAssembler<Dto extends object>(
     dtoClass: Class<Dto>,
     entityClasses: readonly Class[],
     registry?: Registry | null,
-  ): Assembler<Dto, readonly (object | null | undefined)[]> {
+  ): Assembler<Dto, readonly (object | null | undefined)[]> & Assembler<Dto, object> {
     const store = prepare(dtoClass, entityClasses, registry);
     const create = (): BaseAssembler => new CompositeAssembler(dtoClass, [...entityClasses], store);
-    return checked(composites.getOrCreate([dtoClass, store, ...entityClasses], create));
+    return checked<Dto, never>(composites.getOrCreate([dtoClass, store, ...entityClasses], create));
   }
 }
 

@@ -5,9 +5,12 @@ import type { Limits } from '../engine/runtime/call.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
+import type { Naming } from '../mapping/options.js';
+import { isNaming } from '../plan/naming.js';
 import { WeakTable } from '../reflection/caches.js';
+import { describe } from '../reflection/values.js';
 import type { AdapterFinder } from './adapter-finder.js';
-import { MapperCache, type MapperCacheSettings } from './mapper-cache.js';
+import { type Host, MapperCache, type MapperCacheSettings } from './mapper-cache.js';
 
 /** `'compiled'` generates code, and falls back to `'interpreted'` where the runtime forbids that. */
 export type Synthesizer = 'compiled' | 'interpreted';
@@ -17,6 +20,7 @@ export interface EngineOptions {
   readonly synthesizer?: Synthesizer | undefined;
   readonly orm?: OrmPlugin | undefined;
   readonly typeConverters?: readonly TypeConverter[] | undefined;
+  readonly naming?: Naming | undefined;
 }
 
 const DEFAULT_LIMITS: Limits = { maxDepth: 500, maxItems: 1_000_000, maxComparisons: 50_000_000 };
@@ -27,39 +31,41 @@ export class MapperCaches {
   private revision = -1;
   private variants: (MapperCache | undefined)[] = [];
 
-  constructor(private readonly settings: Omit<MapperCacheSettings, 'tracksAll'>) {}
+  constructor(private readonly settings: Omit<MapperCacheSettings, 'tracksAll' | 'replaces'>) {}
 
-  get(tracksAll: boolean): MapperCache {
+  get(tracksAll: boolean, replaces = false): MapperCache {
     const { store, beanFactory, orm } = this.settings;
     const revision =
       (store?.revision ?? 0) +
       ((beanFactory as Revised).cacheRevision ?? 0) +
       ((orm as Revised | undefined)?.cacheRevision ?? 0);
+    const variant = (tracksAll ? 1 : 0) + (replaces ? 2 : 0);
     return (
-      (revision === this.revision ? this.variants[tracksAll ? 1 : 0] : undefined) ??
-      this.create(revision, tracksAll)
+      (revision === this.revision ? this.variants[variant] : undefined) ??
+      this.create(revision, variant, tracksAll, replaces)
     );
   }
 
-  private create(revision: number, tracksAll: boolean): MapperCache {
+  private create(revision: number, variant: number, tracksAll: boolean, replaces: boolean): MapperCache {
     if (revision !== this.revision) [this.revision, this.variants] = [revision, []];
-    return (this.variants[tracksAll ? 1 : 0] = new MapperCache({ ...this.settings, tracksAll }));
+    return (this.variants[variant] = new MapperCache({ ...this.settings, tracksAll, replaces }));
   }
 }
 
 /** The caches behind one `DtoSupport` or assembler. Engines share nothing. */
 export class Engine {
-  /** With `report` set, each plan is checked when it is first used. */
-  readonly doubts: MapperCacheSettings['doubts'] = {};
-  private readonly settings: Omit<MapperCacheSettings, 'tracksAll' | 'store' | 'beanFactory'>;
+  readonly host: Host = {};
+  private readonly settings: Omit<MapperCacheSettings, 'tracksAll' | 'replaces' | 'store' | 'beanFactory'>;
   private readonly table = new WeakTable<MapperCaches>();
 
   constructor(
     readonly adapters: AdapterFinder,
-    { limits, synthesizer = 'compiled', orm, typeConverters = [] }: EngineOptions,
+    { limits, synthesizer = 'compiled', orm, typeConverters = [], naming }: EngineOptions,
   ) {
     if (!SYNTHESIZERS.includes(synthesizer))
       throw usageErrors.unknownName('synthesizer', synthesizer, SYNTHESIZERS);
+    if (naming !== undefined && !isNaming(naming))
+      throw usageErrors.badOption('naming', "'snake_case' or a function", describe(naming));
     const compiles = synthesizer === 'compiled' && canGenerateCode();
     this.settings = {
       adapters,
@@ -67,7 +73,8 @@ export class Engine {
       orm,
       typeConverters: [...typeConverters],
       compiles,
-      doubts: this.doubts,
+      naming,
+      host: this.host,
     };
   }
 

@@ -11,11 +11,11 @@ export function explain(cache: MapperCache, mapper: Mapper, withCode: boolean): 
   const inspection = new Inspection(cache.planner);
   inspection.add(mapper.ref);
   const sections = [...inspection.plans].map((plan) => {
-    if (!withCode) return explainPlan(plan);
+    if (!withCode) return explainPlan(plan, cache.replaces);
     const classMapper = (plan.ref === mapper.ref ? mapper : cache.mapperFor(plan.ref)).expected;
     const read = plan.construct ? undefined : sourceOf(classMapper, 'read');
     const write = plan.constructEntity ? undefined : sourceOf(classMapper, 'write');
-    return [explainPlan(plan), read, write].filter(Boolean).join('\n\n');
+    return [explainPlan(plan, cache.replaces), read, write].filter(Boolean).join('\n\n');
   });
   return [...new Set(sections)].join('\n\n');
 }

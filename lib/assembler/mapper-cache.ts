@@ -7,12 +7,20 @@ import { routineFor } from '../engine/interpreter/routines.js';
 import type { Environment, Limits } from '../engine/runtime/call.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
+import type { Naming } from '../mapping/options.js';
 import { FieldChecks } from '../plan/field-checks.js';
 import type { AdapterUse, MappingRef, Plan } from '../plan/plan.js';
 import { Planner, type RootSpec } from '../plan/planner.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import type { AdapterFinder } from './adapter-finder.js';
+
+/** What a framework around the library wants to be told. */
+export interface Host {
+  /** With this set, each plan is checked when it is first used. */
+  warn?: (problem: string) => void;
+  onFailure?: (error: Error) => void;
+}
 
 export interface MapperCacheSettings {
   readonly adapters: AdapterFinder;
@@ -21,9 +29,11 @@ export interface MapperCacheSettings {
   readonly typeConverters: readonly TypeConverter[];
   readonly store: MappingStore | undefined;
   readonly beanFactory: BeanFactory;
-  readonly doubts: { report?: (problem: string) => void };
+  readonly naming: Naming | undefined;
+  readonly host: Host;
   readonly compiles: boolean;
   readonly tracksAll: boolean;
+  readonly replaces: boolean;
 }
 
 /** A cache under a class, held weakly, or under a bean key. */
@@ -49,13 +59,19 @@ export class MapperCache implements MapperSource, Environment {
   readonly limits: Limits;
   readonly beanFactory: BeanFactory;
   readonly tracksAll: boolean;
+  readonly replaces: boolean;
   private readonly mappers = new WeakMap<MappingRef, Mapper>();
   private readonly roots = new BeanCache<Mapper>();
   private readonly creatingRoots = new BeanCache<BeanCache<Mapper>>();
 
   constructor(private readonly settings: MapperCacheSettings) {
     this.planner = new Planner(settings);
-    ({ limits: this.limits, beanFactory: this.beanFactory, tracksAll: this.tracksAll } = settings);
+    ({
+      limits: this.limits,
+      beanFactory: this.beanFactory,
+      tracksAll: this.tracksAll,
+      replaces: this.replaces,
+    } = settings);
   }
 
   /** Where a call starts, for whatever entity it brings. */
@@ -88,14 +104,18 @@ export class MapperCache implements MapperSource, Environment {
 
   /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */
   notice(plan: Plan, isRoot: boolean): void {
-    const { report } = this.settings.doubts;
-    if (report === undefined) return;
+    const { warn } = this.settings.host;
+    if (warn === undefined) return;
     const checks = new FieldChecks(this.planner);
-    for (const { text } of [...checks.of(plan, false), ...(isRoot ? checks.ofRoot(plan) : [])]) report(text);
+    for (const { text } of [...checks.of(plan, false), ...(isRoot ? checks.ofRoot(plan) : [])]) warn(text);
   }
 
   routineFor(classMapper: ClassMapper, mode: Mode): Routine {
     return routineFor(classMapper, mode, this.settings.compiles ? compile : () => undefined);
+  }
+
+  noticeFailure(error: Error): void {
+    this.settings.host.onFailure?.(error);
   }
 
   adaptersRevision(): number {

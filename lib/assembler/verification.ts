@@ -71,7 +71,7 @@ export class Verification {
 
 /** A converter on a two-way field needs just one method, as the DTO may be used in one direction only. */
 function checkAdapter(adapter: object, use: AdapterUse, field: FieldPlan): void {
-  if ('lookup' in field) return checkRetriever(adapter, field.lookup);
+  if (use.role === 'retriever' && 'lookup' in field) return checkRetriever(adapter, field.lookup);
   const converting = [...(field.reads ? ['convertToDto'] : []), ...(field.writes ? ['convertToEntity'] : [])];
   const methods = use.role === 'matcher' ? ['match'] : converting;
   if (methods.length > 0 && !methods.some((method) => hasMethod(adapter, method)))

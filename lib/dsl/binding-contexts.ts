@@ -9,6 +9,9 @@ import type { EntityPath, FieldName, ProjectionPath } from '../mapping/entity-pa
 import type {
   ConstructOptions,
   DtoCollectionOptions,
+  DtoOptions,
+  Groups,
+  Naming,
   NestedOptions,
   Ordering,
   Subtype,
@@ -38,6 +41,9 @@ export interface DtoEntityContext<Dto = unknown, Entity = unknown> {
   construct(build: NonNullable<ConstructOptions['construct']>): this;
   constructEntity(build: NonNullable<ConstructOptions['constructEntity']>): this;
   convert(on?: boolean): this;
+  naming(naming: Naming): this;
+  afterRead(hook: NonNullable<DtoOptions['afterRead']>): this;
+  afterWrite(hook: NonNullable<DtoOptions['afterWrite']>): this;
   accessors(style: 'properties' | 'methods'): this;
   from(...dtoClasses: (ClassRef | readonly ClassRef[])[]): this;
   pick(...fields: (string | readonly string[])[]): this;
@@ -51,6 +57,14 @@ export interface DtoEntityContextAppender<Dto = unknown, Entity = unknown> {
 
 interface BindingSteps<Dto, Entity> extends DtoEntityContextAppender<Dto, Entity> {
   needs(...paths: (ProjectionPath<Entity> | readonly ProjectionPath<Entity>[])[]): this;
+  groups(groups: Groups): this;
+  groups(...groups: string[]): this;
+}
+
+interface ConversionSteps {
+  converter(converter: AdapterRef<ValueConverter>): this;
+  types(dtoType: ValueType, entityType: ValueType): this;
+  types(pair: readonly [ValueType, ValueType]): this;
 }
 
 interface DirectionSteps<Dto, Entity> extends BindingSteps<Dto, Entity> {
@@ -85,6 +99,7 @@ interface OrderSteps {
 
 interface ItemSteps<Dto, Entity> extends NestedSteps<Dto, Entity> {
   matchBy(...fields: (string | readonly string[])[]): this;
+  maxItems(most: number): this;
   dtoToEntityMatcher(matcher: AdapterRef<DtoToEntityMatcher>): this;
   dtoToEntityMatcherKey(key: string): this;
   entityGenericType(entityClass: ClassRef): this;
@@ -92,10 +107,12 @@ interface ItemSteps<Dto, Entity> extends NestedSteps<Dto, Entity> {
 }
 
 /** The DSL's `@DtoField`. */
-export interface DtoFieldContext<Dto = unknown, Entity = unknown> extends NestedSteps<Dto, Entity> {
-  converter(converter: AdapterRef<ValueConverter>): this;
-  types(dtoType: ValueType, entityType: ValueType): this;
-  types(pair: readonly [ValueType, ValueType]): this;
+export interface DtoFieldContext<Dto = unknown, Entity = unknown>
+  extends NestedSteps<Dto, Entity>, ConversionSteps {
+  each(on?: boolean): this;
+  maxItems(most: number): this;
+  version(check?: boolean | 'required'): this;
+  inverse(property: string): this;
   convert(on?: boolean): this;
   /** Makes this a virtual field. */
   forVirtual(): DtoVirtualFieldContext<Dto, Entity>;
@@ -123,6 +140,7 @@ export interface DtoCollectionContext<Dto = unknown, Entity = unknown>
   whereDto(keep: NonNullable<DtoCollectionOptions['whereDto']>): this;
   keepDtoOrder(on?: boolean): this;
   removeMissing(on?: boolean): this;
+  inverse(property: string): this;
   onUnknownKey(policy: 'add' | 'reject'): this;
 }
 
@@ -138,13 +156,15 @@ export interface DtoMapContext<Dto = unknown, Entity = unknown> extends ItemStep
 
 /** The DSL's `@DtoReference`. */
 export interface DtoReferenceContext<Dto = unknown, Entity = unknown>
-  extends PathSteps<Dto, Entity>, RetrieverSteps {
+  extends PathSteps<Dto, Entity>, RetrieverSteps, ConversionSteps {
+  forField(path: EntityPath<Entity> | ProjectionPath<Entity>): this;
+  maxItems(most: number): this;
   key(property: string | readonly string[]): this;
   many(on?: boolean): this;
 }
 
 /** The DSL's `@DtoProjection`. */
 export interface DtoProjectionContext<Dto = unknown, Entity = unknown>
-  extends BindingSteps<Dto, Entity>, OrderSteps {
+  extends BindingSteps<Dto, Entity>, OrderSteps, ConversionSteps {
   forField(path: ProjectionPath<Entity>): this;
 }

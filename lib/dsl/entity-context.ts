@@ -39,6 +39,7 @@ export class EntityContext {
 
   alias(beanKey: string, representative?: Class): this {
     extensible(this.store.beanFactory, 'alias()').registerEntity(beanKey, this.entityClass, representative);
+    if (representative) this.store.represent(representative, this.entityClass);
     return this;
   }
 

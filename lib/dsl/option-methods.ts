@@ -17,12 +17,15 @@ const SWITCHES = new Set([
   'writeOnly',
   'convert',
   'many',
+  'each',
+  'version',
   'keepDtoOrder',
   'removeMissing',
   'useEntityMapKey',
 ]);
 
 function valueOf(option: string, args: unknown[]): unknown {
+  if (option === 'groups' && typeof args[0] === 'string') return args.flat();
   const list = LISTS.has(option) ? args[0] !== undefined : args.length > 1;
   if (list) return args.flat();
   return SWITCHES.has(option) ? (args[0] ?? true) : args[0];

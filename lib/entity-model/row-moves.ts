@@ -1,7 +1,8 @@
 import { failures } from '../errors/transfer-messages.js';
+import { getOrCreate } from '../reflection/caches.js';
 import type { Fields } from '../reflection/classes.js';
 import { isCollection, isObject, isThenable } from '../reflection/values.js';
-import type { EntityModel } from './entity-model.js';
+import type { EntityModel, RelationModel } from './entity-model.js';
 import { keyPartIn, textOfKey } from './keys.js';
 
 /** The keys of some items, each as one value for each of the entity's paths. */
@@ -18,6 +19,7 @@ export class RowMoves {
   private readonly removals: (readonly [EntityModel, object])[] = [];
   private readonly additions: (readonly [EntityModel, () => NamedKeys])[] = [];
   private seen: { removed: Set<string>; added: Set<string>; rows: Set<object> } | undefined = undefined;
+  private owners: Map<string, object> | undefined = undefined;
 
   remove(model: EntityModel, rows: readonly object[]): void {
     for (const row of rows) this.removals.push([model, row]);
@@ -27,6 +29,13 @@ export class RowMoves {
   add(model: EntityModel, keys: () => NamedKeys): void {
     this.additions.push([model, keys]);
     this.compare();
+  }
+
+  /** A row that can be in only one list is not given to two. */
+  give({ holder, name }: RelationModel, key: readonly unknown[], owner: object): void {
+    const token = textOfKey([holder.name, name, ...key]);
+    if (getOrCreate((this.owners ??= new Map<string, object>()), token, () => owner) !== owner)
+      throw failures.duplicateKey(key.length > 1 ? key : key[0]);
   }
 
   private compare(): void {

@@ -1,10 +1,11 @@
-/** Why a transfer failed. The first five are the sender's fault when a DTO is written. */
+/** Why a transfer failed. The first six are the sender's fault when a DTO is written. */
 export type TransferErrorCode =
   | 'INVALID_VALUE'
   | 'NOT_FOUND'
   | 'DUPLICATE_KEY'
   | 'UNKNOWN_KEY'
   | 'LIMIT_EXCEEDED'
+  | 'CONFLICT'
   | 'ADAPTER_FAILED'
   | 'ASYNC_REQUIRED'
   | 'NOT_LOADED';

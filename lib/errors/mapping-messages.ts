@@ -13,18 +13,21 @@ export const mappingMessages = {
   parentWithoutField: (): string => '@DtoParent needs @DtoField({ dto: () => ParentDto }) beside it.',
   unknownOption: (option: string, known: readonly string[]): string =>
     `there is no option "${option}" here.${suggest(option, known)}`,
-  badOptionValue: (option: string, allowed: readonly string[]): string =>
+  badOptionValue: (option: string, allowed: readonly unknown[]): string =>
     `${option} must be one of: ${allowed.join(', ')}.`,
   notAClass: (option: string): string =>
     `${option} is not a class. If files import each other, write ${option}: () => TheClass.`,
   notAnAdapter: (role: string): string =>
     `its ${role} must be a key, a class, or an object with the ${role}'s methods. If files import each other, write () => TheClass.`,
-  listOfClass: (option: string): string =>
-    `${option} takes the class itself, with no brackets. Arrays are converted too.`,
+  listOfClass: (option: string): string => `${option} takes one class. Arrays are converted too.`,
   unknownField: (option: string, field: string, dto: string, known: readonly string[]): string =>
     `${option} names "${field}", which ${dto} does not bind.${suggest(field, known)}`,
   badKeyField: (field: string): string =>
     `matchBy names "${field}", which holds no single key. Name a plain field, a reference or a parent.`,
+  groupedKey: (field: string): string =>
+    `matchBy names "${field}", which only some groups can read. For any other caller, a write would replace every item.`,
+  loneGetter: (path: string): string =>
+    `"${path}" has a getter and no setter, so what is sent for it is dropped. Add a setter, or mark the field readOnly.`,
   badPath: (path: string): string =>
     `"${path}" is not a usable name or path: a step cannot be empty, __proto__, constructor or prototype.`,
   conflict: (first: string, second: string): string => `${first} and ${second} exclude each other. Keep one.`,

@@ -17,7 +17,7 @@ export const nestMessages = {
     'Add argument: 0, or the position of the DTO, to replace that argument instead.',
   nothingMapped: (dto: string): string =>
     `its result has none of the properties that ${dto} maps, so the DTO would be empty. ` +
-    "For a page, name the list in resultPath, such as resultPath: 'items'. Otherwise return an array.",
+    "Name the part to convert in resultPath, such as resultPath: 'items' for a page or 'data' for an event. Otherwise return an array.",
   noTargetClass: (option: string): string =>
     `@Transferable does not know what to create. Add ${option}: TheClass.`,
   noResultPart: (step: string, known: string): string =>
@@ -27,6 +27,9 @@ export const nestMessages = {
     'Add argument: 0, or the position of the DTO, to replace that argument instead.',
   secondSupport: (): string =>
     "A module lists DtoSupport under providers, which makes a second one without GedaModule's options. Remove it there.",
+  requestScopedOptions: (): string =>
+    'its options depend on a request-scoped provider, but they are made once, for all requests. ' +
+    'Read request data from an AsyncLocalStorage, in perCall.',
   requestScoped: (): string =>
     'it is request-scoped, or depends on a provider that is, but one instance serves all requests. ' +
     'Pass request data through the locals option, or read it from an AsyncLocalStorage.',

@@ -62,6 +62,21 @@ export const failures = {
     new TransferFailure('UNKNOWN_KEY', 'No item of this collection matches.'),
   tooDeep: (limit: number): TransferFailure => exceeded('The data is nested more deeply', 'maxDepth', limit),
   tooManyItems: (limit: number): TransferFailure => exceeded('There are more items', 'maxItems', limit),
+  moreThanMaxItems: (limit: number): TransferFailure =>
+    new TransferFailure('LIMIT_EXCEEDED', `There are more items than the ${limit} that this field takes.`),
+  staleVersion: (): TransferFailure =>
+    new TransferFailure(
+      'CONFLICT',
+      'This is not the stored version. Read the object again, and repeat the change.',
+    ),
+  noVersion: (): TransferFailure =>
+    new TransferFailure('INVALID_VALUE', 'Expected the version that was read.'),
+  constructorNeedsArguments: (type: string, cause: unknown): TransferFailure =>
+    new TransferFailure(
+      'ADAPTER_FAILED',
+      `The constructor of ${type} takes arguments, and threw without them. Give the mapping construct for a DTO, or constructEntity for an entity.`,
+      { cause },
+    ),
   tooManyComparisons: (limit: number): TransferFailure =>
     exceeded('Matching takes more comparisons', 'maxComparisons', limit),
   asyncRequired: (): TransferFailure =>

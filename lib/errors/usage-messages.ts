@@ -17,8 +17,14 @@ export const usageErrors = {
   listAsEntity: (where: string, found: string): MappingError =>
     error(
       `${where}: the entity is ${found}. Convert several entities with assembleDtos, with @DtoCollection for a field, or with resultPath for a tuple; ` +
-        'a list is one entity only when it alternates names and values.',
+        'a list is one entity only when it alternates names and values. A list of lists has to be converted list by list.',
     ),
+  listOfLists: (where: string): MappingError =>
+    error(
+      `${where}: an item is itself a list, and a list of lists cannot be mapped. Flatten it in a getter, or convert it in a virtual field.`,
+    ),
+  badOption: (option: string, wanted: string, found: string): MappingError =>
+    error(`${option} must be ${wanted}, not ${found}.`),
   batchNeedsClass: (found: string): MappingError =>
     error(`A batch creates its targets, so it needs their class or bean key, not ${found}.`),
   targetNotEmpty: (): MappingError => error('The collection to fill must be an empty array or Set.'),

@@ -12,6 +12,8 @@ const NONE: ReadonlyMap<Class, Mapping> = new Map();
 /** The content of one DSL registry: mappings by DTO and entity class, with `Object` for the generic one. */
 export class MappingStore {
   revision = 0;
+  /** The entity class that each representative of an alias stands for. */
+  readonly represented = new Map<Class, Class>();
   private readonly mappings = new Map<Class, Map<Class, Mapping>>();
   private readonly changedAt = new Map<Class, number>();
 
@@ -24,6 +26,11 @@ export class MappingStore {
 
   mappingsOf(dtoClass: Class): ReadonlyMap<Class, Mapping> {
     return this.mappings.get(dtoClass) ?? NONE;
+  }
+
+  represent(representative: Class, entityClass: Class): void {
+    getOrCreate(this.represented, representative, () => entityClass);
+    this.revision++;
   }
 
   set(dtoClass: Class, entityClass: Class, mapping: Mapping): void {

@@ -1,6 +1,8 @@
 import type { Class } from '../reflection/classes.js';
 import { isArray } from '../reflection/values.js';
 import type {
+  BindingOptions,
+  Groups,
   DtoCollectionOptions,
   DtoFieldOptions,
   DtoMapOptions,
@@ -39,7 +41,7 @@ export interface Mapping {
   readonly options: DtoOptions;
   readonly bindings: readonly Binding[];
   /** Mistakes seen while declaring. They wait here, so that all can be reported at once. */
-  readonly mappingMessages: readonly { readonly name: string; readonly text: string }[];
+  readonly mistakes: readonly { readonly name: string; readonly text: string }[];
 }
 
 /** A binding that an entity declares for a DTO class. */
@@ -48,7 +50,7 @@ export interface ForeignBinding {
   readonly binding: Binding;
 }
 
-export const EMPTY_MAPPING: Mapping = Object.freeze({ options: {}, bindings: [], mappingMessages: [] });
+export const EMPTY_MAPPING: Mapping = Object.freeze({ options: {}, bindings: [], mistakes: [] });
 
 export function createBinding(kind: BindingKind, name: string, options: object, owner?: Class): Binding {
   return Object.freeze({ kind, name, options: frozenCopy(options), owner });
@@ -60,12 +62,32 @@ export function withBindings(mapping: Mapping, added: readonly Binding[]): Mappi
   return Object.freeze({ ...mapping, bindings: Object.freeze([...byName.values()]) });
 }
 
+/** Like `withBindings`, over those of another class. A field that is bound anew keeps its groups unless it names others. */
+export function withOverrides(mapping: Mapping, added: readonly Binding[]): Mapping {
+  const guarded = added.map((binding) => {
+    const groups = findBinding(mapping, binding.name)?.options.groups;
+    if (groups === undefined || binding.options.groups !== undefined) return binding;
+    return createBinding(binding.kind, binding.name, { ...binding.options, groups }, binding.owner);
+  });
+  return withBindings(mapping, guarded);
+}
+
 export function withOptions(mapping: Mapping, options: DtoOptions): Mapping {
   return Object.freeze({ ...mapping, options: frozenCopy({ ...mapping.options, ...options }) });
 }
 
 export function withMistake(mapping: Mapping, name: string, text: string): Mapping {
-  return Object.freeze({ ...mapping, mappingMessages: [...mapping.mappingMessages, { name, text }] });
+  return Object.freeze({ ...mapping, mistakes: [...mapping.mistakes, { name, text }] });
+}
+
+/** The groups that guard one direction of a binding. Undefined is open to all. */
+export function groupsOf(
+  { groups }: BindingOptions,
+  direction: 'read' | 'write',
+): readonly string[] | undefined {
+  return isArray(groups)
+    ? (groups as string[])
+    : (groups as Exclude<Groups, readonly string[]> | undefined)?.[direction];
 }
 
 export function findBinding(mapping: Mapping, name: string): Binding | undefined {

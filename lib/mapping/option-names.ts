@@ -1,12 +1,13 @@
 import type { BindingKind, OptionsByKind } from './mapping.js';
 import type { DtoOptions } from './options.js';
 
-const DIRECTION = ['needs', 'readOnly', 'writeOnly'] as const;
+const DIRECTION = ['needs', 'groups', 'readOnly', 'writeOnly'] as const;
 const PATH = [...DIRECTION, 'value', 'entity', 'entityBeanKeys'] as const;
 const NESTED = [...PATH, 'dto', 'dtoBeanKey', 'fields', 'construct', 'constructEntity'] as const;
 const RETRIEVER = ['key', 'retriever', 'onMissing'] as const;
 const ITEMS = [
   ...NESTED,
+  'maxItems',
   'matchBy',
   'dtoToEntityMatcher',
   'dtoToEntityMatcherKey',
@@ -16,7 +17,7 @@ const ITEMS = [
 
 /** The options of each kind of binding. The DSL takes its methods from here, and the plan refuses any other. */
 export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof OptionsByKind[K])[] } = {
-  field: [...NESTED, 'converter', 'types', 'convert'],
+  field: [...NESTED, 'converter', 'types', 'convert', 'each', 'maxItems', 'version', 'inverse'],
   parent: [...NESTED, ...RETRIEVER],
   virtual: [...DIRECTION, 'converter'],
   collection: [
@@ -31,6 +32,7 @@ export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof Opt
     'keepDtoOrder',
     'removeMissing',
     'onUnknownKey',
+    'inverse',
   ],
   map: [
     ...ITEMS,
@@ -41,8 +43,8 @@ export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof Opt
     'entityCollectionMapKey',
     'useEntityMapKey',
   ],
-  reference: [...PATH, ...RETRIEVER, 'many'],
-  projection: ['needs', 'value', 'readOnly', 'orderBy'],
+  reference: [...PATH, ...RETRIEVER, 'many', 'maxItems', 'converter', 'types'],
+  projection: ['needs', 'groups', 'value', 'readOnly', 'orderBy', 'converter', 'types'],
 };
 
 export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [
@@ -54,13 +56,18 @@ export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [
   'constructEntity',
   'convert',
   'accessors',
+  'naming',
+  'afterRead',
+  'afterWrite',
   'from',
   'pick',
   'omit',
 ];
 
 /** The options that take one of a few words. */
-export const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
+export const CHOICES: ReadonlyMap<string, readonly unknown[]> = new Map<string, readonly unknown[]>([
+  ['version', [true, false, 'required']],
+  ['mode', ['patch', 'replace']],
   ['accessors', ['properties', 'methods']],
   ['onMissing', ['error', 'null']],
   ['onUnknownKey', ['add', 'reject']],

@@ -2,11 +2,12 @@ import type {
   AdapterRef,
   DtoToEntityMatcher,
   EntityRetriever,
+  Transfer,
   ValueConverter,
   ValueType,
 } from '../adapters/adapter.interfaces.js';
 import type { ClassRef } from '../reflection/classes.js';
-import type { EntityPath } from './entity-path.js';
+import type { EntityPath, ProjectionPath } from './entity-path.js';
 
 /** An object whose class a decorator cannot infer. Its properties can be passed on and compared as they are. */
 export type Untyped = Record<string, never>;
@@ -17,6 +18,13 @@ export type Callback<Args extends unknown[], Result> = ((...args: Args) => Resul
 /** A comparator, or field names with `-` before the descending ones. */
 export type Ordering = string | readonly string[] | Callback<[Untyped, Untyped], number>;
 
+/** The groups of which a call must name one, for both directions or for each. A direction that is left out is open. */
+export type Groups =
+  readonly string[] | { readonly read?: readonly string[]; readonly write?: readonly string[] };
+
+/** Gives the entity's name for a DTO's field. */
+export type Naming = 'snake_case' | ((field: string) => string);
+
 /** How to build classes that take their values through the constructor. */
 export interface ConstructOptions {
   /** Builds the DTO from its mapped values, under the DTO's field names. */
@@ -25,7 +33,7 @@ export interface ConstructOptions {
   readonly constructEntity?: Callback<[fields: Untyped, old: Untyped | undefined], object>;
 }
 
-/** One member of a polymorphic family. */
+/** One member of a DTO's `subtypes`. */
 export interface Subtype {
   /** The discriminator's value. */
   readonly name: string;
@@ -46,6 +54,12 @@ export interface DtoOptions extends ConstructOptions {
   readonly convert?: boolean;
   /** `'methods'` uses `getX()`, `isX()` and `setX()` where they exist. Default: `'properties'`. */
   readonly accessors?: 'properties' | 'methods';
+  /** Names the entity's property for each binding that has no `value`. Default: the support's naming. */
+  readonly naming?: Naming;
+  /** Runs when an object of this mapping has been read, at any depth. It may return a promise. */
+  readonly afterRead?: Callback<[dto: Untyped, entity: Untyped, transfer: Transfer], unknown>;
+  /** Runs when an object of this mapping has been written, at any depth. If it throws, the write is undone. */
+  readonly afterWrite?: Callback<[entity: Untyped, dto: Untyped, transfer: Transfer], unknown>;
   /** DTOs whose bindings this class takes over, as Nest's `PartialType` family needs. */
   readonly from?: ClassRef | readonly ClassRef[];
   /** Takes over only these fields. */
@@ -58,6 +72,27 @@ export interface DtoOptions extends ConstructOptions {
 export interface BindingOptions {
   /** The entity paths that the field's getter, converter or filter reads, so that `findOptionsFor` loads no more. */
   readonly needs?: readonly string[];
+  /** The field moves only in a call that names one of these groups. */
+  readonly groups?: Groups;
+}
+
+/** How a value is converted. */
+export interface ConversionOptions {
+  readonly converter?: AdapterRef<ValueConverter>;
+  /** Picks a row of the type-conversion table: the DTO's type, then the entity's. */
+  readonly types?: readonly [ValueType, ValueType];
+}
+
+/** What every binding to several things takes. */
+export interface LimitOptions {
+  /** How many may be sent. More is a `LIMIT_EXCEEDED`. */
+  readonly maxItems?: number;
+}
+
+/** What a binding that creates children takes. */
+export interface InverseOptions {
+  /** The property of a new child that gets its parent. */
+  readonly inverse?: string;
 }
 
 /** The direction of a binding. Default: both. */
@@ -87,11 +122,13 @@ export interface NestedOptions<Entity = unknown> extends PathOptions<Entity>, Co
 }
 
 /** The options of `@DtoField`. */
-export interface DtoFieldOptions<Entity = unknown> extends NestedOptions<Entity> {
-  readonly converter?: AdapterRef<ValueConverter>;
-  /** Picks a row of the type-conversion table: the DTO's type, then the entity's. */
-  readonly types?: readonly [ValueType, ValueType];
-  /** Picks that row from the types that `emitDecoratorMetadata` recorded. */
+export interface DtoFieldOptions<Entity = unknown>
+  extends NestedOptions<Entity>, ConversionOptions, LimitOptions, InverseOptions {
+  /** The value is an array or a Set of plain values, and a conversion applies to each. */
+  readonly each?: boolean;
+  /** The field is read and never written. A body with another value is a `CONFLICT`, and `'required'` refuses one with none. */
+  readonly version?: boolean | 'required';
+  /** Picks the conversion from the types that `emitDecoratorMetadata` recorded. */
   readonly convert?: boolean;
 }
 
@@ -115,7 +152,7 @@ export interface DtoVirtualFieldOptions extends DirectionOptions {
 }
 
 /** What collections and maps share. */
-export interface ItemOptions<Entity = unknown> extends NestedOptions<Entity> {
+export interface ItemOptions<Entity = unknown> extends NestedOptions<Entity>, LimitOptions {
   /** The field, or fields, of the item DTO that identify an item. */
   readonly matchBy?: string | readonly string[];
   readonly dtoToEntityMatcher?: AdapterRef<DtoToEntityMatcher>;
@@ -126,7 +163,7 @@ export interface ItemOptions<Entity = unknown> extends NestedOptions<Entity> {
 }
 
 /** The options of `@DtoCollection`. */
-export interface DtoCollectionOptions<Entity = unknown> extends ItemOptions<Entity> {
+export interface DtoCollectionOptions<Entity = unknown> extends ItemOptions<Entity>, InverseOptions {
   /** Default: `Array`. */
   readonly dtoCollectionClass?: ClassRef;
   readonly dtoCollectionClassKey?: string;
@@ -162,7 +199,10 @@ export interface DtoMapOptions<Entity = unknown> extends ItemOptions<Entity> {
 }
 
 /** The options of `@DtoReference`. */
-export interface DtoReferenceOptions<Entity = unknown> extends PathOptions<Entity>, RetrieverOptions {
+export interface DtoReferenceOptions<Entity = unknown>
+  extends Omit<PathOptions<Entity>, 'value'>, RetrieverOptions, ConversionOptions, LimitOptions {
+  /** The dotted path of the relation. With `many`, its last step may be one of each row of a list. */
+  readonly value?: EntityPath<Entity> | ProjectionPath<Entity>;
   /** The related entity's property that the DTO holds, or several as an object. Default: `'id'`, else its primary key. */
   readonly key?: string | readonly string[];
   /** The DTO holds an array of keys, and the entity a collection. */
@@ -170,7 +210,7 @@ export interface DtoReferenceOptions<Entity = unknown> extends PathOptions<Entit
 }
 
 /** The options of `@DtoProjection`. */
-export interface DtoProjectionOptions extends BindingOptions {
+export interface DtoProjectionOptions extends BindingOptions, ConversionOptions {
   /** A comparator; `'asc'` or `'desc'` for the values themselves; or fields of the values. */
   readonly orderBy?: Ordering;
   /** A projection is always read-only. */

@@ -30,13 +30,15 @@ export function reviewWrite(written: WrittenField, loaded: ColumnSelection): str
   )
     return [];
 
+  const rows = field.kind === 'reference' && field.joinRows === 'yes' ? properties.at(length - 2) : undefined;
   const editsEnd = 'ref' in field && field.kind !== 'parent';
   const edited = properties.slice(0, editsEnd ? length : length - 1).filter((it) => it.kind === 'relation');
   return [
     notStored(written),
     ...edited.flatMap((relation) => [noCascade(relation), loadedTwice(written, relation, loaded)]),
     ...properties.map((property) => sameLink(written, property)),
-    end?.kind === 'relation' ? removal(field, end) : undefined,
+    end?.kind === 'relation' ? removal(field, end, field.kind === 'reference') : undefined,
+    rows?.kind === 'relation' ? removal(field, rows, false) : undefined,
     end?.kind === 'relation' && !editsEnd ? notLinked(end) : undefined,
     end?.kind === 'relation' && editsEnd ? takeover(field, end) : undefined,
   ].filter((warning) => warning !== undefined);
@@ -87,12 +89,12 @@ function notLinked(relation: RelationModel): string | undefined {
   return cascade.insert && !cascade.update ? noCascade(relation) : undefined;
 }
 
-function removal(field: FieldPlan, relation: RelationModel): string | undefined {
+function removal(field: FieldPlan, relation: RelationModel, onlyLinks: boolean): string | undefined {
   const { orphans, toMany, dependent, declaresOrphans, holder } = relation;
   if (!toMany || (field.kind === 'collection' && !field.removeMissing)) return undefined;
   const { name } = relation.related();
   if (orphans === 'keep') return saveWarnings.keepsOrphans(holder.orm.save, fullName(relation));
-  if (field.kind !== 'reference') return orphans === 'refuse' ? saveWarnings.cannotUnlink(name) : undefined;
+  if (!onlyLinks) return orphans === 'refuse' ? saveWarnings.cannotUnlink(name) : undefined;
   if (declaresOrphans) return saveWarnings.idsDelete(holder.orm.save, name);
   return dependent ? saveWarnings.cannotUnlink(name) : undefined;
 }

@@ -1,7 +1,9 @@
 import type { Revised } from '../adapters/revision.js';
+import type { Registry } from '../dsl/registry.interfaces.js';
 import type { Describer, EntityModel } from '../entity-model/entity-model.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { storeOf } from '../mapping/mapping-store.js';
+import type { Naming } from '../mapping/options.js';
 import type { MappingRef, Plan, FieldPlan } from '../plan/plan.js';
 import { Planner } from '../plan/planner.js';
 import { throwIfBlocked } from '../plan/problems.js';
@@ -22,6 +24,14 @@ interface Cached {
   revision?: string;
 }
 
+/** The last argument of every `findOptionsFor`. */
+export interface SelectionOptions {
+  /** Resolves DSL mappings and bean keys. */
+  readonly registry?: Registry | undefined;
+  /** The support's naming, if it has one. */
+  readonly naming?: Naming | undefined;
+}
+
 const selections = new WeakTable<Cached>();
 
 /** The columns and relations that reading a DTO from an entity, writing it back and saving rely on. */
@@ -29,7 +39,7 @@ export function selectForDto(
   dto: Class | string,
   model: EntityModel,
   orm: Describer,
-  registry: object | undefined,
+  { registry, naming }: SelectionOptions,
 ): ColumnSelection {
   const store = registry && storeOf(registry);
   const beanFactory = store?.beanFactory;
@@ -37,13 +47,13 @@ export function selectForDto(
   const cached: Cached =
     typeof dto === 'string' || beans === undefined
       ? {}
-      : selections.getOrCreate([store, model, dto], () => ({}));
+      : selections.getOrCreate([store, model, dto, typeof naming === 'string' ? String : naming], () => ({}));
   const revision = (): string => {
     const listeners = cached.selection?.flatten().map((part) => part.model.listeners());
     return JSON.stringify([store?.revision, beans, listeners]);
   };
   if (cached.revision !== revision()) {
-    const planner = new Planner({ store, beanFactory, orm, typeConverters: [] });
+    const planner = new Planner({ store, beanFactory, orm, typeConverters: [], naming });
     cached.selection = selectForMapping(planner.root({ dto }), model);
     widenSelection(cached.selection);
     cached.revision = revision();
@@ -75,7 +85,8 @@ function addMapping(selection: ColumnSelection, ref: MappingRef, { trail, matchB
     throwIfBlocked(plans[0].problems, false);
 
   selection.enter();
-  for (const { constructEntity, fields, subtypes, entityClass } of plans) {
+  for (const { constructEntity, fields, subtypes, entityClass, afterRead, afterWrite } of plans) {
+    if (afterRead ?? afterWrite) seeWhole(selection, ref.where);
     if (constructEntity) selection.includeColumns();
     for (const field of fields) addField(selection, field, context);
     const name = subtypes?.discriminator;

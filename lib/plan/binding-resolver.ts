@@ -1,14 +1,15 @@
 import type { Bean } from '../adapters/bean.js';
 import type { OrmProperty } from '../entity-model/orm-plugin.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
-import type { Binding, BindingKind, OptionsByKind } from '../mapping/mapping.js';
+import { type Binding, type BindingKind, createBinding, type OptionsByKind } from '../mapping/mapping.js';
 import type { DtoOptions, ItemOptions } from '../mapping/options.js';
 import { type Class, inherits, isClass, unwrap } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
 import { toArray } from '../reflection/values.js';
 import type { PlanContext } from './mapping-ref-spec.js';
+import { pathByNaming } from './naming.js';
 import { type Access, PathStep } from './path-step.js';
-import type { AdapterUse, MappingRef, Path } from './plan.js';
+import type { AdapterUse, FieldPlanPart, MappingRef, Path } from './plan.js';
 import { type Problem, type Report, reporter } from './problems.js';
 
 const OPAQUE = new Set<unknown>([Object, Array, Map, Set, Promise, String, Number, Boolean, Date, Function]);
@@ -21,6 +22,8 @@ export interface PlanInProgress {
   /** The entity's class, or the declared one where the entity is a plain object. */
   readonly declaredClass: Class;
   readonly options: DtoOptions;
+  /** The fields and properties that say which entity an object is. */
+  readonly keys: readonly string[];
   readonly problems: Problem[];
 }
 
@@ -31,6 +34,9 @@ export interface Target {
   /** What the ORM says lies there. */
   readonly inferred: Class | undefined;
 }
+
+/** Undefined when the binding is too broken to resolve; the reason has been reported. */
+export type Built = (FieldPlanPart & { readonly path: Path }) | undefined;
 
 /** One binding of one plan, with the means to resolve its options. */
 export class BindingResolver<Kind extends BindingKind = BindingKind> {
@@ -58,8 +64,19 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
   }
 
   get names(): string[] {
-    const { value } = this.shared;
-    return value === undefined ? [this.name] : String(value).split('.');
+    const { naming = this.plan.context.settings.naming } = this.plan.options;
+    const { value = pathByNaming(this.name, naming) ?? '' } = this.shared;
+    return String(value).split('.');
+  }
+
+  /** The same binding, with a class in place of its nested DTO's bean key. */
+  withDto(dto: Class): BindingResolver {
+    const options = { ...this.options, dtoBeanKey: undefined, dto };
+    const problems: Problem[] = [];
+    return new BindingResolver(
+      { ...this.plan, problems },
+      createBinding(this.kind, this.name, options, this.declared.owner),
+    );
   }
 
   /** The class whose metadata has the field's type. */
@@ -95,7 +112,7 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
     const { names } = this;
     const beans = this.entityBeans();
     const spare = beans.length - (names.length - (endsInEntity ? 0 : 1));
-    if (spare > 0 && !('converter' in this.shared))
+    if (spare > 0 && !(this.kind === 'field' && 'converter' in this.shared))
       this.report(mappingMessages.tooManyEntities(names.join('.')));
     const entity =
       endsInEntity && (spare >= 0 || !this.endsElsewhere(beans.at(-1))) ? beans.pop() : undefined;
@@ -117,7 +134,7 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
     return { path: { text: names.join('.'), steps, owners }, entity, inferred };
   }
 
-  ref({ entity, inferred }: Target): MappingRef | undefined {
+  ref({ entity, inferred }: Target, keys?: readonly string[]): MappingRef | undefined {
     const { dto, dtoBeanKey, fields, construct, constructEntity, entityGenericType, entityGenericTypeKey } =
       this.shared;
     if (!this.nests) return void this.report(mappingMessages.noItemClass());
@@ -129,6 +146,7 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
       dto: bean,
       entity,
       generic,
+      keys,
       fallback: this.bean('entity', inferred),
       inline: { fields, ...(construct && { construct }), ...(constructEntity && { constructEntity }) },
     }));

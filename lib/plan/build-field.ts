@@ -1,48 +1,55 @@
+import { isModelled } from '../entity-model/entity-model.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
-import type { Binding, BindingKind } from '../mapping/mapping.js';
+import { type BindingKind, groupsOf } from '../mapping/mapping.js';
 import { BINDING_OPTIONS } from '../mapping/option-names.js';
 import type { DirectionOptions, RetrieverOptions } from '../mapping/options.js';
-import { nameOf } from '../reflection/classes.js';
-import { declaredType, findMember } from '../reflection/members.js';
+import { declaredType } from '../reflection/members.js';
 import { toArray } from '../reflection/values.js';
-import type { BindingResolver, Target } from './binding-resolver.js';
+import type { BindingResolver, Built } from './binding-resolver.js';
+import { buildCollection, buildMap, checkFields, inverseOf } from './build-items.js';
 import { checkOptions, checkSteps } from './check-options.js';
 import { defaultKeyFields, defaultKeyPaths } from './default-keys.js';
-import { comparatorFor, orderTerms } from './ordering.js';
+import { comparatorFor } from './ordering.js';
 import { PathStep } from './path-step.js';
-import type {
-  AdapterUse,
-  ItemsPart,
-  MappingRef,
-  Lookup,
-  Path,
-  FieldPlan,
-  FieldPlanPart,
-  FieldPlanParts,
+import {
+  type AdapterUse,
+  type FieldPlan,
+  type FieldPlanParts,
+  type Lookup,
+  type MappingRef,
+  ormAt,
+  type Path,
 } from './plan.js';
 import { RelatedKey } from './related-key.js';
-import { conversionFor } from './type-conversion.js';
+import { conversionPart } from './type-conversion.js';
 
 export const DEFAULT_RETRIEVER = 'retriever';
 
-/** Undefined when the binding is too broken to resolve; the reason has been reported. */
-type Built = (FieldPlanPart & { readonly path: Path }) | undefined;
-
 const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } = {
   field(binding) {
-    const { converter, types, construct, constructEntity } = binding.options;
+    const { options, report } = binding;
+    const { construct, constructEntity, inverse, each = false, maxItems } = options;
     const target = binding.target(binding.nests);
+    if (maxItems !== undefined && !each) report(mappingMessages.needsOption('maxItems', 'each: true'));
     if (binding.nests) {
-      if (converter ?? types)
-        binding.report(mappingMessages.conflict(converter ? 'converter' : 'types', 'dto'));
+      for (const option of ['converter', 'types', 'each', 'version'] as const)
+        if (options[option]) report(mappingMessages.conflict(option, 'dto'));
       const ref = binding.ref(target);
-      return ref && { kind: 'nested', path: target.path, ref };
+      return ref && { kind: 'nested', path: target.path, ref, inverse: inverseOf(binding) };
     }
-    if (construct ?? constructEntity)
-      binding.report(mappingMessages.needsOption('a constructor', 'dto or fields'));
-    const conversion = conversionFor(binding, target.path);
-    const use = binding.adapter('converter', converter ?? conversion?.converter);
-    return { kind: 'value', path: target.path, converter: use, conversion };
+    if (construct ?? constructEntity ?? inverse)
+      report(mappingMessages.needsOption(inverse ? 'inverse' : 'a constructor', 'dto or fields'));
+    for (const option of ['each', 'writeOnly'] as const)
+      if (options.version && options[option]) report(mappingMessages.conflict('version', option));
+    const version = options.version === true ? 'optional' : options.version || undefined;
+    return {
+      kind: 'value',
+      path: target.path,
+      ...conversionPart(binding, target.path),
+      each,
+      maxItems,
+      version,
+    };
   },
 
   parent(binding) {
@@ -65,85 +72,26 @@ const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } =
   },
 
   reference(binding) {
-    const { key, many = false } = binding.options;
+    const { key, many = false, maxItems } = binding.options;
+    if (maxItems !== undefined && !many)
+      binding.report(mappingMessages.needsOption('maxItems', 'many: true'));
     const { path, entity, inferred } = binding.target(true);
     const related = entity ?? binding.bean('entity', inferred);
     const paths = (): readonly string[] =>
       key === undefined ? defaultKeyPaths(related?.likely, binding.access) : toArray(key);
-    return { kind: 'reference', path, many, lookup: lookupFor(binding, related, paths) };
+    const lookup = lookupFor(binding, related, paths);
+    const joinRows = many ? joinRowsOn(path) : 'no';
+    return { kind: 'reference', path, lookup, many, maxItems, joinRows, ...conversionPart(binding, path) };
   },
 
-  collection(binding) {
-    const { options } = binding;
-    const target = binding.target(true);
-    const items = itemsPart(binding, target);
-    if (items === undefined) return undefined;
-    const terms = orderTerms(options.orderBy, binding.access);
-    const { likely } = items.ref.dto;
-    checkFields(
-      binding,
-      items.ref,
-      'orderBy',
-      terms.map(({ step }) => step.name).filter((name) => !likely || !findMember(likely, name)),
-    );
-    const rejectUnknown = options.onUnknownKey === 'reject';
-    if (rejectUnknown && !items.matcher && items.matchBy.length === 0) {
-      binding.report(mappingMessages.needsOption('onUnknownKey', 'matchBy'));
-    }
-    return {
-      kind: 'collection',
-      path: target.path,
-      ...items,
-      dtoContainer: binding.bean(
-        'dtoCollectionClass',
-        options.dtoCollectionClass,
-        options.dtoCollectionClassKey,
-      ),
-      entityContainer: binding.bean(
-        'entityCollectionClass',
-        options.entityCollectionClass,
-        options.entityCollectionClassKey,
-      ),
-      order: comparatorFor(options.orderBy, binding.access),
-      orderTerms: terms,
-      visible: options.where as FieldPlanParts['collection']['visible'],
-      wanted: options.whereDto as FieldPlanParts['collection']['wanted'],
-      keepDtoOrder: options.keepDtoOrder === true,
-      removeMissing: options.removeMissing !== false,
-      rejectUnknown,
-    };
-  },
-
-  map(binding) {
-    const { entityCollectionMapKey: key, useEntityMapKey = false, ...options } = binding.options;
-    const target = binding.target(true);
-    const items = itemsPart(binding, target);
-    if (items === undefined) return undefined;
-    const dtoContainer = binding.bean('dtoMapClass', options.dtoMapClass, options.dtoMapClassKey);
-    if (useEntityMapKey && key !== undefined)
-      binding.report(mappingMessages.conflict('useEntityMapKey', 'entityCollectionMapKey'));
-    if (useEntityMapKey && dtoContainer?.likely === Object) {
-      binding.report(mappingMessages.conflict('useEntityMapKey', 'dtoMapClass: Object'));
-    }
-    return {
-      kind: 'map',
-      path: target.path,
-      ...items,
-      dtoContainer,
-      entityContainer: binding.bean(
-        'entityMapOrCollectionClass',
-        options.entityMapOrCollectionClass,
-        options.entityMapOrCollectionClassKey,
-      ),
-      itemKey: key === undefined ? undefined : new PathStep(key, binding.access),
-      keysAreItems: useEntityMapKey,
-    };
-  },
+  collection: buildCollection,
+  map: buildMap,
 
   projection(binding) {
     const { orderBy } = binding.options;
     const order = comparatorFor(orderBy === 'desc' ? '-value' : orderBy, binding.access);
-    return { kind: 'projection', path: binding.target(false).path, order };
+    const { path } = binding.target(false);
+    return { kind: 'projection', path, order, ...conversionPart(binding, path) };
   },
 };
 
@@ -162,6 +110,14 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
   const onEntity = steps[0]?.properties.forClass(plan.entityClass);
   const fillsDto = onDto.writable || plan.options.construct !== undefined;
   const fillsEntity = steps.length !== 1 || onEntity.writable || plan.options.constructEntity !== undefined;
+  const isList = 'matchBy' in built || (built.kind === 'reference' && built.many);
+  if (isList && !fillsEntity && !readOnly)
+    binding.report(mappingMessages.loneGetter(built.path.text), 'warning');
+  const isStored = built.kind !== 'projection' && !(built.kind === 'value' && built.version);
+  const writes = !readOnly && fillsEntity && onDto.readable && isStored;
+  const reads = !writeOnly && fillsDto && onEntity?.readable !== false;
+  const isKey = plan.keys.includes(name) || plan.keys.includes(built.path.text);
+  const lacksDto = 'ref' in built && built.ref.dto.key !== undefined && built.ref.dto.declared === undefined;
   return {
     ...built,
     name,
@@ -169,9 +125,25 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
     onDto: dtoStep,
     dtoType: declaredType(binding.typeOwner, name),
     needs: needs && toArray(needs),
-    reads: !writeOnly && fillsDto && onEntity?.readable !== false,
-    writes: !readOnly && fillsEntity && onDto.readable && built.kind !== 'projection',
+    reads,
+    writes,
+    readGroups: groupsOf(binding.options, 'read'),
+    writeGroups: groupsOf(binding.options, 'write'),
+    isReplaced: reads && writes && built.kind !== 'virtual' && !isKey,
+    forDtoClass: lacksDto ? (dtoClass) => buildField(binding.withDto(dtoClass)) : undefined,
   };
+}
+
+/** `entries.track` leads through a list of rows, and `box.tags` through an object. Only the names may be left to go by. */
+function joinRowsOn(path: Path): FieldPlanParts['reference']['joinRows'] {
+  const [outer, inner] = path.steps.slice(-2).map(({ name }) => name);
+  if (inner === undefined) return 'no';
+  const orm = ormAt(path, -2);
+  if (isModelled(orm) && orm.kind !== 'column') return orm.kind === 'relation' && orm.toMany ? 'yes' : 'no';
+  const declared = declaredType(path.owners.at(-2), outer) ?? Object;
+  if (declared !== Object) return Symbol.iterator in declared.prototype ? 'likely' : 'unlikely';
+  const isPlural = (name: string): boolean => /[^s]s$/.test(name);
+  return isPlural(outer) && !isPlural(inner) ? 'likely' : 'unlikely';
 }
 
 /** Asked at the first write, since the parent's plan may be the one being built. */
@@ -194,45 +166,4 @@ function lookupFor(
     required: onMissing !== 'null',
     key: () => (key ??= new RelatedKey(keyPaths(), entity?.likely, binding.access)),
   };
-}
-
-function itemsPart(
-  binding: BindingResolver<'collection'> | BindingResolver<'map'>,
-  target: Target,
-): Pick<ItemsPart, 'ref' | 'matchBy' | 'matcher'> | undefined {
-  const ref = binding.ref(target);
-  if (ref === undefined) return undefined;
-  const matchBy = toArray(binding.options.matchBy);
-  const matcher = binding.adapter(
-    'matcher',
-    binding.options.dtoToEntityMatcherKey ?? binding.options.dtoToEntityMatcher,
-  );
-  if (matcher && matchBy.length > 0)
-    binding.report(mappingMessages.conflict('matchBy', 'dtoToEntityMatcher'));
-  checkFields(binding, ref, 'matchBy', matchBy);
-  return { ref, matchBy, matcher };
-}
-
-function checkFields(
-  binding: Pick<BindingResolver, 'report'>,
-  ref: MappingRef,
-  option: string,
-  fields: readonly string[],
-): void {
-  const bindings = fields.length > 0 ? ref.bindings() : undefined;
-  if (bindings === undefined) return;
-  for (const field of fields) {
-    const found = bindings.find(({ name }) => name === field);
-    if (found === undefined) {
-      const known = bindings.map(({ name }) => name);
-      binding.report(mappingMessages.unknownField(option, field, nameOf(ref.dto.likely), known));
-    } else if (option === 'matchBy' && !holdsKey(found)) {
-      binding.report(mappingMessages.badKeyField(field));
-    }
-  }
-}
-
-function holdsKey({ kind, options }: Binding): boolean {
-  if (kind === 'field') return (options.dto ?? options.dtoBeanKey ?? options.fields) === undefined;
-  return kind === 'parent' || kind === 'virtual' || (kind === 'reference' && !options.many);
 }

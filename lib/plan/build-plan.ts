@@ -1,3 +1,4 @@
+import { modelOf } from '../entity-model/entity-model.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import type { Mapping } from '../mapping/mapping.js';
 import { DTO_OPTIONS } from '../mapping/option-names.js';
@@ -26,8 +27,7 @@ export function buildPlan(
   const owner = spec.inline?.fields ? ref.where : nameOf(dtoClass);
   const report = reporter(problems, owner);
   checkOptions(options, DTO_OPTIONS, report);
-  for (const { name, text } of mapping.mappingMessages)
-    reporter(problems, name ? `${owner}.${name}` : owner)(text);
+  for (const { name, text } of mapping.mistakes) reporter(problems, name ? `${owner}.${name}` : owner)(text);
   if (!isUsable(mapping)) {
     const known = context.source.entitiesOf(dtoClass).filter((type) => type !== entityClass);
     report(
@@ -40,7 +40,9 @@ export function buildPlan(
     report(mappingMessages.needsOption('pick or omit', 'from'));
 
   const declaredClass = entityClass === Object ? (ref.entity?.likely ?? Object) : entityClass;
-  const plan = { context, owner, dtoClass, entityClass, declaredClass, options, problems };
+  const primaryKey = modelOf(context.settings.orm, declaredClass)?.primaryKey ?? [];
+  const keys = ['id', ...primaryKey, ...(spec.keys ?? []), ...toArray(options.discriminator)];
+  const plan = { context, owner, dtoClass, entityClass, declaredClass, options, keys, problems };
   const bindings = mapping.bindings.filter(({ name }) => spec.only?.includes(name) ?? true);
   const fields = resolveConflicts(
     bindings.flatMap((binding) => buildField(new BindingResolver(plan, binding)) ?? []),
@@ -56,10 +58,12 @@ export function buildPlan(
     fields,
     construct: options.construct as Plan['construct'],
     constructEntity: options.constructEntity as Plan['constructEntity'],
+    afterRead: options.afterRead as Plan['afterRead'],
+    afterWrite: options.afterWrite as Plan['afterWrite'],
     subtypes:
       (spec.tag ?? spec.only ?? spec.inline?.construct ?? spec.inline?.constructEntity)
         ? undefined
-        : subtypesOf(context, ref, dtoClass, mapping, report),
+        : subtypesOf(context, ref, spec, dtoClass, mapping, report),
     tag: spec.tag ?? ownTag(dtoClass, mapping),
     recursive: traits.recursive || foreign,
     fetches: traits.fetches || foreign,
@@ -79,6 +83,7 @@ function hasForeignMappings(context: PlanContext, dtoClass: Class, mapping: Mapp
 function subtypesOf(
   context: PlanContext,
   ref: MappingRef,
+  { keys }: MappingRefSpec,
   dtoClass: Class,
   mapping: Mapping,
   report: Report,
@@ -102,9 +107,10 @@ function subtypesOf(
       dto: context.bean(dto, where),
       entity: isClass(entity) ? context.bean(entity, where) : undefined,
       fallback: ref.entity,
+      keys,
       tag: { discriminator, name },
     });
-    return { name, ref: context.ref([subtype, ref.entity?.declared], spec) };
+    return { name, ref: context.ref([subtype, ref.entity?.declared, keys], spec) };
   };
   const others = toArray(mapping.options.subtypes).filter((subtype) => !below.includes(subtype));
   return { discriminator, members: below.flatMap(memberOf), others: others.flatMap(memberOf) };

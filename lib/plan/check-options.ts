@@ -1,22 +1,43 @@
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { CHOICES } from '../mapping/option-names.js';
-import { isArray } from '../reflection/values.js';
+import { isArray, isPlainObject } from '../reflection/values.js';
+import { isNaming } from './naming.js';
 import type { Report } from './problems.js';
 
 const FORBIDDEN_STEPS = new Set(['', '__proto__', 'constructor', 'prototype']);
-const CALLBACKS = new Set(['construct', 'constructEntity', 'where', 'whereDto']);
+
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+const isNames = (value: unknown): boolean =>
+  isArray(value) && value.every((name) => typeof name === 'string');
+const isGroups = (value: unknown): boolean =>
+  isNames(value) ||
+  (isPlainObject(value) &&
+    Object.entries(value).every(
+      ([side, names]) => ['read', 'write'].includes(side) && isNames(names === undefined ? [] : names),
+    ));
+
+/** A test for an option's value, and what passes it. */
+const SHAPES = new Map<string, readonly [(value: unknown) => boolean, string]>([
+  ...['construct', 'constructEntity', 'where', 'whereDto', 'afterRead', 'afterWrite'].map(
+    (option) => [option, [isFunction, 'a function']] as const,
+  ),
+  ['groups', [isGroups, 'an array of names, or { read, write } with such arrays']],
+  ['naming', [isNaming, "'snake_case' or a function"]],
+  [
+    'maxItems',
+    [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number that is not negative'],
+  ],
+]);
 
 /** Refuses what the compiler would have, for callers without types. */
 export function checkOptions(options: object, known: readonly string[], report: Report): void {
   for (const [option, value] of Object.entries(options) as [string, unknown][]) {
     if (value === undefined) continue;
-    const choices = CHOICES.get(option);
+    const [choices, shape] = [CHOICES.get(option), SHAPES.get(option)];
     if (!known.includes(option)) report(mappingMessages.unknownOption(option, known));
-    else if (choices && !choices.includes(value as string))
-      report(mappingMessages.badOptionValue(option, choices));
-    else if (CALLBACKS.has(option) && typeof value !== 'function')
-      report(mappingMessages.needsOption(option, 'a function'));
-    else if (['discriminator', 'key', 'entityCollectionMapKey'].includes(option))
+    else if (choices && !choices.includes(value)) report(mappingMessages.badOptionValue(option, choices));
+    else if (shape && !shape[0](value)) report(mappingMessages.needsOption(option, shape[1]));
+    else if (['discriminator', 'key', 'entityCollectionMapKey', 'inverse'].includes(option))
       checkSteps(option === 'key' && isArray(value) && value.length > 0 ? value : [value], report);
   }
 }

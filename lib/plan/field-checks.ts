@@ -3,6 +3,7 @@ import { mappingMessages } from '../errors/mapping-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, inherits, nameOf } from '../reflection/classes.js';
 import { declaredType, revealedProperties, sampleOf } from '../reflection/members.js';
+import { isObject } from '../reflection/values.js';
 import type { PathStep } from './path-step.js';
 import { ormAt, type Plan, type FieldPlan } from './plan.js';
 import type { Planner } from './planner.js';
@@ -23,7 +24,7 @@ export class FieldChecks {
     const borrows = this.planner.source
       .allMappings(plan.dtoClass)
       .some(({ options }) => options.from !== undefined);
-    const sample = borrows ? sampleOf(plan.dtoClass) : undefined;
+    const sample = plan.construct ? undefined : sampleOf(plan.dtoClass);
     for (const field of plan.fields) {
       const report = reporter(problems, field.where);
       if (plan.constructEntity === undefined || field.reads) this.checkPath(field, report);
@@ -32,7 +33,9 @@ export class FieldChecks {
         report(mappingMessages.listInField('@DtoCollection'), 'error');
       if (field.kind === 'reference' && !field.many && field.dtoType === Array)
         report(mappingMessages.listInField('many: true'), 'error');
-      if (field.writes && sample?.[field.name] !== undefined)
+      // A plain initial value is often there only to show the field at run time, in a DTO that is never written.
+      const initial = field.writes ? sample?.[field.name] : undefined;
+      if (isObject(initial) || (initial !== undefined && (written || borrows)))
         report(mappingMessages.initialValue(), 'warning');
       if (field.writes && 'matchBy' in field) this.checkItems(field, written, report);
       if (field.writes) checkAssociations(field, report);
@@ -53,6 +56,8 @@ export class FieldChecks {
       checks.push({ step, owner: (field as FieldPlan<'reference'>).lookup.entity?.likely });
     if (field.kind === 'map' && field.itemKey)
       checks.push({ step: field.itemKey, owner: field.ref.entity?.likely });
+    if ('inverse' in field && field.inverse)
+      checks.push({ step: field.inverse, owner: field.ref.entity?.likely });
 
     for (const { step, owner } of checks) {
       if (owner === undefined || isKnownToHave(owner, step)) continue;

@@ -30,7 +30,8 @@ export class Inspection {
       this.check(plan, written);
       for (const member of plan.subtypes?.members ?? []) queue.push({ ref: member.ref, written });
       for (const field of plan.fields) {
-        if (!('ref' in field)) continue;
+        // A write needs no bean for a nested DTO.
+        if (!('ref' in field) || (field.forDtoClass && !field.reads)) continue;
         queue.push({ ref: field.ref, written: written && field.writes && field.kind !== 'parent' });
       }
     }

@@ -15,6 +15,8 @@ export interface MappingRefSpec {
   /** The entity to create when neither the binding nor the DTO names one. */
   readonly fallback?: Bean | undefined;
   readonly inline?: Pick<NestedOptions, 'fields' | 'construct' | 'constructEntity'>;
+  /** The fields, and the entity's properties, by which the containing field tells its items apart. */
+  readonly keys?: readonly string[] | undefined;
   readonly tag?: Tag;
   readonly only?: readonly string[] | undefined;
 }

@@ -10,12 +10,25 @@ import {
   withBindings,
   withMistake,
   withOptions,
+  withOverrides,
 } from '../mapping/mapping.js';
 import type { DtoOptions, NestedOptions, Subtype } from '../mapping/options.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, inherits, isClass, lineage, nameOf, unwrap } from '../reflection/classes.js';
 import { toArray } from '../reflection/values.js';
 import type { PlanSettings } from './plan.js';
+
+/** The options that `from` takes over. */
+const LENT = [
+  'entity',
+  'entityKey',
+  'convert',
+  'accessors',
+  'constructEntity',
+  'naming',
+  'afterRead',
+  'afterWrite',
+];
 
 const NO_CONTEXTS: ReadonlyMap<Class, Mapping> = new Map();
 
@@ -30,7 +43,7 @@ export class MappingSource {
   bestMatch(dtoClass: Class, entityClasses: readonly Class[]): Mapping {
     return (
       this.declared(dtoClass, entityClasses) ??
-      withBindings(this.decoratorsOf(dtoClass), foreignBindings(dtoClass, entityClasses))
+      withOverrides(this.decoratorsOf(dtoClass), foreignBindings(dtoClass, entityClasses))
     );
   }
 
@@ -99,14 +112,15 @@ export class MappingSource {
     contexts: ReadonlyMap<Class, Mapping>,
     entityClasses: readonly Class[],
   ): Mapping | undefined {
-    const { beanFactory } = this.settings;
+    const { beanFactory, store } = this.settings;
     for (const candidate of [...entityClasses, Object]) {
       const mapping =
         contexts.get(candidate) ??
         [...contexts].find(([type]) => beanFactory?.getImplementation?.(type) === candidate)?.[1];
       if (mapping !== undefined) return mapping;
     }
-    return undefined;
+    const represented = entityClasses.length > 0 ? store?.represented.get(entityClasses[0]) : undefined;
+    return represented && contexts.get(represented);
   }
 
   /** Applies `from`, `pick` and `omit`. `trail` holds the classes that are borrowing, to stop a circle. */
@@ -121,12 +135,11 @@ export class MappingSource {
         continue;
       }
       const lent = this.lentBy(lender, entityClasses, trail);
-      const { entity, entityKey, convert, accessors, constructEntity } = lent.options;
-      borrowed = withBindings(
-        { ...borrowed, mappingMessages: [...borrowed.mappingMessages, ...lent.mappingMessages] },
+      borrowed = withOverrides(
+        { ...borrowed, mistakes: [...borrowed.mistakes, ...lent.mistakes] },
         lent.bindings,
       );
-      borrowed = withOptions(borrowed, defined({ entity, entityKey, convert, accessors, constructEntity }));
+      borrowed = withOptions(borrowed, lentOptions(lent.options));
       names.push(nameOf(lender));
       const subtypes = subtypesBelow(lender, lent).filter(({ dto }) => unwrap(dto) !== lender);
       if (subtypes.length === 0 || pick !== undefined || mapping.options.subtypes !== undefined) continue;
@@ -166,10 +179,7 @@ function extend(chain: readonly Mapping[]): Mapping {
     const bindings = base.bindings.filter(
       ({ name }) => (pick === undefined || toArray(pick).includes(name)) && !toArray(omit).includes(name),
     );
-    return withBindings(
-      { options, bindings, mappingMessages: [...base.mappingMessages, ...own.mappingMessages] },
-      own.bindings,
-    );
+    return withOverrides({ options, bindings, mistakes: [...base.mistakes, ...own.mistakes] }, own.bindings);
   }, EMPTY_MAPPING);
 }
 
@@ -203,8 +213,10 @@ function inheritable(base: DtoOptions, own: DtoOptions): DtoOptions {
   return Object.fromEntries(Object.entries(base).filter(([option]) => !dropped.includes(option)));
 }
 
-function defined(options: DtoOptions): DtoOptions {
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+function lentOptions(options: DtoOptions): DtoOptions {
+  return Object.fromEntries(
+    Object.entries(options).filter(([name, value]) => LENT.includes(name) && value !== undefined),
+  );
 }
 
 function foreignBindings(dtoClass: Class, entityClasses: readonly Class[]): Binding[] {

@@ -1,9 +1,10 @@
-import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { BeanFactory, Transfer, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Bean } from '../adapters/bean.js';
 import type { Describer } from '../entity-model/entity-model.js';
 import type { PropertyAccess } from '../entity-model/orm-plugin.js';
 import type { Binding } from '../mapping/mapping.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
+import type { Naming } from '../mapping/options.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import type { Comparator, OrderTerm } from './ordering.js';
 import type { PathStep } from './path-step.js';
@@ -16,7 +17,11 @@ export interface PlanSettings {
   readonly beanFactory: BeanFactory | undefined;
   readonly orm: Describer | undefined;
   readonly typeConverters: readonly TypeConverter[];
+  readonly naming: Naming | undefined;
 }
+
+/** Gets what a transfer has filled, and then what it came from. */
+export type Hook = (target: object, source: object, transfer: Transfer) => unknown;
 
 /** A mapping, resolved for one DTO class and one entity class. */
 export interface Plan {
@@ -26,6 +31,8 @@ export interface Plan {
   readonly fields: readonly FieldPlan[];
   readonly construct: ((fields: Fields) => object) | undefined;
   readonly constructEntity: ((fields: Fields, old: object | undefined) => object) | undefined;
+  readonly afterRead: Hook | undefined;
+  readonly afterWrite: Hook | undefined;
   readonly subtypes: Subtypes | undefined;
   /** The discriminator that marks this DTO as a subtype. */
   readonly tag: Tag | undefined;
@@ -45,6 +52,8 @@ export interface MappingRef {
   readonly entity: Bean | undefined;
   /** Stands for the kind of target: one source gives one target for each identity. */
   readonly identity: object;
+  /** Set where the DTOs are the items of a collection or a map. */
+  readonly isItem: boolean;
   plan(entityClass: Class): Plan;
   /** The entity class to assume before any entity has arrived. */
   expectedClass(): Class;
@@ -107,39 +116,61 @@ export interface FieldPlanBase {
   readonly needs: readonly string[] | undefined;
   readonly reads: boolean;
   readonly writes: boolean;
+  /** The groups of which a call must name one, in each direction. Undefined is open to all. */
+  readonly readGroups: readonly string[] | undefined;
+  readonly writeGroups: readonly string[] | undefined;
+  /** Whether a write with `mode: 'replace'` takes its absence for null. */
+  readonly isReplaced: boolean;
+  /** Set where the nested DTO's bean key is unknown. Gives this field for the class of a DTO that is sent. */
+  readonly forDtoClass: ((dtoClass: Class) => FieldPlan | undefined) | undefined;
+}
+
+export interface ConversionPart {
+  readonly converter: AdapterUse | undefined;
+  /** Set when the converter came from the type-conversion table, which keeps null. */
+  readonly conversion: TypeConverter | undefined;
 }
 
 export interface ItemsPart {
   readonly ref: MappingRef;
   readonly matchBy: readonly string[];
   readonly matcher: AdapterUse | undefined;
+  readonly maxItems: number | undefined;
   readonly dtoContainer: Bean | undefined;
   readonly entityContainer: Bean | undefined;
 }
 
 /** What each kind of field adds to the base. */
 export interface FieldPlanParts {
-  value: {
-    readonly converter: AdapterUse | undefined;
-    /** Set when the converter came from the type-conversion table, which keeps null. */
-    readonly conversion: TypeConverter | undefined;
+  value: ConversionPart & {
+    readonly each: boolean;
+    readonly maxItems: number | undefined;
+    /** Set for a version, which a write checks and never stores. */
+    readonly version: 'optional' | 'required' | undefined;
   };
   virtual: { readonly converter: AdapterUse };
-  nested: { readonly ref: MappingRef };
+  nested: { readonly ref: MappingRef; readonly inverse: PathStep | undefined };
   parent: { readonly ref: MappingRef; readonly keyFields: readonly string[]; readonly lookup: Lookup };
-  reference: { readonly many: boolean; readonly lookup: Lookup };
+  reference: ConversionPart & {
+    readonly lookup: Lookup;
+    readonly many: boolean;
+    readonly maxItems: number | undefined;
+    /** Whether the path of a list of ids leads through join rows. What an entity holds settles the two doubtful cases. */
+    readonly joinRows: 'yes' | 'likely' | 'unlikely' | 'no';
+  };
   collection: ItemsPart & {
     readonly order: Comparator | undefined;
     /** The fields that the order reads. A user's comparator has none. */
     readonly orderTerms: readonly OrderTerm[];
     readonly visible: ((entity: unknown) => unknown) | undefined;
     readonly wanted: ((dto: unknown) => unknown) | undefined;
+    readonly inverse: PathStep | undefined;
     readonly keepDtoOrder: boolean;
     readonly removeMissing: boolean;
     readonly rejectUnknown: boolean;
   };
   map: ItemsPart & { readonly itemKey: PathStep | undefined; readonly keysAreItems: boolean };
-  projection: { readonly order: Comparator | undefined };
+  projection: ConversionPart & { readonly order: Comparator | undefined };
 }
 
 export type FieldKind = keyof FieldPlanParts;
@@ -152,13 +183,21 @@ export type FieldPlan<Kind extends FieldKind = FieldKind> = {
 
 /** Whether a field is copied as it is, from and to a property of the entity itself. */
 export function isPlainValue(field: FieldPlan): boolean {
-  return field.kind === 'value' && field.converter === undefined && field.path.steps.length === 1;
+  return (
+    field.kind === 'value' && field.converter === undefined && !field.each && field.path.steps.length === 1
+  );
 }
 
 export function adaptersOf(field: FieldPlan): AdapterUse[] {
-  if ('lookup' in field) return field.writes ? [field.lookup.retriever] : [];
-  if ('matcher' in field) return field.writes && field.matcher ? [field.matcher] : [];
-  return 'converter' in field && field.converter ? [field.converter] : [];
+  const retriever = 'lookup' in field && field.writes ? field.lookup.retriever : undefined;
+  const matcher = 'matcher' in field && field.writes ? field.matcher : undefined;
+  return [retriever, matcher, 'converter' in field ? field.converter : undefined].filter(
+    (use) => use !== undefined,
+  );
+}
+
+export function isVersion(field: FieldPlan): field is FieldPlan<'value'> {
+  return field.kind === 'value' && field.version !== undefined;
 }
 
 /** How the ORM keeps one step of a path, where its owner's class is known beforehand. */

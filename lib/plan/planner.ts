@@ -72,6 +72,10 @@ class PlannedRef implements MappingRef {
       this.spec.entity ?? this.spec.generic ?? this.boundEntity() ?? this.spec.fallback);
   }
 
+  get isItem(): boolean {
+    return this.spec.keys !== undefined;
+  }
+
   get identity(): object {
     const { only, inline } = this.spec;
     return (this.ownIdentity ??=

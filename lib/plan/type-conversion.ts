@@ -2,18 +2,35 @@ import type { TypeConverter, ValueType } from '../adapters/adapter.interfaces.js
 import { findTypeConverter, forDayColumn } from '../adapters/type-table.js';
 import { isModelled } from '../entity-model/entity-model.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
+import type { DtoFieldOptions } from '../mapping/options.js';
 import { nameOf } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
 import type { BindingResolver } from './binding-resolver.js';
-import { ormAt, type Path } from './plan.js';
+import { type ConversionPart, ormAt, type Path } from './plan.js';
 
-/** The row of the type-conversion table that a field asks for, if it asks. */
-export function conversionFor(binding: BindingResolver<'field'>, path: Path): TypeConverter | undefined {
-  const { converter, types, convert = binding.plan.options.convert } = binding.options;
+type Converting = BindingResolver<'field'> | BindingResolver<'reference'> | BindingResolver<'projection'>;
+
+/** The converter that a binding names, or the row of the type-conversion table that it asks for. */
+export function conversionPart(binding: Converting, path: Path): ConversionPart {
+  const conversion = conversionFor(binding, path);
+  return {
+    conversion,
+    converter: binding.adapter('converter', binding.options.converter ?? conversion?.converter),
+  };
+}
+
+function conversionFor(binding: Converting, path: Path): TypeConverter | undefined {
+  const {
+    converter,
+    types,
+    each,
+    convert = binding.plan.options.convert,
+  } = binding.options as DtoFieldOptions;
   if (converter !== undefined && types !== undefined)
     binding.report(mappingMessages.conflict('converter', 'types'));
   if (converter !== undefined) return undefined;
-  const both = types ?? (convert ? emittedTypes(binding, path) : undefined);
+  const both =
+    types ?? (convert && !each && binding.kind === 'field' ? emittedTypes(binding, path) : undefined);
   if (both === undefined) return undefined;
   if (both.length !== 2 || both.some((type) => typeof type !== 'function')) {
     return void binding.report(mappingMessages.needsOption('types', 'two classes, such as [String, Date]'));

@@ -7,8 +7,9 @@ import { explain } from '../assembler/explanation.js';
 import { Verification } from '../assembler/verification.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
 import { combinePlugins } from '../entity-model/combine-plugins.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { type Class, isClass } from '../reflection/classes.js';
-import { toArray } from '../reflection/values.js';
+import { describe, toArray } from '../reflection/values.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass, Listeners } from './events.js';
 import { DEFAULT_REGISTRY, NamedRegistries } from './named-registries.js';
 import type { DtoSupportOptions, ExplainOptions, TransferOptions, VerifyOptions } from './support.options.js';
@@ -37,18 +38,23 @@ export class DtoSupport {
   readonly adapters: AdapterFinder;
   /** @internal */
   readonly registries: NamedRegistries;
+  /** @internal */
+  readonly perCall: DtoSupportOptions['perCall'];
   private readonly listeners = new Listeners();
   private readonly transfers: Transfers;
 
   constructor(options: DtoSupportOptions = {}) {
-    const { adapters, beanFactory = new DefaultBeanFactory(), logger = console } = options;
+    const { adapters, beanFactory = new DefaultBeanFactory(), logger = console, perCall } = options;
+    if (perCall !== undefined && typeof perCall !== 'function')
+      throw usageErrors.badOption('perCall', 'a function', describe(perCall));
     const repository = isRepository(adapters) ? adapters : new AdaptersRepository();
     const orm = combinePlugins(options.orm);
     this.adapters = new AdapterFinder(repository, orm, (adapter: Partial<DtoSupportAware>) =>
       adapter.setDtoSupport?.(this),
     );
     this.registries = new NamedRegistries(new Engine(this.adapters, { ...options, orm }), beanFactory);
-    this.transfers = new Transfers(this.registries, this.listeners, logger);
+    this.transfers = new Transfers(this.registries, this.listeners, logger, perCall);
+    this.perCall = perCall;
     this.extend(options);
   }
 

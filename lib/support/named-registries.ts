@@ -44,7 +44,7 @@ export class NamedRegistries {
     if (options === undefined) return this.usual.get(false);
     const caches =
       options.registry == null && options.beanFactory == null ? this.usual : this.chosenBy(options);
-    return caches.get(options.preserveIdentity === true);
+    return caches.get(options.preserveIdentity === true, options.mode === 'replace');
   }
 
   private chosenBy({ registry, beanFactory }: TransferOptions): MapperCaches {

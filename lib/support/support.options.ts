@@ -5,6 +5,7 @@ import type { Registry } from '../dsl/registry.interfaces.js';
 import type { Limits } from '../engine/runtime/call.js';
 import type { Change } from '../engine/runtime/changes.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
+import type { Naming } from '../mapping/options.js';
 import type { Class } from '../reflection/classes.js';
 import type { DtoEvent, DtoEventListener } from './events.js';
 
@@ -23,6 +24,10 @@ export interface DtoSupportOptions {
   readonly listeners?: { readonly [Event in DtoEvent]?: ListenerRef | readonly ListenerRef[] };
   /** An ORM's plug-in, or one for each data source. */
   readonly orm?: OrmPlugin | readonly OrmPlugin[];
+  /** Names the entity's property for each binding that has no `value`, unless its DTO has a naming of its own. */
+  readonly naming?: Naming;
+  /** Asked once in each call, for what the call does not pass itself. */
+  readonly perCall?: () => Pick<TransferOptions, 'groups' | 'locals'> | null | undefined;
   readonly limits?: Partial<Limits>;
   /** Default: `'compiled'`. */
   readonly synthesizer?: Synthesizer;
@@ -44,7 +49,11 @@ export interface TransferOptions {
   /** Adapters for this call alone. They win over the registered ones. */
   readonly adapters?: Adapters | null;
   /** Handed to adapters, as `transfer.locals`. */
-  readonly locals?: object;
+  readonly locals?: object | undefined;
+  /** A field that has groups moves only if one of them is named here. */
+  readonly groups?: readonly string[] | undefined;
+  /** With `'replace'`, a write takes an absent field for null, as PUT does. Default: `'patch'`. */
+  readonly mode?: 'patch' | 'replace' | undefined;
   /** Gives one target for each source everywhere, and not only in recursive mappings. */
   readonly preserveIdentity?: boolean;
   /** Gets what a write changed, once it has succeeded. If it throws, the write is undone. */
@@ -58,7 +67,7 @@ export interface VerifyOptions extends Pick<TransferOptions, 'registry'> {
 }
 
 /** The options of `DtoSupport.explain`. */
-export interface ExplainOptions extends Pick<TransferOptions, 'registry'> {
+export interface ExplainOptions extends Pick<TransferOptions, 'registry' | 'mode'> {
   /** Adds the generated code. */
   readonly code?: boolean;
 }

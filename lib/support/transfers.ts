@@ -17,13 +17,13 @@ import { failures } from '../errors/transfer-messages.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import { type Class, classOf, inherits } from '../reflection/classes.js';
 import { describe, isArray, isRecordLike } from '../reflection/values.js';
+import { callOptions, type GivenOptions } from './call-options.js';
 import type { Listeners } from './events.js';
 import type { NamedRegistries } from './named-registries.js';
 import { Observer } from './observer.js';
 import type { DtoSupportOptions, TransferOptions } from './support.options.js';
 
 export type Target = object | string;
-export type Options = TransferOptions | string | null | undefined;
 
 /** Turns a support's calls into jobs. In an async call, any result may be a promise. */
 export class Transfers {
@@ -31,20 +31,27 @@ export class Transfers {
     private readonly registries: NamedRegistries,
     private readonly listeners: Listeners,
     private readonly logger: NonNullable<DtoSupportOptions['logger']>,
+    private readonly perCall: DtoSupportOptions['perCall'],
   ) {}
 
   // The common calls come first and stay short, so that V8 inlines them.
 
-  toDto(target: Target, entity: unknown, given: Options, async: boolean): unknown {
-    if (given !== undefined || typeof target !== 'function' || entity == null || this.listeners.toReads) {
-      return this.anyToDto(target, entity, normalise(given), async);
+  toDto(target: Target, entity: unknown, given: GivenOptions, async: boolean): unknown {
+    if (
+      given !== undefined ||
+      this.perCall ||
+      typeof target !== 'function' ||
+      entity == null ||
+      this.listeners.toReads
+    ) {
+      return this.anyToDto(target, entity, callOptions(given, this.perCall), async);
     }
     const cache = this.registries.usual.get(false);
     return readOne(cache.root(target as Class), entity, undefined, new Call(cache, undefined, async, false));
   }
 
-  toEntity(dto: unknown, target: Target, given: Options, async: boolean): unknown {
-    const options = normalise(given);
+  toEntity(dto: unknown, target: Target, given: GivenOptions, async: boolean): unknown {
+    const options = callOptions(given, this.perCall);
     const named = isNamed(target);
     if (named && dto == null) return dto;
     const cache = this.registries.cache(options);
@@ -58,10 +65,10 @@ export class Transfers {
     return this.observer(call, options).afterWrite(writeOne(mapper, dto, entity, call));
   }
 
-  toDtos(target: Target, entities: unknown, given: Options, async: boolean): unknown {
+  toDtos(target: Target, entities: unknown, given: GivenOptions, async: boolean): unknown {
     if (!isNamed(target)) throw usageErrors.batchNeedsClass(describe(target));
     if (entities == null) return entities;
-    const options = normalise(given);
+    const options = callOptions(given, this.perCall);
     const cache = this.registries.cache(options);
     const call = new Call(cache, options, async, false);
     const items = isArray(entities) ? entities : checked(call, itemsOf, entities);
@@ -72,10 +79,10 @@ export class Transfers {
     return allOrNothing(call, () => each(jobs, call, (job) => (job.source == null ? null : read(job, call))));
   }
 
-  toEntities(dtos: unknown, target: Target, given: Options, async: boolean): unknown {
+  toEntities(dtos: unknown, target: Target, given: GivenOptions, async: boolean): unknown {
     if (!isNamed(target)) throw usageErrors.batchNeedsClass(describe(target));
     if (dtos == null) return dtos;
-    const options = normalise(given);
+    const options = callOptions(given, this.perCall);
     const cache = this.registries.cache(options);
     const call = new Call(cache, options, async, true);
     const mapperFor = (dto: unknown, index: number): Mapper =>
@@ -124,10 +131,6 @@ export class Transfers {
   private observer(call: Call, options: TransferOptions | undefined): Observer {
     return new Observer(call, options, this.listeners, this.logger);
   }
-}
-
-function normalise(options: Options): TransferOptions | undefined {
-  return typeof options === 'string' ? { context: options } : (options ?? undefined);
 }
 
 /** Whether the target is a class or a key, as opposed to an object to fill. */

@@ -161,12 +161,12 @@ describe('a composite assembler', () => {
     expect(all).toEqual(entities());
   });
 
-  it('refuses to drop a field that belongs to none, and anything but an array', () => {
+  it('refuses to drop a field that belongs to none, and what is no entity', () => {
     const pair = DtoAssembler.newCompositeAssembler(CardDto, [Customer, Order]);
     expect(() => pair.assembleEntity({ city: 'Riga' }, [new Customer(), new Order()])).toThrow(
       'CardDto.city: none of Customer, Order',
     );
-    expect(() => pair.assembleDto(new CardDto(), new Customer() as any)).toThrow('as an array');
+    expect(() => pair.assembleDto(new CardDto(), 'Ada' as any)).toThrow('as an array');
   });
 
   it('follows the DSL where it maps each pair', () => {

@@ -17,7 +17,7 @@ class Impossible extends Error {}
 export function expectedRows(mapping, before, body, generatedId) {
   const rows = json(before);
   const outcome: any = { rows, edited: new Set(), touched: new Set(), created: new Set() };
-  const [released, unknown, removals] = [new Set(), new Set(), []];
+  const [released, unknown, listed, removals] = [new Set(), new Set(), new Set(), []];
   const byKey = (table, key) => rows[table.name].find((row) => isDeepStrictEqual(keyOf(table, row), key));
   const sentKey = (table, object) => (KEYS[table.key][0].name in object ? keyOf(table, object) : undefined);
   const refuse = (reason) => {
@@ -112,6 +112,8 @@ export function expectedRows(mapping, before, body, generatedId) {
       if (key !== undefined && target.key !== 'inParent') unknown.add(byKey(target, key));
       return createFrom(dto, item, link);
     });
+    for (const member of kind === 'ids' && relation.kind === 'many' ? new Set(next) : [])
+      if (listed.size === listed.add(member).size) outcome.refusable = 'a row stands in two lists';
     for (const member of next.filter((it) => !members.includes(it))) {
       outcome.touched.add(row);
       if (relation.kind === 'links') join(table, row, relation, member, true);

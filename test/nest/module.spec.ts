@@ -257,6 +257,28 @@ describe('GedaModule', () => {
     });
   });
 
+  it("loads a lazy module one of whose features uses another's adapter", async () => {
+    @Injectable()
+    class Slow {
+      convertToDto = () => 'late';
+    }
+    @Module({
+      imports: [
+        GedaModule.forFeature({ dtos: [KeyedDto] }),
+        GedaModule.forFeature({ adapters: { greet: Slow } }),
+      ],
+    })
+    class Lazy {}
+    const { get } = await boot({ imports: [GedaModule.forRoot()] });
+    await get(LazyModuleLoader).load(() => Lazy);
+    expect(greet(get)).toBe('late');
+  });
+
+  it('refuses options that depend on the request', async () => {
+    const geda = GedaModule.forRootAsync({ inject: [REQUEST], useFactory: () => ({}) });
+    await expect(boot({ imports: [geda] })).rejects.toThrow('depend on a request-scoped provider');
+  });
+
   it('builds the adapter classes of a DSL mapping with the imports of the module that declared it', async () => {
     @Injectable()
     class Farewell {

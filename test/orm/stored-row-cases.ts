@@ -280,6 +280,72 @@ export function itStoresWhatIsWritten({ entities, plugin, recipe, optionsFor, ba
       });
     });
 
+    describe('versions, replacing and hooks', () => {
+      it('stores a write that has the version, and refuses the next with the same', async () => {
+        const dtoClass = dto({ version: DtoField({ version: 'required' }), title: DtoField() });
+        expect(await patch(Book, 1, dtoClass, { version: 1, title: 'b' })).toEqual({
+          version: 2,
+          title: 'b',
+        });
+        expect((await refusal(Book, 1, dtoClass, { version: 1, title: 'c' })).code).toBe('CONFLICT');
+      });
+
+      it('clears what a replacing write leaves out, but not the key', async () => {
+        const dtoClass = dto({
+          id: DtoField(),
+          title: DtoField(),
+          price: DtoField(),
+          writer: DtoReference(),
+        });
+        await patch(Book, 1, dtoClass, { title: 'b' }, { mode: 'replace' });
+        expect(await rows('book', 'title, price, writer_id, billing_city', 'id = 1')).toEqual([
+          { title: 'b', price: null, writer_id: null, billing_city: 'Oslo' },
+        ]);
+      });
+
+      it('loads what a hook reads, stores what it sets, and stores nothing when it throws', async () => {
+        const afterWrite = (writer) => {
+          writer.name += ` (${writer.role})`;
+          if (writer.name.startsWith('!')) throw new Error('refused');
+        };
+        const dtoClass = dto({ name: DtoField() }, { afterWrite });
+        await patch(Writer, 1, dtoClass, { name: 'Ava' });
+        expect(await rows('writer', 'name', 'id = 1')).toEqual([{ name: 'Ava (admin)' }]);
+        expect((await refusal(Writer, 1, dtoClass, { name: '!' })).code).toBe('ADAPTER_FAILED');
+      });
+
+      it('stores a new child that has its inverse set', async () => {
+        const cards = DtoCollection({
+          dto: dto({ text: DtoField() }),
+          removeMissing: false,
+          inverse: 'lane',
+        });
+        await execute('UPDATE card SET id = id + 100');
+        await patch(Lane, 2, dto({ cards }), { cards: [{ text: 'new' }] });
+        expect(await rows('card', 'lane_id', "text = 'new'")).toEqual([{ lane_id: 2 }]);
+      });
+    });
+
+    describe('ids through join rows', () => {
+      const dtoClass = dto({ writers: DtoReference({ value: 'lanes.writer', many: true }) }, Book);
+
+      it('keeps the rows that stay, deletes those that go, and adds the rest', async () => {
+        await execute('DELETE FROM card WHERE lane_id = 1');
+        await execute('UPDATE card SET lane_id = NULL');
+        await execute('UPDATE lane SET id = id + 100');
+        expect(await patch(Book, 1, dtoClass, { writers: [2, 3] })).toEqual({ writers: [2, 3] });
+        expect(await rows('lane', 'writer_id, book_id')).toEqual([
+          { writer_id: 2, book_id: 1 },
+          { writer_id: 3, book_id: 1 },
+        ]);
+        expect(await rows('lane', 'id', 'writer_id = 2')).toEqual([{ id: 102 }]);
+      });
+
+      it('writes nothing for the list that it read', async () => {
+        expect(await writesOf(Book, 1, dtoClass, { writers: [1, 2] })).toEqual([]);
+      });
+    });
+
     describe('lists', () => {
       const CardDto = dto({ id: id(), text: DtoField() });
       const boardOf = (cards) =>
@@ -300,7 +366,18 @@ export function itStoresWhatIsWritten({ entities, plugin, recipe, optionsFor, ba
         },
       );
 
-      it('refuses the same between maps', async () => {
+      it('refuses a row that two lists of ids take', async () => {
+        await execute("INSERT INTO card (id, lane_id, text) VALUES (9, NULL, 'nine')");
+        const lanes = [
+          { id: 1, cards: [7, 9] },
+          { id: 2, cards: [8, 9] },
+        ];
+        expect((await refusal(Book, 1, boardOf(DtoReference({ many: true })), { lanes })).code).toBe(
+          'DUPLICATE_KEY',
+        );
+      });
+
+      it('refuses to move a row between maps', async () => {
         const dtoClass = boardOf(DtoMap({ dto: CardDto, entityCollectionMapKey: 'id' }));
         const lanes = [
           { id: 1, cards: {} },

@@ -27,6 +27,9 @@ export function randomEntity(root, dice: Dice, cyclic) {
       const values = { date: new Date(dice.below(3)), number: dice.below(3), clone: [dice.below(3)] };
       return values[conversion] ?? dice.pick('x', 'y', 0);
     }
+    if (kind === 'values') return dice.oneIn(3) ? new Set(dice.some([1, 2, 3])) : dice.some([1, 2, 3]);
+    if (kind === 'version') return 1;
+    if (kind === 'joined') return dice.some(STORED).map((link) => ({ link, weight: serial++ }));
     if (kind === 'reference' || kind === 'parent') return dice.pick(...STORED);
     if (kind === 'references' || kind === 'projection') return dice.some(STORED);
     if (kind === 'nested') {
@@ -85,10 +88,12 @@ export function randomBody(root, dice: Dice, junk, keyed) {
     }
     if (kind === 'reference') return key(field);
     if (kind === 'parent') return { id: key(field), name: 'ignored' };
-    if (kind === 'references') return dice.some([1, 2, 3]);
+    if (kind === 'version') return keyed ? undefined : risky(dice.oneIn(4) ? 2 : 1);
+    if (kind === 'references' || kind === 'joined' || kind === 'values') return dice.some([1, 2, 3]);
     if (kind === 'nested') return depth >= DEEPEST ? null : build(shape, 1, depth + 1);
     const ids = idsFor(dice, depth).filter((id) => !keyed || id !== 4);
     if (!keyed && kind === 'collection' && dice.oneIn(4)) ids.push(dice.pick(undefined, risky(1)));
+    if (options.maxItems < ids.length) risks++;
     if (options.onUnknownKey === 'reject') risks += ids.length;
     const items = ids.map((id) => orJunk(() => build(shape, id, depth + 1)));
     return containerOf(field, items, kind === 'collection' ? undefined : false, false);

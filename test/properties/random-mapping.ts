@@ -11,7 +11,19 @@ export class Stored {
 class Box {}
 
 const KEYS = ['id', 'part'];
-const KINDS = ['value', 'value', 'value', 'virtual', 'reference', 'references', 'parent', 'projection'];
+const KINDS = [
+  'value',
+  'value',
+  'value',
+  'virtual',
+  'reference',
+  'references',
+  'parent',
+  'projection',
+  'values',
+  'version',
+  'joined',
+];
 const NESTING = ['nested', 'collection', 'collection', 'map', 'listMap', 'keyMap'];
 
 /**
@@ -42,6 +54,7 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
     const policies = [
       dice.pick({ keepDtoOrder: true }, { orderBy: ['-id'] }),
       { removeMissing: false },
+      { maxItems: keyed ? 4 : 2 },
       { where: (item) => !item.hidden },
       { dtoCollectionClass: Set },
       { entityCollectionClass: Set },
@@ -54,12 +67,32 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
   function randomField(name, shape, ancestors) {
     const kind = dice.pick(...KINDS, ...(ancestors.length < 3 ? NESTING : []));
     const path = dice.oneIn(4) ? dice.pick(['box', name], ['box', 'lid', name]) : [name];
-    const direction = dice.oneIn(5) ? dice.pick({ readOnly: true }, { writeOnly: true }) : {};
+    const direction: any = dice.oneIn(5) ? dice.pick({ readOnly: true }, { writeOnly: true }) : {};
+    if (dice.oneIn(6))
+      Object.assign(direction, { groups: dice.pick(['in'], ['out'], { read: ['out'] }, { write: ['out'] }) });
     const steps = path.slice(1).map(() => Box);
     const options: any = { value: path.join('.'), entity: steps, ...direction };
     const field: any = { name, kind, path, options, readOnly: direction.readOnly === true };
+    const { groups = [] } = direction;
+    if ((groups.write ?? groups)[0] === 'out') field.readOnly = true;
 
-    if (kind === 'value') {
+    if (kind === 'values') {
+      field.decorators = [
+        DtoField({
+          ...options,
+          each: true,
+          ...dice.pick({ types: [String, Number] }, { converter: 'wrap' }),
+        }),
+      ];
+    } else if (kind === 'version') {
+      field.readOnly = true;
+      field.decorators = [DtoField({ ...options, writeOnly: false, version: true })];
+    } else if (kind === 'joined') {
+      field.path = [`${name}Rows`];
+      field.decorators = [
+        DtoReference({ ...direction, value: `${name}Rows.link`, many: true, entity: [Box, Stored] }),
+      ];
+    } else if (kind === 'value') {
       field.conversion = dice.pick(undefined, undefined, 'adapter', 'date', 'number', 'clone');
       const conversions = {
         adapter: { converter: 'wrap' },
@@ -72,7 +105,9 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
       field.decorators = [DtoVirtualField({ converter: 'describe', ...direction })];
     } else if (kind === 'projection') {
       field.readOnly = true;
-      field.decorators = [DtoProjection(`${options.value}.id`, dice.pick({}, { orderBy: 'desc' }))];
+      field.decorators = [
+        DtoProjection(`${options.value}.id`, dice.pick({}, { orderBy: 'desc' }, { types: [String, Number] })),
+      ];
     } else if (!NESTING.includes(kind)) {
       Object.assign(options, { entity: [...steps, Stored] });
       field.onMissing = dice.pick('error', 'null');
@@ -80,7 +115,14 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
       field.decorators =
         kind === 'parent'
           ? [DtoField({ ...options, dto: StoredDto }), DtoParent({ onMissing })]
-          : [DtoReference({ ...options, onMissing, many: kind === 'references' })];
+          : [
+              DtoReference({
+                ...options,
+                onMissing,
+                many: kind === 'references',
+                ...dice.pick({}, {}, { types: [String, Number] }),
+              }),
+            ];
     } else {
       const open = [...ancestors, shape];
       field.shape = dice.oneIn(5) ? dice.pick(...open) : dice.oneIn(6) ? inlineShape() : randomShape(open);
@@ -90,6 +132,8 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
         entityOptions(steps, field.shape.Entity),
         kind !== 'nested' && itemOptions(kind),
       );
+      const isMutable = !shape.immutable && !field.shape.immutable;
+      if (isMutable && ['nested', 'collection'].includes(kind) && dice.oneIn(5)) options.inverse = 'up';
       field.decorators = [
         (kind === 'nested' ? DtoField : kind === 'collection' ? DtoCollection : DtoMap)(options),
       ];
@@ -151,6 +195,7 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
       methods: dice.oneIn(6),
     };
     const style = dice.pick('mutable', 'mutable', 'mutable', 'mutable', 'immutable', 'family');
+    shape.immutable = style === 'immutable';
     const keys = KEYS.map((name) => ({
       name,
       kind: 'key',
@@ -164,13 +209,18 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
 
     const options: any = shape.methods ? { accessors: 'methods' } : {};
     if (style === 'immutable') {
-      shape.immutable = true;
       options.construct = (fields) => Object.freeze(Object.assign(new shape.Dto(), fields));
       options.constructEntity = (fields, old) =>
         Object.freeze(Object.assign(new shape.Entity(), old, fields));
     } else if (!plain) {
       for (const name of dice.some([...names, 'box']))
         if (dice.oneIn(2)) addAccessor(shape, name, name === 'box' || !dice.oneIn(4));
+    }
+    // Each binding but the keys names its path, and these two names are their own snake case.
+    if (dice.oneIn(6)) options.naming = 'snake_case';
+    if (dice.oneIn(6)) {
+      options.afterRead = () => hooks.adapter();
+      options.afterWrite = (entity) => (keyed || shape.immutable || (entity.stamp = 1), hooks.adapter());
     }
     if (style === 'family' && !plain) {
       shape.subtypes = ['first', 'second'].map((name) => {

@@ -13,7 +13,14 @@ const parameters = {
   seed: Number(process.env.PROPERTY_SEED ?? 1),
 };
 const TIMEOUT = 60_000 + parameters.numRuns * 50;
-const SENDERS_FAULT = ['INVALID_VALUE', 'NOT_FOUND', 'DUPLICATE_KEY', 'UNKNOWN_KEY', 'LIMIT_EXCEEDED'];
+const SENDERS_FAULT = [
+  'INVALID_VALUE',
+  'NOT_FOUND',
+  'DUPLICATE_KEY',
+  'UNKNOWN_KEY',
+  'LIMIT_EXCEEDED',
+  'CONFLICT',
+];
 
 const junk = fc.array(
   fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom(null, [], {}, [{}], [null], { id: {} }, '1')),
@@ -52,15 +59,22 @@ function scenario(mappingRolls, entityRolls, keyed = false) {
   };
   const promising = adaptersThat(async (work) => (await undefined, work()));
   const supports = SYNTHESIZERS.map((synthesizer) =>
-    style.createSupport({ synthesizer, beanFactory, adapters: adaptersThat((work) => work()) }),
+    style.createSupport({
+      synthesizer,
+      beanFactory,
+      perCall: () => ({ groups: ['in'] }),
+      adapters: adaptersThat((work) => work()),
+    }),
   );
+  // Replacing turns an undefined value into null, which is a change.
+  const mode = keyed ? 'patch' : dice.pick('patch', 'patch', 'replace');
   const ways = supports.flatMap((support) =>
     [{ suffix: '' }, { suffix: 'Async' }, { suffix: 'Async', adapters: promising }].map(
       ({ suffix, adapters }) => ({
         waits: adapters !== undefined,
         read: async (entity) => support[`assembleDto${suffix}`](shape.Dto, entity, { adapters }),
         write: async (body, entity, more?) =>
-          support[`assembleEntity${suffix}`](body, entity, { dtoClass: shape.Dto, adapters, ...more }),
+          support[`assembleEntity${suffix}`](body, entity, { dtoClass: shape.Dto, adapters, mode, ...more }),
       }),
     ),
   );
@@ -92,11 +106,17 @@ function show(root) {
   return text(root);
 }
 
-/** Fields that wait may report in any order. */
+/** Fields that wait may report in any order, and so a null may come before or after the object that holds it. */
 async function withChanges(way, body, target) {
   let changes = [];
   const entity = await way.write(body, target, { onChanges: (all) => (changes = all) });
-  return [entity, changes.map(show).sort()];
+  return [
+    entity,
+    changes
+      .filter(({ from, to }) => from !== undefined || to !== null)
+      .map(show)
+      .sort(),
+  ];
 }
 
 const outcomeOf = (promise) =>

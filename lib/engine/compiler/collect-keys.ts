@@ -28,16 +28,22 @@ export function collectKeysFunction(builder: FunctionBuilder): Code {
   /** An `if` statement for the usual value. The items of the DTO's own lists are inlined. */
   function shortcutFor(pipe: Pipe, dto: Code): Code | undefined {
     const { field } = pipe;
-    if (field.kind === 'reference' && !field.many && field.lookup.key().paths.length === 1) {
+    if (
+      field.kind === 'reference' &&
+      !field.many &&
+      !field.converter &&
+      field.lookup.key().paths.length === 1
+    ) {
       const keys = js`keys${variables.length}`;
       variables.push(keys);
       const fetcher = builder.ref((pipe as ReferencePipe).fetcher, 'fetcher');
       return js`if (${isPlainKey(js`value`)}) (${keys} ??= ${fetcher}.keysAhead(call))?.add(value);`;
     }
-    const items = dto === DTO && field.kind === 'collection' && !field.wanted && builder.inlined(field.ref);
+    if (dto !== DTO || field.kind !== 'collection' || field.wanted) return undefined;
+    const items = builder.inlined(field.ref);
     if (!items || items.mapper.possible.length > 1) return undefined;
     if (!items.plan.fetches) return js`if (Array.isArray(value));`;
-    return js`if (Array.isArray(value) && value.length <= call.environment.limits.maxItems) {
+    return js`if (Array.isArray(value) && ${builder.isShort(js`value`, field.maxItems)}) {
         for (let index = 0; index < value.length; index++) {
           const item = value[index];
           if (${builder.isDto(ITEM, items)}) {

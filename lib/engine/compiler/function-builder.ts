@@ -1,3 +1,4 @@
+import type { Bean } from '../../adapters/bean.js';
 import { within } from '../../errors/transfer-failure.js';
 import type { PathStep } from '../../plan/path-step.js';
 import type { FieldPlan, MappingRef } from '../../plan/plan.js';
@@ -5,6 +6,7 @@ import type { Property } from '../../plan/property.js';
 import type { Class } from '../../reflection/classes.js';
 import type { ClassMapper } from '../interpreter/class-mapper.js';
 import { isBare } from '../interpreter/routines.js';
+import { absenceIsNull, sentValue } from '../interpreter/sent-value.js';
 import type { Pipe } from '../pipes/pipe.js';
 import { Pending } from '../runtime/pending.js';
 import { type Code, joined, js, member, Scope } from './code.js';
@@ -43,10 +45,32 @@ export class FunctionBuilder extends Scope {
     return onDto.properties.forClass(classMapper.plan.dtoClass).direct;
   }
 
-  /** What the DTO sends for a field. */
+  /** What a write takes from a DTO for a field, as `sentValue` has it. */
   sent(field: FieldPlan, dto = js`dto`, classMapper = this.classMapper): Code {
-    const isPlain = this.isPlainOnDto(field, classMapper);
-    return isPlain ? member(dto, field.name) : js`${this.ref(field.onDto, 'field')}.read(${dto})`;
+    const general = js`${this.ref(sentValue, 'sentValue')}(${this.ref(field, 'field')}, ${dto}, call)`;
+    if (!this.isPlainOnDto(field, classMapper)) return general;
+    const value = js`${member(dto, field.name)}${absenceIsNull(field, classMapper.source.replaces) && js` ?? null`}`;
+    const tests = [...new Set([field.writeGroups, field.readGroups])].flatMap((groups) =>
+      groups ? this.isIn(groups) : [],
+    );
+    return tests.length === 0 ? value : js`${joined(tests, js` && `)} ? ${value} : ${general}`;
+  }
+
+  isIn(groups: readonly string[]): Code {
+    return js`call.isIn(${this.ref(groups, 'groups')})`;
+  }
+
+  /** Declares a new object of a bean that has no key. */
+  construct(name: Code, bean: Bean | undefined, type: Class): Code {
+    const create = js`new ${this.ref(type, 'Class')}()`;
+    if (bean === undefined || type.length === 0) return js`const ${name} = ${create};`;
+    return js`let ${name};
+      try { ${name} = ${create}; } catch (error) { throw ${this.ref(bean, 'bean')}.failure(error); }`;
+  }
+
+  /** Tests that an array has no more items than a field and the limits allow. */
+  isShort(items: Code, maxItems: number | undefined): Code {
+    return js`${maxItems !== undefined && js`${items}.length <= ${maxItems} && `}${items}.length <= call.environment.limits.maxItems`;
   }
 
   /** What serves the declared classes of a nested mapping, if generated code may call it with no check in between. */

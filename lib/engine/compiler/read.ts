@@ -1,6 +1,7 @@
 import { within } from '../../errors/transfer-failure.js';
 import { compareValues, sortWithNullsLast } from '../../plan/ordering.js';
 import { type FieldKind, isPlainValue } from '../../plan/plan.js';
+import type { Class } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
 import { resumeRead } from '../interpreter/read-fields.js';
 import type { PipesByKind } from '../pipes/create-pipe.js';
@@ -20,7 +21,9 @@ import {
 /** Each emitter leaves the DTO's value in `value`. Undefined means that the pipe itself is called. */
 const READERS: { [K in FieldKind]: (pipe: PipesByKind[K], builder: FunctionBuilder) => Code | undefined } = {
   value(pipe, builder) {
-    const converter = pipe.reader && js`${builder.ref(pipe.reader, 'converter')}.get(call)`;
+    if (pipe.field.each) return undefined;
+    const { reader } = pipe.conversion;
+    const converter = reader && js`${builder.ref(reader, 'converter')}.get(call)`;
     const convert = js`value = ${converter}.convertToDto(value, ${CONVERTER_CONTEXT});\n${RESOLVE_VALUE}`;
     return alongPath(pipe, builder, converter && convert);
   },
@@ -44,9 +47,9 @@ function readNested(pipe: PipesByKind['nested' | 'parent'], builder: FunctionBui
 }
 
 function readReference(pipe: PipesByKind['reference'], builder: FunctionBuilder): Code | undefined {
-  const { many, lookup, path } = pipe.field;
+  const { many, lookup, path, converter } = pipe.field;
   const { paths, steps } = lookup.key();
-  if (many || path.steps.length > 1 || steps.flat().length > 1) return undefined;
+  if (many || converter || path.steps.length > 1 || steps.flat().length > 1) return undefined;
   const [[key]] = steps;
   const property = builder.head(pipe.field);
   const related = property.relation?.related();
@@ -138,9 +141,10 @@ function readField<Kind extends FieldKind>(pipe: Pipe<Kind>, builder: FunctionBu
   const set = builder.isPlainOnDto(field)
     ? js`${member(js`dto`, field.name)} = value`
     : js`${builder.ref(field.onDto, 'field')}.on(dto).set(dto, value)`;
-  return js`${inlined ?? js`value = ${builder.ref(pipe, 'pipe')}.read(entity, call);`}
+  const read = js`${inlined ?? js`value = ${builder.ref(pipe, 'pipe')}.read(entity, call);`}
     ${!isPlainValue(field) && js`if (${builder.isPending(VALUE)}) break fields;`}
     if (value !== undefined) ${set};`;
+  return field.readGroups ? js`if (${builder.isIn(field.readGroups)}) {\n${read}\n}` : read;
 }
 
 /** `creates` makes the function construct the DTO, which lets V8 see its shape from the start. */
@@ -149,11 +153,11 @@ export function readFunction(builder: FunctionBuilder, creates: boolean): Code {
   const { dto } = plan.ref;
   const create =
     dto.key === undefined
-      ? js`new ${builder.ref(dto.concrete, 'Dto')}()`
-      : js`${builder.ref(dto, 'bean')}.create()`;
+      ? builder.construct(js`dto`, dto, dto.concrete as Class)
+      : js`const dto = ${builder.ref(dto, 'bean')}.create();`;
   const place = js`throw ${builder.ref(within, 'within')}(error, ${builder.ref(readers, 'pipes')}[at].field.name);`;
   return js`function read(entity, call${!creates && js`, dto`}) {
-      ${creates && js`const dto = ${create};`}
+      ${creates && create}
       let owner;
       ${builder.eachField(readers, (pipe) => readField(pipe, builder), js`return dto;`, place)}
       return ${builder.ref(resumeRead, 'resume')}(${builder.ref(readers, 'pipes')}, at, value, entity, dto, call);

@@ -18,9 +18,10 @@ interface Key {
 
 /** Inlines arrays of one class whose items have plain keys. Whatever is unusual goes to the pipe, before any write. */
 export function writeCollection(pipe: CollectionPipe, write: FieldWrite): Code | undefined {
-  const { visible, wanted, matcher, matchBy, ref, entityContainer } = pipe.field;
+  const { visible, wanted, matcher, matchBy, ref, entityContainer, inverse, maxItems } = pipe.field;
   const { builder, creates, property } = write;
-  const items = (visible ?? wanted ?? matcher) || matchBy.length > 1 ? undefined : builder.inlined(ref);
+  const items =
+    (visible ?? wanted ?? matcher ?? inverse) || matchBy.length > 1 ? undefined : builder.inlined(ref);
   if (items === undefined || (ref.entity === undefined && builder.classMapper.plan.entityClass !== Object))
     return undefined;
   const key = matchBy.length > 0 ? plainKey(matchBy[0], items, builder) : undefined;
@@ -51,7 +52,7 @@ export function writeCollection(pipe: CollectionPipe, write: FieldWrite): Code |
       }`;
   const commit = js`${own}.commit({ stored, matches, results, segments: undefined }, old, ${write.place}, call)`;
   const finishWrite = js`${own}.finishWrite(stored, matches, results, ${write.place}, call)`;
-  return js`if (!Array.isArray(value) || value.length > call.environment.limits.maxItems) break inline;
+  return js`if (!Array.isArray(value) || !(${builder.isShort(VALUE, maxItems)})) break inline;
     ${write.open(true)}
     const stored = ${held} ?? ${builder.ref(NONE, 'none')};
     if (!Array.isArray(stored)${creates && js` || stored.length > 0`}) break inline;

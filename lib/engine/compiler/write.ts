@@ -25,9 +25,14 @@ const WRITERS: { [K in FieldKind]: (pipe: PipesByKind[K], write: FieldWrite) => 
 };
 
 function writeValue(pipe: PipesByKind['value'], write: FieldWrite): Code | undefined {
-  const { field, writer } = pipe;
+  const { field } = pipe;
+  const { writer } = pipe.conversion;
   const { builder, creates, property } = write;
-  if (property.orm?.hidesLink) return undefined;
+  if (property.orm?.hidesLink || field.each) return undefined;
+  if (field.version)
+    return writer
+      ? undefined
+      : js`if (${write.fresh} || value === ${builder.held(field)}) break field;\nbreak inline;`;
   const { conversion } = field;
   const differs = js`old !== value${conversion && isBuiltIn(conversion) && js` && (fresh || !${builder.ref(readsAlike, 'readsAlike')}(${builder.ref(conversion, 'conversion')}, old, value))`}`;
   const store =
@@ -54,7 +59,8 @@ function writeValue(pipe: PipesByKind['value'], write: FieldWrite): Code | undef
 
 /** A path of two steps, such as `shipping.city`. */
 function writeThroughStep({ field }: Pipe, write: FieldWrite): Code | undefined {
-  if (field.kind !== 'value' || field.converter || field.path.steps.length > 2) return undefined;
+  if (field.kind !== 'value' || field.converter || field.each || field.version || field.path.steps.length > 2)
+    return undefined;
   const { builder } = write;
   const [outer, inner] = field.path.steps;
   const owner = js`owner`;
@@ -83,7 +89,7 @@ function writeThroughStep({ field }: Pipe, write: FieldWrite): Code | undefined 
 function writeNested(pipe: PipesByKind['nested'], write: FieldWrite): Code | undefined {
   const { builder, creates } = write;
   const nested = builder.inlined(pipe.field.ref);
-  if (nested === undefined) return undefined;
+  if (nested === undefined || pipe.field.inverse) return undefined;
   const mapper = builder.ref(nested, 'mapper');
   const guard =
     write.property.relation && js`${builder.ref(pipe, 'pipe')}.guard(value, old, ${write.place}, call);`;
@@ -109,7 +115,7 @@ function writeNested(pipe: PipesByKind['nested'], write: FieldWrite): Code | und
 function writeReference({ field, fetcher }: PipesByKind['reference'], write: FieldWrite): Code | undefined {
   const { builder, property } = write;
   const steps = field.lookup.key().steps.flat();
-  if (field.many || steps.length > 1) return undefined;
+  if (field.many || field.converter || steps.length > 1) return undefined;
   const [key] = steps;
   if (property.relation?.related().properties.get(key.name)?.kind === 'relation') return undefined;
   const related = js`related`;
@@ -134,7 +140,7 @@ function writeReference({ field, fetcher }: PipesByKind['reference'], write: Fie
 
 function inlinedWrite<Kind extends FieldKind>(pipe: Pipe<Kind>, write: FieldWrite): Code | undefined {
   const { field } = pipe as Pipe;
-  if (!write.isInlinable) return undefined;
+  if (!write.isInlinable || field.forDtoClass) return undefined;
   if (field.path.steps.length > 1) return writeThroughStep(pipe, write);
   return WRITERS[field.kind as Kind](pipe as never, write);
 }
@@ -160,7 +166,7 @@ export function writeFunction(builder: FunctionBuilder, creates: boolean): Code 
   const isConstructible = entity === undefined ? plan.entityClass === Object : entity.key === undefined;
   if (writes.some(({ group }) => group) || (creates && !isConstructible)) return undefined;
   const start = creates
-    ? js`const entity = new ${builder.ref(plan.entityClass, 'Entity')}();
+    ? js`${builder.construct(ENTITY, entity, plan.entityClass)}
       if (call.path !== undefined) return ${builder.ref(classMapper, 'mapper')}.write(dto, call, entity, true);`
     : js`const path = call.path;`;
   const recover = js`value = ${builder.ref(rethrowUnlessOneWay, 'rethrow')}(error, ${builder.ref(writers, 'pipes')}[at], entity);`;

@@ -1,5 +1,6 @@
-import type { MappingRef, Plan } from '../../plan/plan.js';
+import { type FieldPlan, isVersion, type MappingRef, type Plan } from '../../plan/plan.js';
 import { createPipe } from '../pipes/create-pipe.js';
+import { LateBoundPipe } from '../pipes/late-bound.pipe.js';
 import type { Pipe } from '../pipes/pipe.js';
 import type { Call } from '../runtime/call.js';
 import type { Mapper } from './mapper.js';
@@ -18,6 +19,7 @@ export type Routine = (source: object, call: Call, target?: object, fresh?: bool
 export interface MapperSource {
   /** Whether every mapping tracks identity, and not only the recursive ones. */
   readonly tracksAll: boolean;
+  readonly replaces: boolean;
   mapperFor(ref: MappingRef): Mapper;
   routineFor(classMapper: ClassMapper, mode: Mode): Routine;
   /** Told of each plan that comes into use. */
@@ -28,6 +30,7 @@ export interface MapperSource {
 export class ClassMapper implements Record<Mode, Routine> {
   readonly pipes: ReadonlyMap<string, Pipe>;
   readonly readers: readonly Pipe[];
+  /** Versions are checked before anything is written. */
   readonly writers: readonly Pipe[];
   /** The writers that can lead to a look-up. */
   readonly fetchers: readonly Pipe[];
@@ -47,10 +50,16 @@ export class ClassMapper implements Record<Mode, Routine> {
     readonly mapper: Mapper,
     readonly source: MapperSource,
   ) {
-    const pipes = plan.fields.map((field) => createPipe(field, (ref) => source.mapperFor(ref)) as Pipe);
+    const pipeFor = (field: FieldPlan): Pipe => createPipe(field, (ref) => source.mapperFor(ref));
+    const pipes = plan.fields.map(pipeFor);
     this.pipes = new Map(pipes.map((pipe) => [pipe.field.name, pipe]));
     this.readers = pipes.filter(({ field }) => field.reads);
-    this.writers = pipes.filter(({ field }) => field.writes);
+    this.writers = [
+      ...pipes.filter(({ field }) => isVersion(field)),
+      ...pipes
+        .filter(({ field }) => field.writes)
+        .map((pipe) => (pipe.field.forDtoClass ? new LateBoundPipe(pipe, pipeFor) : pipe)),
+    ];
     this.fetchers = this.writers.filter((pipe) => pipe.collectKeys !== undefined);
     this.writes = orderWrites(this.writers, plan.constructEntity ? undefined : plan.entityClass);
     source.notice(plan, mapper.isRoot);

@@ -3,6 +3,7 @@ import type { Fields } from '../../reflection/classes.js';
 import type { Call } from '../runtime/call.js';
 import type { ClassMapper } from './class-mapper.js';
 import { seenBy } from './identity.js';
+import { sentValue } from './sent-value.js';
 
 /** Walks a DTO ahead of its write, noting the keys to fetch. */
 export function collectKeys(classMapper: ClassMapper, dto: Fields, call: Call): void {
@@ -13,11 +14,14 @@ export function collectKeys(classMapper: ClassMapper, dto: Fields, call: Call): 
     if (seen.size === seen.set(dto, dto).size) return;
     if (call.depth++ >= call.environment.limits.maxDepth) throw failures.tooDeep(call.depth);
   }
-  const named = plan.subtypes && dto[plan.subtypes.discriminator];
+  const discriminator = plan.subtypes?.discriminator;
+  const isObeyed =
+    discriminator !== undefined && call.isIn(classMapper.pipes.get(discriminator)?.field.writeGroups);
+  const named = isObeyed ? dto[discriminator] : undefined;
   for (const { name, ref } of plan.subtypes?.members ?? [])
     if (named === undefined || named === name) source.mapperFor(ref).collectKeys(dto, call);
   for (const pipe of named === undefined ? fetchers : []) {
-    const value = pipe.field.onDto.read(dto);
+    const value = sentValue(pipe.field, dto, call);
     if (value != null) pipe.collectKeys?.(value, call);
   }
   if (tracked) call.depth--;

@@ -26,7 +26,7 @@ export function constructingEntity(
     ({ kind, path }) => path.steps.length > 1 || !['value', 'virtual', 'parent'].includes(kind),
   );
 
-  return (dto, call, old, fresh) => {
+  return (dto, call, old) => {
     const before: Fields = {};
     const draft: Fields = {};
     for (const step of heads) {
@@ -37,7 +37,7 @@ export function constructingEntity(
       draft[step.name] =
         frozenStep || (editedInPlace.has(step.name) && isData(value)) ? shallowCopy(value) : value;
     }
-    return after(write(dto, call, draft, fresh), () => {
+    return after(write(dto, call, draft, old === undefined), () => {
       if (old !== undefined && sameValue(draft, before)) return old;
       return after(call.resolve(construct(draft, old)), (entity) => {
         if (old !== undefined && call.log) (call.log.rebuilt ??= new Set()).add(entity);

@@ -6,6 +6,7 @@ import { isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { Pending } from '../runtime/pending.js';
 import type { ClassMapper, Routine } from './class-mapper.js';
+import { sentValue } from './sent-value.js';
 
 /** Deeper levels go on after the call stack has unwound, so that only `maxDepth` bounds the depth. */
 const LEVELS_PER_STACK = 64;
@@ -52,7 +53,7 @@ export function reservingFirst({ writers }: ClassMapper, routine: Routine): Rout
     for (const pipe of later) {
       const { path } = call;
       try {
-        const value = pipe.field.onDto.read(dto);
+        const value = sentValue(pipe.field, dto, call);
         if (value != null && entity !== undefined) pipe.reserve?.(value, entity, call);
       } catch {
         // The write meets the same fault when it comes to this field.

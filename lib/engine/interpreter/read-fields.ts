@@ -9,7 +9,7 @@ export function readFields(pipes: readonly Pipe[], entity: object, dto: object, 
     const pipe = pipes[index];
     let value: unknown;
     try {
-      value = pipe.read(entity, call);
+      value = readField(pipe, entity, call);
       if (!(value instanceof Pending)) setField(pipe.field, dto, value);
     } catch (error) {
       throw within(error, pipe.field.name);
@@ -30,12 +30,16 @@ export function resumeRead(
 ): Pending {
   const rest = pipes.slice(start);
   const values = rest.map((pipe, index) =>
-    inside(pipe.field.name, () => (index === 0 ? first : pipe.read(entity, call))),
+    inside(pipe.field.name, () => (index === 0 ? first : readField(pipe, entity, call))),
   );
   return Pending.all(values, call).chain((arrived: unknown[]) => {
     rest.forEach(({ field }, index) => inside(field.name, () => setField(field, dto, arrived[index])));
     return dto;
   });
+}
+
+function readField(pipe: Pipe, entity: object, call: Call): unknown {
+  return call.isIn(pipe.field.readGroups) ? pipe.read(entity, call) : undefined;
 }
 
 function setField({ onDto }: FieldPlan, dto: object, value: unknown): void {

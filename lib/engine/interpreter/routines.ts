@@ -1,5 +1,5 @@
 import { usageErrors } from '../../errors/usage-messages.js';
-import type { Plan, Tag } from '../../plan/plan.js';
+import type { MappingRef, Plan, Tag } from '../../plan/plan.js';
 import { throwIfBlocked } from '../../plan/problems.js';
 import { type Fields, inherits } from '../../reflection/classes.js';
 import { describe, isArray } from '../../reflection/values.js';
@@ -7,6 +7,7 @@ import { after } from '../runtime/pending.js';
 import type { Mode, ClassMapper, Routine } from './class-mapper.js';
 import { collectKeys } from './collect-keys.js';
 import { constructingDto, constructingEntity } from './constructors.js';
+import { withHook } from './hooks.js';
 import { reservingFirst, tracking } from './identity.js';
 import { readFields } from './read-fields.js';
 import { dispatching } from './subtype-dispatcher.js';
@@ -32,14 +33,15 @@ export function routineFor(classMapper: ClassMapper, mode: Mode, compile: Compil
   if (!isListed(plan) || mode === 'create') return checked();
   let routine: Routine | undefined;
   return (source, call, target, fresh) => {
-    checkList(writes ? target : source, writes, plan.ref.where);
+    checkList(writes ? target : source, writes, plan.ref);
     return (routine ??= checked())(source, call, target, fresh);
   };
 }
 
 /** Whether nothing stands between a plan's pipes and their caller, so that generated code may inline them. */
 export function isBare({ plan, tracked }: ClassMapper): boolean {
-  const special = plan.construct ?? plan.constructEntity ?? plan.subtypes ?? plan.tag;
+  const special =
+    plan.construct ?? plan.constructEntity ?? plan.subtypes ?? plan.tag ?? plan.afterRead ?? plan.afterWrite;
   const blocked = plan.problems.some(({ severity }) => severity === 'fatal' || severity === 'write');
   return !tracked && !isListed(plan) && !blocked && special === undefined;
 }
@@ -53,8 +55,12 @@ function reading(classMapper: ClassMapper, mode: Mode, compile: Compile): Routin
   const pipes: Routine =
     (plan.construct ? undefined : compile(classMapper, 'fill')) ??
     ((entity, call, dto) => readFields(readers, entity, dto as object, call));
-  const fill = plan.tag ? tagging(plan.tag, pipes) : pipes;
-  const whole = plan.construct ? constructingDto(plan.construct, fill) : fill;
+  const fill = plan.tag ? tagging(plan.tag, classMapper, pipes) : pipes;
+  const whole = withHook(
+    plan.afterRead,
+    false,
+    plan.construct ? constructingDto(plan.construct, fill) : fill,
+  );
   const routine = classMapper.tracked
     ? tracking(plan.ref, false, plan.construct !== undefined, whole)
     : whole;
@@ -74,24 +80,28 @@ function writing(classMapper: ClassMapper, mode: Mode, compile: Compile): Routin
     (plan.constructEntity ? undefined : compile(classMapper, 'write')) ??
     ((dto, call, entity = {}, fresh = false) =>
       writeFields(writes, 0, [], { dto, entity, holder: entity, fresh }, call));
-  const whole = plan.constructEntity ? constructingEntity(plan, plan.constructEntity, pipes) : pipes;
+  const built = plan.constructEntity ? constructingEntity(plan, plan.constructEntity, pipes) : pipes;
+  const whole = withHook(plan.afterWrite, true, built);
   if (!classMapper.tracked) return whole;
   return tracking(plan.ref, true, plan.constructEntity !== undefined, reservingFirst(classMapper, whole));
 }
 
-function tagging({ discriminator, name }: Tag, fill: Routine): Routine {
+function tagging({ discriminator, name }: Tag, { pipes }: ClassMapper, fill: Routine): Routine {
+  const groups = pipes.get(discriminator)?.field.readGroups;
   const mark = (dto: unknown): unknown => {
     if ((dto as Fields)[discriminator] !== name) (dto as Fields)[discriminator] = name;
     return dto;
   };
-  return (entity, call, dto) => after(fill(entity, call, dto), mark);
+  return (entity, call, dto) =>
+    call.isIn(groups) ? after(fill(entity, call, dto), mark) : fill(entity, call, dto);
 }
 
-function checkList(entity: unknown, mayBeEmpty: boolean, where: string): void {
+function checkList(entity: unknown, writes: boolean, { where, isItem, entity: bean }: MappingRef): void {
+  const mayBeEmpty = writes || bean?.declared === Array;
   const alternates =
     isArray(entity) &&
     entity.length % 2 === 0 &&
     entity.every((item, index) => index % 2 === 1 || typeof item === 'string');
   if (!alternates || (entity.length === 0 && !mayBeEmpty))
-    throw usageErrors.listAsEntity(where, describe(entity));
+    throw isItem ? usageErrors.listOfLists(where) : usageErrors.listAsEntity(where, describe(entity));
 }

@@ -59,7 +59,7 @@ class SubtypeDispatcher {
   write(dto: object, call: Call, entity: object | undefined, fresh?: boolean): unknown {
     const stored = entity ? this.memberOf(entity) : this.byClass.length === 1 ? this.byClass[0] : undefined;
     const member =
-      this.memberNamedBy(dto) ??
+      this.memberNamedBy(dto, call) ??
       this.members.find((candidate) => candidate === stored) ??
       this.members.find(({ name }) => name === this.classMapper.plan.tag?.name);
     if (member === undefined) {
@@ -75,9 +75,11 @@ class SubtypeDispatcher {
       throw within(failures.subtypeChanged(this.subtypes.discriminator), this.onDto.name);
     }
     const target = fits ? (entity ?? this.narrowerThan(member)) : undefined;
-    return after(member.mapper.write(dto, target, call), (result) =>
-      this.mark(result as object, member, call, result !== entity),
-    );
+    const isNew = target !== undefined && (fresh === true || entity === undefined);
+    const written = isNew
+      ? member.mapper.classMapperFor(target).write(dto, call, target, true)
+      : member.mapper.write(dto, target, call);
+    return after(written, (result) => this.mark(result as object, member, call, result !== entity));
   }
 
   /** A new entity of the declared class, where that says more than the subtype's own. */
@@ -94,7 +96,9 @@ class SubtypeDispatcher {
     return this.all.find((member) => member.name === name);
   }
 
-  private memberNamedBy(dto: object): Subtype | undefined {
+  private memberNamedBy(dto: object, call: Call): Subtype | undefined {
+    if (!call.isIn(this.classMapper.pipes.get(this.subtypes.discriminator)?.field.writeGroups))
+      return undefined;
     const name = this.onDto.read(dto);
     if (name === undefined) return this.members.find(({ mapper }) => mapper.ref.dto.likely === classOf(dto));
     const member = this.members.find((candidate) => candidate.name === name);

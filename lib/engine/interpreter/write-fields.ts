@@ -8,6 +8,7 @@ import type { Place } from '../runtime/edit.js';
 import { editPath, shareHeldNulls } from '../runtime/edit-path.js';
 import { isGetterOnly } from '../runtime/journal.js';
 import { after, inside, Pending } from '../runtime/pending.js';
+import { sentValue } from './sent-value.js';
 import type { OrderedWrite } from './write-order.js';
 
 /** One DTO on its way into one entity. */
@@ -38,9 +39,9 @@ export function writeFields(
       if (result instanceof Pending) waits.push(result);
       continue;
     }
-    const { name, onDto } = pipe.field;
+    const { name } = pipe.field;
     try {
-      const value = onDto.read(dto);
+      const value = sentValue(pipe.field, dto, call);
       if (value === undefined) continue;
       if (path !== undefined) call.path = pathTo(path, name);
       const result = pipe.write(value, entity, holder, call, fresh);
@@ -67,7 +68,7 @@ export function resumeWrite(
 
 /** Places an error from generated code, unless it only shows that a plain value has a getter and no setter. */
 export function rethrowUnlessOneWay(error: unknown, { field }: Pipe, entity: object): void {
-  if (!isPlainValue(field) || !isGetterOnly(entity, field.path.steps[0].name))
+  if (!field.writes || !isPlainValue(field) || !isGetterOnly(entity, field.path.steps[0].name))
     throw within(error, field.name);
 }
 
@@ -77,7 +78,7 @@ class StandIn {}
 /** Writes the fields that lie behind one setter into a stand-in, so that the setter is called once. */
 function writeGroup(group: readonly OrderedWrite[], writing: Writing, call: Call): unknown {
   const sent = group.find(
-    ({ pipe }) => inside(pipe.field.name, () => pipe.field.onDto.read(writing.dto)) !== undefined,
+    ({ pipe }) => inside(pipe.field.name, () => sentValue(pipe.field, writing.dto, call)) !== undefined,
   );
   if (sent === undefined) return undefined;
   const { path, where, name } = sent.pipe.field;

@@ -1,3 +1,4 @@
+import { isVersion } from '../../plan/plan.js';
 import type { Class } from '../../reflection/classes.js';
 import type { Pipe } from '../pipes/pipe.js';
 
@@ -14,8 +15,14 @@ export function orderWrites(writers: readonly Pipe[], entityClass?: Class): Orde
   const writes: OrderedWrite[] = [];
   const groups = new Map<string, OrderedWrite[]>();
   for (const pipe of writers) {
+    if (isVersion(pipe.field)) {
+      writes.push({ pipe, group: undefined, waitsForEarlier: false });
+      continue;
+    }
     const head = pipe.field.path.steps.at(0);
-    const sharing = head ? writers.filter(({ field }) => field.path.steps[0]?.name === head.name) : [];
+    const sharing = head
+      ? writers.filter(({ field }) => field.writes && field.path.steps[0]?.name === head.name)
+      : [];
     // Nested objects are attached late, so two writes at once could each create the step that they share.
     const races = sharing[0] !== pipe && sharing.some(({ field }) => field.kind !== 'value');
     const write = { pipe, group: undefined, waitsForEarlier: head === undefined || races };

@@ -22,6 +22,7 @@ import {
 } from './collections/item-sync.js';
 import { isYes, type Matches, NEW, newOnes, unmatched } from './collections/matching.js';
 import { sendable } from './collections/sendable.js';
+import { withParent } from './inverse.js';
 import type { NestedMapper, Pipe } from './pipe.js';
 import { guardChildren } from './row-guards.js';
 
@@ -63,10 +64,10 @@ export class CollectionPipe implements Pipe<'collection'> {
     );
   }
 
-  write(value: unknown, _entity: object, holder: object, call: Call, fresh: boolean): unknown {
+  write(value: unknown, entity: object, holder: object, call: Call, fresh: boolean): unknown {
     const incoming = this.incoming(value ?? [], call);
     return editContainer(this.field, value, holder, call, fresh, (current, place) =>
-      this.sync(incoming, current, place, call),
+      this.sync(incoming, entity, current, place, call),
     );
   }
 
@@ -86,7 +87,7 @@ export class CollectionPipe implements Pipe<'collection'> {
 
   private incoming(value: unknown, call: Call): Incoming {
     const { wanted, where } = this.field;
-    const dtos = incomingItems(value, call.environment.limits);
+    const dtos = incomingItems(value, call.environment.limits, this.field.maxItems);
     if (wanted === undefined) return { dtos, segments: undefined };
     const wants = (dto: unknown): boolean => (checkItem(dto), isYes(wanted(dto), 'filter', where));
     const keep = each(dtos, call, wants) as boolean[];
@@ -118,7 +119,7 @@ export class CollectionPipe implements Pipe<'collection'> {
     return after(matching, reserve) as Matches | Pending;
   }
 
-  private sync(incoming: Incoming, current: unknown, place: Place, call: Call): unknown {
+  private sync(incoming: Incoming, entity: object, current: unknown, place: Place, call: Call): unknown {
     const { field, mapper } = this;
     const { dtos, segments } = incoming;
     const stored = storedItems(current, field.where);
@@ -126,8 +127,10 @@ export class CollectionPipe implements Pipe<'collection'> {
 
     return after(this.match(incoming, stored, shown, call), (matches) => {
       this.guard(dtos, stored, matches, place, call, shown);
-      const write = (dto: unknown, index: number): unknown =>
-        mapper.write(dto, matches[index] === NEW ? undefined : stored[matches[index]], call, place);
+      const write = (dto: unknown, index: number): unknown => {
+        const old = matches[index] === NEW ? undefined : stored[matches[index]];
+        return withParent(field, mapper.write(dto, old, call, place), old, entity, place, call);
+      };
       return after(each(dtos, call, write, segments), (results) =>
         this.commit({ stored, matches, results, segments }, current, place, call, shown),
       );

@@ -68,7 +68,7 @@ export class MapPipe implements Pipe<'map'> {
   }
 
   private incoming(value: unknown, call: Call): Entry[] {
-    return entriesOf(value, call.environment.limits.maxItems);
+    return entriesOf(value, call.environment.limits, this.field.maxItems);
   }
 
   private sync(incoming: readonly Entry[], current: unknown, place: Place, call: Call): unknown {
@@ -175,7 +175,7 @@ export class MapPipe implements Pipe<'map'> {
     const property = this.field.itemKey?.on(item);
     const held = property?.get(item);
     const readOnly = [...this.mapper.pipesFor(item).values()].some(
-      ({ field }) => !field.writes && field.path.text === property?.name,
+      ({ field }) => !(field.writes && call.isIn(field.writeGroups)) && field.path.text === property?.name,
     );
     if (property?.writable && held == null && !readOnly && !Object.isFrozen(item))
       assign(property, item, held, key, call, true);

@@ -6,6 +6,7 @@ import type { Place } from '../runtime/edit.js';
 import { editContent } from '../runtime/edit-path.js';
 import { after, type Pending } from '../runtime/pending.js';
 import { readRelation } from '../runtime/read-path.js';
+import { withParent } from './inverse.js';
 import type { NestedMapper, Pipe } from './pipe.js';
 import { guardNestedKey } from './row-guards.js';
 
@@ -28,11 +29,22 @@ export abstract class NestedReader<Kind extends 'nested' | 'parent'> {
 
 /** A nested DTO, whose entity is updated in place or created. */
 export class NestedPipe extends NestedReader<'nested'> implements Pipe<'nested'> {
-  write(value: unknown, _entity: object, holder: object, call: Call, fresh: boolean): unknown {
+  write(value: unknown, entity: object, holder: object, call: Call, fresh: boolean): unknown {
     return editContent(this.field, value, holder, call, fresh, (current, place) => {
       this.guard(value, current, place, call);
       const cutsLink = value === null && place.property.orm?.hidesLink?.(place.owner);
-      return after(value === null ? null : this.mapper.write(value, current, call, place), (next) => {
+      const written =
+        value === null
+          ? null
+          : withParent(
+              this.field,
+              this.mapper.write(value, current, call, place),
+              current,
+              entity,
+              place,
+              call,
+            );
+      return after(written, (next) => {
         if (call.path !== undefined && (cutsLink || wasReplaced(call, current, next)))
           report(call, 'set', current, next);
         return next;

@@ -2,8 +2,9 @@ import type { FieldPlan } from '../../plan/plan.js';
 import { isCollection, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { itemsOf } from '../runtime/containers.js';
-import { after, gather } from '../runtime/pending.js';
+import { after, each, gather } from '../runtime/pending.js';
 import { peek, readPath } from '../runtime/read-path.js';
+import { Conversion } from './conversion.js';
 import type { Pipe } from './pipe.js';
 
 /** The values below a collection, as opposed to a value that happens to be an array. */
@@ -13,13 +14,20 @@ class Found {
 
 /** A read-only array of the values at a path through collections. */
 export class ProjectionPipe implements Pipe<'projection'> {
-  constructor(readonly field: FieldPlan<'projection'>) {}
+  private readonly conversion: Conversion;
+
+  constructor(readonly field: FieldPlan<'projection'>) {
+    this.conversion = new Conversion(field);
+  }
 
   read(entity: object, call: Call): unknown {
     return after(this.follow(this.field.path.steps[0].read(entity), 1, call), (found) => {
       if (found == null) return found;
       const values = found instanceof Found ? found.values : [found];
-      return this.field.order ? values.sort(this.field.order) : values;
+      if (this.field.order) values.sort(this.field.order);
+      return this.field.converter
+        ? each(values, call, (value) => this.conversion.toDto(value, call))
+        : values;
     });
   }
 

@@ -1,111 +1,92 @@
-import { looseToken } from '../../entity-model/keys.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { holdsOtherKey } from '../../plan/related-key.js';
-import { getOrCreate } from '../../reflection/caches.js';
-import { isObject } from '../../reflection/values.js';
+import { isObject, isPlainObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
-import { incomingItems, itemsOf } from '../runtime/containers.js';
-import type { Place } from '../runtime/edit.js';
-import { editContainer } from '../runtime/edit-path.js';
 import { Fetcher } from '../runtime/fetcher.js';
-import { after, each } from '../runtime/pending.js';
+import { after, gather, Pending } from '../runtime/pending.js';
 import { readRelation } from '../runtime/read-path.js';
-import { arrange, commitItems, reportItems, storedItems } from './collections/item-sync.js';
-import { NEW, newOnes, unmatched } from './collections/matching.js';
+import { Conversion } from './conversion.js';
 import type { Pipe } from './pipe.js';
 import { relink } from './relink.js';
-import { guardLinks } from './row-guards.js';
 
-/** The key of a related entity, or the keys of several. A write fetches the entities and never changes them. */
+/** The key of a related entity. A write fetches the entity and never changes it. */
 export class ReferencePipe implements Pipe<'reference'> {
   readonly fetcher: Fetcher;
+  private readonly conversion: Conversion;
 
   constructor(readonly field: FieldPlan<'reference'>) {
     this.fetcher = new Fetcher(field.lookup);
+    this.conversion = new Conversion(field);
   }
 
   read(entity: object, call: Call): unknown {
-    const { steps } = this.field.path;
-    const last = steps.length - 1;
-    const owner = last === 0 ? entity : readRelation(steps.slice(0, last), 0, entity, call);
-    return after(owner, (found) => {
-      if (this.field.many || !isObject(found)) return this.readFrom(last, found, call);
-      const key = this.field.lookup.key();
-      const property = steps[last].on(found);
-      if (holdsOtherKey(property.orm, key) && property.get(found) != null)
-        throw mistakeAt(this.field.where, mappingMessages.keyNotHeld(property.name, key.paths.join(', ')));
-      const known = key.peek(property, found);
-      return known === undefined ? this.readFrom(last, found, call) : known;
-    });
-  }
-
-  readFrom(index: number, start: unknown, call: Call): unknown {
-    return after(readRelation(this.field.path.steps, index, start, call), (related) => {
-      if (related == null || !this.field.many) return this.keyOf(related);
-      return itemsOf(related).map((item) => this.keyOf(item) ?? null);
-    });
+    return after(this.ownerIn(entity, call), (owner) =>
+      after(this.linkedKey(owner, call), (key) => this.toDto(key, call)),
+    );
   }
 
   write(value: unknown, _entity: object, holder: object, call: Call, fresh: boolean): unknown {
-    if (this.field.many) return this.writeMany(value, holder, call, fresh);
-    const key = value === null ? null : this.keyOfValue(value);
-    return relink(this.field, this.fetcher, key, holder, call, fresh);
+    const key = value === null ? null : this.storedForm(value, call);
+    return after(key, (known) => relink(this.field, this.fetcher, known, holder, call, fresh));
   }
 
-  keyOfValue(value: unknown): unknown {
-    return this.field.lookup.key().checked(value);
+  keyOfValue(value: unknown, call: Call): unknown {
+    const checked = this.field.lookup.key().checked(value);
+    return this.byPart(checked, call, (part) => this.conversion.respelt(part, call));
+  }
+
+  /** The checked key that the entity has. A user's converter may take any value for one. */
+  storedForm(value: unknown, call: Call): unknown {
+    const { lookup, converter, conversion } = this.field;
+    const key = lookup.key();
+    if (converter === undefined) return key.checked(value);
+    const sent = conversion ? key.checked(value) : value;
+    const stored = this.byPart(sent, call, (part) => this.conversion.storedForm(part, call));
+    return after(stored, (converted) => key.checked(converted));
   }
 
   collectKeys(value: unknown, call: Call): void {
-    for (const key of this.field.many ? incomingItems(value, call.environment.limits) : [value])
-      this.fetcher.keysAhead(call)?.add(this.keyOfValue(key));
+    const key = this.storedForm(value, call);
+    if (!(key instanceof Pending)) this.fetcher.keysAhead(call)?.add(key);
+  }
+
+  /** What has the last step of the path. */
+  protected ownerIn(entity: object, call: Call): unknown {
+    const { steps } = this.field.path;
+    return steps.length === 1 ? entity : readRelation(steps.slice(0, -1), 0, entity, call);
+  }
+
+  /** The key that the last step of the path links an object to, as the entity has it. */
+  protected linkedKey(owner: unknown, call: Call): unknown {
+    const { path, lookup, where } = this.field;
+    const last = path.steps.length - 1;
+    if (isObject(owner)) {
+      const key = lookup.key();
+      const property = path.steps[last].on(owner);
+      if (holdsOtherKey(property.orm, key) && property.get(owner) != null)
+        throw mistakeAt(where, mappingMessages.keyNotHeld(property.name, key.paths.join(', ')));
+      const known = key.peek(property, owner);
+      if (known !== undefined) return known;
+    }
+    return after(readRelation(path.steps, last, owner, call), (related) => this.keyOf(related));
   }
 
   /** A relation that holds a bare key gives that key. */
-  private keyOf(related: unknown): unknown {
+  protected keyOf(related: unknown): unknown {
     return isObject(related) ? this.field.lookup.key().of(related) : related;
   }
 
-  private writeMany(value: unknown, holder: object, call: Call, fresh: boolean): unknown {
-    const keys = value === null ? [] : incomingItems(value, call.environment.limits);
-    const fetched = each(keys, call, (key) => this.fetcher.fetch(this.keyOfValue(key), call));
-    return after(fetched, (entities) =>
-      editContainer(this.field, value, holder, call, fresh, (current, place) =>
-        this.sync(entities, current, place, call),
-      ),
-    );
+  protected toDto(key: unknown, call: Call): unknown {
+    return this.byPart(key, call, (part) => this.conversion.toDto(part, call));
   }
 
-  /** Entities that are linked already stay, and the keys give the order. A key is repeated only as often as it was. */
-  private sync(fetched: unknown[], current: unknown, place: Place, call: Call): unknown {
-    const { where } = this.field;
-    const stored = storedItems(current, where);
-    const tokenOf = (entity: unknown): unknown => looseToken(this.keyOf(entity) ?? entity);
-    const positions = new Map<unknown, number[]>();
-    for (let index = stored.length - 1; index >= 0; index--)
-      getOrCreate(positions, tokenOf(stored[index]), () => []).push(index);
-
-    const [segments, matches]: number[][] = [[], []];
-    fetched.forEach((entity, index) => {
-      if (entity === null) return;
-      const free = positions.get(tokenOf(entity));
-      if (free?.length === 0) return;
-      if (free === undefined) positions.set(tokenOf(entity), []);
-      segments.push(index);
-      matches.push(free?.pop() ?? NEW);
-    });
-    const results = matches.map((match, index) => (match === NEW ? fetched[segments[index]] : stored[match]));
-    const { relation } = place.property;
-    if (relation)
-      guardLinks(relation, unmatched(stored, matches), newOnes(results, matches) as object[], call);
-    const sync = { stored, matches, results, segments };
-    reportItems(
-      sync,
-      arrange(sync, () => false, true),
-      call,
-    );
-    return commitItems(results, sync, current, place, { where, entityContainer: undefined }, call);
+  /** `types` converts each part of a composite key, whereas a converter gets it whole. */
+  private byPart(key: unknown, call: Call, convert: (part: unknown) => unknown): unknown {
+    const { paths } = this.field.lookup.key();
+    if (paths.length === 1 || !this.field.conversion || !isPlainObject(key)) return convert(key);
+    const parts = paths.map((path) => convert(key[path]));
+    return after(gather(parts, call), (all) => Object.fromEntries(paths.map((path, at) => [path, all[at]])));
   }
 }

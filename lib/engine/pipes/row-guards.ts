@@ -15,7 +15,7 @@ import type { Pipe } from './pipe.js';
 /** The key in one field of a DTO, as the entity would hold it. */
 export function sentKeyOf(pipe: Pipe, dto: object, call: Call): unknown {
   const value = pipe.field.onDto.read(dto);
-  const key = value != null && pipe.storedForm ? pipe.storedForm(value, call) : value;
+  const key = value != null && value !== '' && pipe.storedForm ? pipe.storedForm(value, call) : value;
   return key instanceof Pending ? undefined : key;
 }
 
@@ -36,15 +36,22 @@ export function guardChildren(
 }
 
 /** A list of ids deletes no row, unless the application has told the ORM to delete its orphans. */
-export function guardLinks(relation: RelationModel, removed: object[], added: object[], call: Call): void {
+export function guardLinks(
+  relation: RelationModel,
+  owner: object,
+  removed: object[],
+  added: object[],
+  call: Call,
+): void {
   const model = relation.related();
   if (removed.length > 0 && relation.dependent && !relation.declaresOrphans)
     throw failures.cannotUnlink(model.name);
-  // With two copies of a row, the list that gives it up may be saved last.
-  if (!relation.exclusive || model.orm.hasIdentityMap) return;
+  if (!relation.exclusive) return;
   const paths = model.primaryKey;
   const keys = added.map((row) => paths.map((path) => keyPartIn(row, model, path)));
-  guardChildren(relation, removed, () => ({ paths, keys }), call);
+  for (const key of keys) (call.moves ??= new RowMoves()).give(relation, key, owner);
+  // With two copies of a row, the list that gives it up may be saved last.
+  if (!model.orm.hasIdentityMap) guardChildren(relation, removed, () => ({ paths, keys }), call);
 }
 
 /** A nested object edits the linked row, so one that names another key would put its values into the wrong row. */
@@ -64,7 +71,9 @@ export function guardNestedKey(
     if (sent == null) continue;
     const stored = isObject(current) ? keyPartIn(current, model, path.text) : undefined;
     // With no link, a key that is not written would give a copy. That is wanted only of what a new owner holds alone.
-    const copies = !writes && !(relation.exclusive && (fresh || !hasKey(owner, relation.holder)));
+    const copies =
+      !(writes && call.isIn(pipe.field.writeGroups)) &&
+      !(relation.exclusive && (fresh || !hasKey(owner, relation.holder)));
     if (stored != null ? !sameKey(stored, sent) && !isSpelling(stored, sent, model, path.text) : copies)
       throw within(failures.namesAnotherRow(model.name), name);
   }

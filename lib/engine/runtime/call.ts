@@ -24,6 +24,10 @@ export interface Limits {
 export interface Environment {
   readonly limits: Limits;
   readonly beanFactory: BeanFactory;
+  /** Whether writes take an absent field for null. */
+  readonly replaces: boolean;
+  /** Sees each error that a call is about to throw. */
+  noticeFailure(error: Error): void;
   /** Changes whenever `findAdapter` might answer differently. NaN if that cannot be known. */
   adaptersRevision(): number;
   findAdapter(use: AdapterUse, own: Adapters | undefined): object;
@@ -32,6 +36,7 @@ export interface Environment {
 export interface CallOptions {
   readonly context?: string | undefined;
   readonly locals?: object | undefined;
+  readonly groups?: readonly string[] | undefined;
   readonly adapters?: Adapters | null | undefined;
 }
 
@@ -94,6 +99,15 @@ export class Call {
   get scheduler(): Scheduler {
     this.waiting = true;
     return (this.schedulerState ??= new Scheduler());
+  }
+
+  /** Whether this call names one of a field's groups, if it has any. */
+  isIn(groups: readonly string[] | undefined): boolean {
+    if (groups === undefined) return true;
+    const named = this.options?.groups;
+    for (let index = 0; named !== undefined && index < groups.length; index++)
+      if (named.includes(groups[index])) return true;
+    return false;
   }
 
   /** `root` is the path of this call's object. */

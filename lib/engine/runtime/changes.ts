@@ -14,12 +14,23 @@ export class ChangeLog {
   readonly changes: Change[] = [];
   /** Immutable entities that stand in for older ones. Their fields are reported, and they themselves are not. */
   rebuilt: Set<unknown> | undefined = undefined;
+  /** The paths of the fields that the call may write and not read. */
+  private secret: Set<string> | undefined = undefined;
 
   /** `root` is the path of the call's own object. */
   constructor(readonly root: string) {}
 
   add(path: string, kind: Change['kind'], from: unknown, to: unknown): void {
-    this.changes.push({ path, kind, from, to });
+    this.changes.push({ path, kind, from: this.secret && this.isSecret(path) ? undefined : from, to });
+  }
+
+  /** Keeps the old values at a path, and below it, out of the log. */
+  conceal(path: string): void {
+    (this.secret ??= new Set()).add(path);
+  }
+
+  private isSecret(path: string): boolean {
+    return [...path.matchAll(/[.[]|$/g)].some(({ index }) => this.secret?.has(path.slice(0, index)));
   }
 
   set(path: string, from: unknown, to: unknown): void {

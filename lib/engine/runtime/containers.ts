@@ -17,25 +17,33 @@ export function itemsOf(collection: unknown): readonly unknown[] {
   return [...collection];
 }
 
-/** The items that a DTO sends. The limit is checked before they are copied, and ends an endless iterable. */
-export function incomingItems(collection: unknown, { maxItems }: Limits): readonly unknown[] {
+/** The items that a DTO sends. The limits are checked before they are copied, and end an endless iterable. */
+export function incomingItems(collection: unknown, limits: Limits, maxItems?: number): readonly unknown[] {
   if (!isCollection(collection)) throw failures.notACollection(collection);
-  const size = isArray(collection) ? collection.length : isSet(collection) ? collection.size : 0;
-  if (size > maxItems) throw failures.tooManyItems(maxItems);
+  checkCount(
+    isArray(collection) ? collection.length : isSet(collection) ? collection.size : 0,
+    limits,
+    maxItems,
+  );
   if (isArray(collection)) return collection;
   const items: unknown[] = [];
-  for (const item of collection) if (items.push(item) > maxItems) throw failures.tooManyItems(maxItems);
+  for (const item of collection) checkCount(items.push(item), limits, maxItems);
   return items;
+}
+
+function checkCount(count: number, limits: Limits, maxItems = Infinity): void {
+  if (count > maxItems) throw failures.moreThanMaxItems(maxItems);
+  if (count > limits.maxItems) throw failures.tooManyItems(limits.maxItems);
 }
 
 export function isMapLike(value: unknown): value is object {
   return isMap(value) || isPlainObject(value);
 }
 
-export function entriesOf(map: unknown, limit = Infinity): Entry[] {
+export function entriesOf(map: unknown, limits?: Limits, maxItems?: number): Entry[] {
   if (!isMapLike(map)) throw failures.notAMap(map);
   const keys = isMap(map) ? undefined : Object.keys(map);
-  if ((keys?.length ?? (map as Map<unknown, unknown>).size) > limit) throw failures.tooManyItems(limit);
+  if (limits) checkCount(keys?.length ?? (map as Map<unknown, unknown>).size, limits, maxItems);
   return keys?.map((key) => [key, (map as Fields)[key]]) ?? [...(map as Map<unknown, unknown>)];
 }
 

@@ -32,6 +32,19 @@ export function watch(objects: readonly unknown[]): () => Undo {
   };
 }
 
+/** Gives a function that puts back an object's properties, and the content of what it holds. */
+export function snapshotAround(owner: object): Undo {
+  const stop = watch([owner, ...heldBy(owner)]);
+  // MikroORM keeps the values of a loaded entity behind accessors of its own.
+  const hidden = Object.entries(Object.getOwnPropertyDescriptors(owner))
+    .filter(([, member]) => member.get !== undefined && member.set !== undefined && member.enumerable)
+    .map(([name]) => [name, (owner as Fields)[name]] as const);
+  return () => {
+    for (const [name, old] of hidden) if ((owner as Fields)[name] !== old) (owner as Fields)[name] = old;
+    stop()();
+  };
+}
+
 /** The values of an object's own data properties. */
 export function heldBy(object: unknown): unknown[] {
   if (!isWatchable(object) || isArray(object) || isSet(object) || isMap(object)) return [];

@@ -79,7 +79,7 @@ function root(known: GedaModuleOptions, options: Provider[], late: Provider[]): 
     module: GedaModule,
     global: true,
     imports: known.imports,
-    providers: [...options, ...exported, ...privateProviders(known), ...classProviders(known)],
+    providers: [...options, ...exported, ...privateProviders(), ...classProviders(known)],
     exports: exported,
   };
 }

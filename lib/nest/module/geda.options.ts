@@ -23,7 +23,7 @@ export interface GedaModuleOptions extends GedaFeatureOptions, Omit<DtoSupportOp
   readonly adaptersRegistrar?: AdaptersRegistrar | Class<AdaptersRegistrar>;
   /** Stops start-up when an entity seems to lack a mapped property. Default: a warning. */
   readonly strict?: boolean;
-  /** Whether a bad DTO is answered with a 400. Default: true. */
+  /** Whether a client is told what was wrong with its DTO, as by a 400. Default: true. */
   readonly httpErrors?: boolean;
 }
 

@@ -43,6 +43,14 @@ export class InstanceBuilder {
     return wrapper.isTransient ? undefined : (wrapper.instance as object);
   }
 
+  /** Every provider and controller of the application. */
+  wrappers(): Wrapper[] {
+    return [...this.modules.values()].flatMap(({ providers, controllers }) => [
+      ...providers.values(),
+      ...(controllers.values() as Iterable<Wrapper>),
+    ]);
+  }
+
   refuseRequestScope(token: unknown): void {
     if (!this.isRequestScoped(token)) return;
     throw mistakeAt(isClass(token) ? nameOf(token) : String(token), nestMessages.requestScoped());

@@ -1,14 +1,18 @@
 import { Logger, type Provider, type Type } from '@nestjs/common';
-import { APP_INTERCEPTOR, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { APP_FILTER, ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { BeanFactory } from '../../adapters/adapter.interfaces.js';
 import { AdaptersRepository, isRepository } from '../../adapters/adapters-repository.js';
 import { DefaultBeanFactory, registerBeans } from '../../adapters/default-bean-factory.js';
 import { Registries } from '../../dsl/registries.js';
 import type { Registry } from '../../dsl/registry.interfaces.js';
+import { nestMessages } from '../../errors/nest-messages.js';
+import { mistakeAt } from '../../plan/problems.js';
 import { isClass } from '../../reflection/classes.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { DEFAULT_REGISTRY } from '../../support/named-registries.js';
-import { HttpErrorsInterceptor } from '../http/http-errors.interceptor.js';
+import { attachEnhancers } from '../http/attach-enhancers.js';
+import { addGraphQlExtensions } from '../http/client-errors.js';
+import { httpErrorsFilter, MessageErrorsFilter } from '../http/error-enhancers.js';
 import { BEAN_FACTORY, getRegistryToken, INTERCEPTOR, OPTIONS, SETUP, STARTUP } from '../tokens.js';
 import { TransferInterceptor } from '../transferable/transfer.interceptor.js';
 import { AdaptersRegistrar, type GedaModuleOptions } from './geda.options.js';
@@ -55,6 +59,7 @@ export function publicProviders(known: GedaModuleOptions): Provider[] {
           listeners: {},
           registries: {},
         });
+        if (options.httpErrors !== false) support.registries.engine.host.onFailure = addGraphQlExtensions;
         names.forEach((name, index) => support.registries.adopt(name, provided[index]));
         const others = Object.entries(options.registries ?? {}).filter(([name]) => !names.includes(name));
         support.extend({ registries: Object.fromEntries(others) });
@@ -75,12 +80,7 @@ export function publicProviders(known: GedaModuleOptions): Provider[] {
   ];
 }
 
-export function privateProviders(known: GedaModuleOptions): Provider[] {
-  const httpErrors: Provider = {
-    provide: APP_INTERCEPTOR,
-    inject: [OPTIONS],
-    useFactory: (options: GedaModuleOptions) => new HttpErrorsInterceptor(options.httpErrors !== false),
-  };
+export function privateProviders(): Provider[] {
   return [
     BUILDER,
     {
@@ -88,7 +88,31 @@ export function privateProviders(known: GedaModuleOptions): Provider[] {
       inject: [STARTUP, AdaptersRegistrar],
       useFactory: (startup: Startup, registrar: AdaptersRegistrar) => startup.addRoot(registrar),
     },
-    ...(known.httpErrors === false ? [] : [httpErrors]),
+    {
+      // With request-scoped options, Nest would build nothing else of this module at start-up.
+      provide: Symbol('the scope of the options'),
+      inject: [InstanceBuilder],
+      useFactory(builder: InstanceBuilder) {
+        if (builder.isRequestScoped(OPTIONS))
+          throw mistakeAt('GedaModule.forRootAsync', nestMessages.requestScopedOptions());
+        return true;
+      },
+    },
+    {
+      provide: APP_FILTER,
+      inject: [OPTIONS, InstanceBuilder, ApplicationConfig, HttpAdapterHost],
+      useFactory(
+        { httpErrors = true }: GedaModuleOptions,
+        builder: InstanceBuilder,
+        config: ApplicationConfig,
+        host: HttpAdapterHost,
+      ) {
+        const filter = httpErrors ? new MessageErrorsFilter(config, host) : undefined;
+        for (const { metatype } of builder.wrappers())
+          if (isClass(metatype)) attachEnhancers(metatype, filter);
+        return httpErrorsFilter(httpErrors, host);
+      },
+    },
   ];
 }
 

@@ -23,7 +23,9 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   private readonly warned = new Set<string>();
   private unverified: GedaFeatureOptions[] = [];
   private problems: string[] = [];
-  private awaited: number;
+  /** The root and the features that have been set up, or have failed to be, each known by its builder. */
+  private readonly arrived = new Set<InstanceBuilder>();
+  private prepared = false;
   private started = false;
 
   constructor(
@@ -32,10 +34,9 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
     private readonly builder: InstanceBuilder,
     private readonly options: GedaModuleOptions,
   ) {
-    this.awaited = [...builder.modules.values()].filter(({ providers }) => providers.has(SETUP)).length;
     if (!this.active) return;
     support.adapters.provide = (type) => this.built.get(type) ?? builder.existing(type);
-    support.registries.engine.doubts.report = (problem) => this.warn(problem);
+    support.registries.engine.host.warn = (problem) => this.warn(problem);
   }
 
   /** False when a test has replaced the support, which leaves nothing to set up. */
@@ -55,16 +56,21 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
     }
     await this.addAdapters(this.options, this.builder);
     await registrar.registerAdapters(this.support);
-    await this.arrive(this.options);
+    await this.arrive(this.options, this.builder);
   }
 
   async addFeature(feature: GedaFeatureOptions, builder: InstanceBuilder): Promise<void> {
     if (!this.active) return;
     const { beans, registries } = feature;
-    const own = registeredIn(this.support, () => this.support.extend({ beans, registries }));
-    await this.addAdapters(feature, builder);
-    await this.buildAdapters(gatherMappings(this.support, own, [feature], []), builder);
-    await this.arrive(feature);
+    try {
+      const own = registeredIn(this.support, () => this.support.extend({ beans, registries }));
+      await this.addAdapters(feature, builder);
+      await this.buildAdapters(gatherMappings(this.support, own, [feature], []), builder);
+    } catch (error) {
+      this.arrived.add(builder);
+      throw error;
+    }
+    await this.arrive(feature, builder);
   }
 
   adopt(key: string, adapter: object): void {
@@ -76,7 +82,7 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   }
 
   onModuleInit(): void {
-    for (const instance of this.wrappers().map(instanceIn)) {
+    for (const instance of this.builder.wrappers().map(instanceIn)) {
       if (isObject(instance) && transferablesOf(classOf(instance)).length > 0)
         this.interceptor.bind?.(instance);
     }
@@ -84,23 +90,25 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
 
   /** By now, what providers declare in their own `onModuleInit` is there too. */
   async onApplicationBootstrap(): Promise<void> {
-    if (this.wrappers().some(({ metatype }) => metatype === DtoSupport))
+    if (this.builder.wrappers().some(({ metatype }) => metatype === DtoSupport))
       this.warn(nestMessages.secondSupport());
     this.started = true;
     if (this.active) await this.verify();
   }
 
-  /** A lazy module arrives after the count is full. It gets no hook, so it is verified here. */
-  private async arrive(options: GedaFeatureOptions): Promise<void> {
+  /** Waits for every feature that is known. A lazy module's come later and get no hook, so they are verified here. */
+  private async arrive(options: GedaFeatureOptions, builder: InstanceBuilder): Promise<void> {
     this.unverified.push(options);
-    const left = --this.awaited;
-    if (left === 0) await this.prepare();
-    if (left < 0) await this.verify();
+    const known = [...this.builder.modules.values()].filter(({ providers }) => providers.has(SETUP));
+    if (this.arrived.add(builder).size < known.length) return;
+    const isLazy = this.prepared;
+    this.prepared = true;
+    await (isLazy ? this.verify() : this.prepare());
   }
 
   /** Builds the adapters that are still missing, and gives the mappings that are yet to be verified. */
   private async prepare(): Promise<Verification> {
-    for (const wrapper of this.wrappers()) {
+    for (const wrapper of this.builder.wrappers()) {
       const key = typesOf(wrapper)
         .concat(wrapper.token)
         .map(adapterKeyOf)
@@ -170,15 +178,8 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
   }
 
   private methods(): TransferableMethod[] {
-    const methods = this.wrappers().flatMap(typesOf).filter(isClass).flatMap(transferablesOf);
+    const methods = this.builder.wrappers().flatMap(typesOf).filter(isClass).flatMap(transferablesOf);
     return [...new Set(methods)].filter((method) => !this.verified.has(method));
-  }
-
-  private wrappers(): Wrapper[] {
-    return [...this.builder.modules.values()].flatMap(({ providers, controllers }) => [
-      ...providers.values(),
-      ...(controllers.values() as Iterable<Wrapper>),
-    ]);
   }
 }
 

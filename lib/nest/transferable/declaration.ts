@@ -4,8 +4,9 @@ import { mappingMessages } from '../../errors/mapping-messages.js';
 import { nestMessages } from '../../errors/nest-messages.js';
 import { checkOptions, checkSteps } from '../../plan/check-options.js';
 import { type Problem, type Report, reporter, throwIfBlocked } from '../../plan/problems.js';
-import { type Class, type ClassRef, isClass, unwrap } from '../../reflection/classes.js';
+import { type Class, isClass, unwrap } from '../../reflection/classes.js';
 import { metadataOf } from '../../reflection/members.js';
+import { isArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { countParameters, type TransferableMethod } from './transferable-method.js';
 import { Direction, TRANSFERABLE_OPTIONS, type TransferableOptions } from './transferable.options.js';
@@ -49,11 +50,12 @@ export class Declaration {
     this.after = this.direction('after');
     this.filter = this.named('dtoFilter', options.dtoFilter, options.dtoFilterKey);
     this.dto = this.named('dto', options.dto, options.dtoKey) ?? this.filter;
-    this.returns = this.named('returns', options.returns, options.returnsKey);
+    this.returns = this.named('returns', withoutBrackets(options.returns), options.returnsKey);
     this.entity = this.named('entity', options.entity, options.entityKey);
     this.entityTarget = this.entity ?? this.boundEntity();
     this.argument = this.before && this.replacedArgument();
-    this.resultPath = options.resultPath === undefined ? undefined : String(options.resultPath).split('.');
+    const { resultPath = options.page ? 'items' : undefined } = options;
+    this.resultPath = resultPath === undefined ? undefined : String(resultPath).split('.');
     if (problems.length === 0) this.checkWhole();
     throwIfBlocked(problems, false);
   }
@@ -76,7 +78,7 @@ export class Declaration {
     return value === Direction.NONE ? undefined : value;
   }
 
-  private named(option: string, ref: ClassRef | undefined, key: string | undefined): Named | undefined {
+  private named(option: string, ref: unknown, key: string | undefined): Named | undefined {
     if (key !== undefined) {
       const { cache } = this;
       const bean = cache && new Bean(key, cache.beanFactory, this.where);
@@ -116,7 +118,11 @@ export class Declaration {
     if (returns && after === Direction.DTO_TO_ENTITY)
       report(mappingMessages.conflict('returns', 'after: DTO_TO_ENTITY'));
     if (resultPath && !(after ?? returns))
-      report(mappingMessages.needsOption('resultPath', 'returns or after'));
+      report(mappingMessages.needsOption(this.options.page ? 'page' : 'resultPath', 'returns or after'));
+    if (this.options.page && this.options.resultPath !== undefined)
+      report(mappingMessages.conflict('page', 'resultPath'));
+    if (this.options.mode && ![before, after].includes(Direction.DTO_TO_ENTITY))
+      report(mappingMessages.needsOption('mode', 'before or after with DTO_TO_ENTITY'));
     if (resultPath) checkSteps(resultPath, report);
     if (!before && this.options.argument !== undefined)
       report(mappingMessages.needsOption('argument', 'before'));
@@ -124,4 +130,9 @@ export class Declaration {
       report(nestMessages.noTargetClass(before === Direction.DTO_TO_ENTITY ? 'entity' : 'dto'));
     }
   }
+}
+
+function withoutBrackets(returns: unknown): unknown {
+  const given = unwrap(returns);
+  return isArray(given) && given.length === 1 ? given[0] : given;
 }

@@ -6,11 +6,12 @@ import { usageErrors } from '../../errors/usage-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { classOf, isClass, nameOf } from '../../reflection/classes.js';
 import { describe, isArray, isCollection, isObject } from '../../reflection/values.js';
-import type { DtoSupport } from '../../support/dto-support.js';
+import { callOptions } from '../../support/call-options.js';
+import { DtoSupport } from '../../support/dto-support.js';
 import type { Declaration, Named } from './declaration.js';
 import { partOf, withPart } from './result-part.js';
 import { Direction } from './transferable.options.js';
-import { andThen, ValueTransfer } from './value-transfer.js';
+import { andThen, type Caller, ValueTransfer } from './value-transfer.js';
 
 /** What one declaration does around its method. With `async`, any result may be a promise. */
 export class MethodTransfer {
@@ -23,11 +24,12 @@ export class MethodTransfer {
 
   constructor(
     private readonly declaration: Declaration,
-    support: DtoSupport,
+    private readonly support: DtoSupport,
+    caller?: Caller,
   ) {
     const { before, after, returns, filter } = declaration;
     const transfer = (direction: Direction): ValueTransfer =>
-      new ValueTransfer(support, declaration, direction, declaration.targetOf(direction), filter);
+      new ValueTransfer(support, declaration, direction, declaration.targetOf(direction), filter, caller);
     this.inbound = before && transfer(before);
     this.outbound = after && transfer(after);
     if (returns) {
@@ -38,11 +40,18 @@ export class MethodTransfer {
         Direction.ENTITY_TO_DTO,
         returns,
         applies ? filter : undefined,
+        caller,
       );
     }
     this.hasBefore = this.inbound !== undefined;
     this.hasAfter = this.outbound !== undefined;
     this.onlyReturns = this.hasAfter && !this.hasBefore && declaration.resultPath === undefined;
+  }
+
+  /** The same for one stream, whose values may arrive while another request is running. */
+  forStream(): MethodTransfer {
+    if (!(this.support instanceof DtoSupport) || this.support.perCall === undefined) return this;
+    return new MethodTransfer(this.declaration, this.support, callOptions({}, this.support.perCall));
   }
 
   before(args: unknown[], async: boolean): unknown {
@@ -67,7 +76,18 @@ export class MethodTransfer {
     if (result == null)
       return returns || args === undefined ? result : this.fromArguments(outbound, result, args, async);
     if (resultPath) return this.convertPart(outbound, result, resultPath, async);
-    return returns || isObject(result) ? outbound.convert(result, async) : result;
+    if (returns || isObject(result)) return outbound.convert(result, async);
+    // A count or a flag is no DTO, so the method is one that leaves its outcome in the pair.
+    return args && this.leavesPair(args) ? this.fillAfter(outbound, result, args, async) : result;
+  }
+
+  private leavesPair(args: unknown[]): boolean {
+    const { before, argument } = this.declaration;
+    return before ? argument === undefined : this.isPair(args);
+  }
+
+  private fillAfter(outbound: ValueTransfer, result: unknown, args: unknown[], async: boolean): unknown {
+    return andThen(this.fillPair(outbound, args, async, this.hasBefore), async, () => result);
   }
 
   /** GeDA's two forms for a method that returns nothing. */
@@ -79,9 +99,7 @@ export class MethodTransfer {
   ): unknown {
     const { before, argument, dto, filter, entity } = this.declaration;
     const filledPair = before !== undefined && argument === undefined;
-    if (result === undefined && (before ? filledPair : this.isPair(args))) {
-      return andThen(this.fillPair(outbound, args, async, filledPair), async, () => undefined);
-    }
+    if (result === undefined && this.leavesPair(args)) return this.fillAfter(outbound, result, args, async);
     if (filledPair) return outbound.convert(args[outbound.writes ? 0 : 1], async);
     const source = outbound.writes ? (filter ?? dto) : entity;
     return !before && source?.type && args[0] instanceof source.type

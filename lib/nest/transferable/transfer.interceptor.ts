@@ -1,4 +1,3 @@
-import { concatMap, isObservable } from 'rxjs';
 import { getOrCreate } from '../../reflection/caches.js';
 import { isThenable } from '../../reflection/values.js';
 import type { DtoSupport } from '../../support/dto-support.js';
@@ -6,6 +5,7 @@ import { INTERCEPTOR } from '../tokens.js';
 import { Declaration } from './declaration.js';
 import { bind } from './interceptor-binding.js';
 import { MethodTransfer } from './method-transfer.js';
+import { convertStream, isStream } from './streams.js';
 import type { TransferableMethod } from './transferable-method.js';
 
 /** Runs the `@Transferable` methods of one application. */
@@ -29,11 +29,11 @@ export class TransferInterceptor {
     const shortcut = transfers.length === 1 && transfers[0].onlyReturns ? transfers[0].outbound : undefined;
     if (shortcut === undefined) for (const transfer of transfers) transfer.before(args, false);
     const result = method.body.apply(instance, args);
-    // Telling lists, promises and Observables apart costs as much as a small transfer, so a known class skips that.
+    // Telling lists, promises and streams apart costs as much as a small transfer, so a known class skips that.
     if (shortcut !== undefined && (result as object | undefined)?.constructor === shortcut.familiar) {
       return shortcut.convertObject(result, false);
     }
-    if (isThenable(result) || isObservable(result)) return convertLater(transfers, result, args);
+    if (isThenable(result) || isStream(result)) return convertLater(transfers, result, args);
     let converted = result;
     for (const transfer of transfers) converted = transfer.after(converted, args, false);
     return converted;
@@ -61,12 +61,20 @@ async function interceptAsync(
 function convertLater(transfers: readonly MethodTransfer[], result: unknown, args: unknown[]): unknown {
   const active = transfers.filter(({ hasAfter }) => hasAfter);
   if (active.length === 0) return result;
-  const convert = async (arrived: unknown, from: unknown[] | undefined): Promise<unknown> => {
-    let value = arrived;
-    for (const transfer of active) value = await transfer.after(value, from, true);
-    return value;
+  const finish = (value: unknown): unknown => {
+    if (!isStream(value)) return convert(active, value, args);
+    const own = active.map((transfer) => transfer.forStream());
+    return convertStream(value, (item) => convert(own, item, undefined));
   };
-  const finish = (value: unknown): unknown =>
-    isObservable(value) ? value.pipe(concatMap((item) => convert(item, undefined))) : convert(value, args);
   return isThenable(result) ? Promise.resolve(result).then(finish) : finish(result);
+}
+
+async function convert(
+  transfers: readonly MethodTransfer[],
+  arrived: unknown,
+  args: unknown[] | undefined,
+): Promise<unknown> {
+  let value = arrived;
+  for (const transfer of transfers) value = await transfer.after(value, args, true);
+  return value;
 }

@@ -1,5 +1,5 @@
 import type { Registry } from '../../dsl/registry.interfaces.js';
-import type { ClassRef } from '../../reflection/classes.js';
+import type { Class, ClassRef } from '../../reflection/classes.js';
 
 /** Which way `@Transferable` converts. */
 export enum Direction {
@@ -10,11 +10,15 @@ export enum Direction {
 
 /** The options of `@Transferable`. Each `…Key` names a bean, and wins over its twin. */
 export interface TransferableOptions {
-  /** Converts the result, be it an object, an array or a Set, into this DTO class. Null and undefined stay. */
-  readonly returns?: ClassRef;
+  /** Converts the result, be it an object, an array, a Set or a stream, into this DTO class. Brackets say that it is a list. */
+  readonly returns?: ClassRef | readonly [ClassRef] | (() => readonly [Class]);
   readonly returnsKey?: string;
   /** Converts only this part of the result, such as `'items'` of a page or `'0'` of a tuple, in a copy. */
   readonly resultPath?: string | number;
+  /** Says that the result is `{ items, total }`, and converts its `items`. */
+  readonly page?: boolean;
+  /** With `'replace'`, a write takes an absent field for null, as PUT does. Default: `'patch'`. */
+  readonly mode?: 'patch' | 'replace';
   /** Converts an argument, or fills the pair `(dto, entity)`, before the method runs. */
   readonly before?: Direction;
   /** Converts the result or, where there is none, an argument. */
@@ -39,6 +43,8 @@ export const TRANSFERABLE_OPTIONS: readonly (keyof TransferableOptions)[] = [
   'returns',
   'returnsKey',
   'resultPath',
+  'page',
+  'mode',
   'before',
   'after',
   'dto',

@@ -6,11 +6,14 @@ import { EMPTY_MAPPING } from '../../mapping/mapping.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, classOf, type Fields, inherits, nameOf } from '../../reflection/classes.js';
-import { isArray, isCollection, isMap, isObject, isSet } from '../../reflection/values.js';
+import { isArray, isCollection, isMap, isObject, isRecordLike, isSet } from '../../reflection/values.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { TransferOptions } from '../../support/support.options.js';
 import type { Declaration, Named } from './declaration.js';
 import { Direction } from './transferable.options.js';
+
+/** What `perCall` said of whoever called a method. */
+export type Caller = Pick<TransferOptions, 'groups' | 'locals'>;
 
 export function andThen(value: unknown, async: boolean, next: (value: unknown) => unknown): unknown {
   return async ? Promise.resolve(value).then(next) : next(value);
@@ -31,13 +34,16 @@ export class ValueTransfer {
     direction: Direction,
     private readonly target: Named | undefined,
     filter: Named | undefined,
+    caller: Caller | undefined,
   ) {
     const { context, registry } = declaration.options;
     this.writes = direction === Direction.DTO_TO_ENTITY;
-    this.fillOptions = { context, registry, dtoClass: (filter ?? declaration.dto)?.ref };
+    const mode = this.writes ? declaration.options.mode : undefined;
+    const shared = { context, registry, ...(mode && { mode }), ...caller };
+    this.fillOptions = { ...shared, dtoClass: (filter ?? declaration.dto)?.ref };
     const dtoClass = this.writes ? this.fillOptions.dtoClass : filter?.ref;
     this.options =
-      (context ?? registry ?? dtoClass) === undefined ? undefined : { context, registry, dtoClass };
+      (context ?? registry ?? dtoClass ?? mode ?? caller) === undefined ? undefined : { ...shared, dtoClass };
   }
 
   /** Whether a collection holds many objects, rather than being one list of names and values. */
@@ -137,11 +143,14 @@ export class ValueTransfer {
     return own === type || this.isDto(own);
   }
 
-  /** A page, a Map of entities or a stream would be read as one entity with none of its fields. */
+  /** A page, an event, a Map of entities or a stream would be read as one entity with none of its fields. */
   private refusePage(value: Fields): void {
     if (value.constructor === this.familiar) return;
-    const holdsMany = isMap(value) || Symbol.asyncIterator in value || Object.values(value).some(isArray);
-    const plan = holdsMany
+    const isWrapper =
+      isMap(value) ||
+      Symbol.asyncIterator in value ||
+      Object.values(value).some((part) => isArray(part) || isRecordLike(part));
+    const plan = isWrapper
       ? this.declaration.cache?.root(this.targetRef()).classMapperFor(value).plan
       : undefined;
     const has = ({ path }: FieldPlan): boolean =>

@@ -1,9 +1,8 @@
 import type { EntityManager, EntityRepository, FindOptions } from '@mikro-orm/core';
-import type { Registry } from '../../dsl/registry.interfaces.js';
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import type { Class } from '../../reflection/classes.js';
 import type { ColumnSelection } from '../column-selection.js';
-import { selectForDto } from '../select-for-dto.js';
+import { selectForDto, type SelectionOptions } from '../select-for-dto.js';
 import { catalogOf, metadataOf } from './describe-entity.js';
 import { watchHiddenLinks } from './hidden-links.js';
 import type { Metadata } from './metadata.js';
@@ -29,13 +28,13 @@ interface Hints {
 export function findOptionsFor<Entity extends object>(
   dto: Class | string,
   repository: RepositoryOf<Entity>,
-  options: { readonly registry?: Registry | undefined } = {},
+  options: SelectionOptions = {},
 ): DtoFindOptions<NoInfer<Entity>> {
   const em = repository.getEntityManager();
   const catalog = catalogOf(em);
   const model = catalog.modelOf(em.getMetadata().get(entityOf(repository)) as Metadata);
   const hints: Hints = { fields: [], populate: [] };
-  addHints(hints, selectForDto(dto, model, catalog, options.registry), '', em);
+  addHints(hints, selectForDto(dto, model, catalog, options), '', em);
   return hints as unknown as DtoFindOptions<Entity>;
 }
 

@@ -1,8 +1,7 @@
 import type { FindOptionsRelations, FindOptionsSelect, ObjectLiteral, Repository } from 'typeorm';
-import type { Registry } from '../../dsl/registry.interfaces.js';
 import type { Class, Fields } from '../../reflection/classes.js';
 import type { ColumnSelection } from '../column-selection.js';
-import { selectForDto } from '../select-for-dto.js';
+import { selectForDto, type SelectionOptions } from '../select-for-dto.js';
 import { describeEntity, describerOf, holderOf } from './describe-entity.js';
 import { helpersOfRelation, unsetting } from './helper-columns.js';
 import {
@@ -33,11 +32,11 @@ export interface DtoFindOptions<Entity> {
 export function findOptionsFor<Entity extends ObjectLiteral>(
   dto: Class | string,
   repository: Repository<Entity>,
-  options: { readonly registry?: Registry | undefined } = {},
+  options: SelectionOptions = {},
 ): DtoFindOptions<Entity> {
   const { metadata } = repository;
   const describer = describerOf(dataSourceOf(metadata));
-  return optionsFor(selectForDto(dto, describeEntity(metadata), describer, options.registry));
+  return optionsFor(selectForDto(dto, describeEntity(metadata), describer, options));
 }
 
 export function optionsFor<Entity>(selection: ColumnSelection): DtoFindOptions<Entity> {

@@ -97,6 +97,7 @@ function partOfDto(pipe: Pipe, dto: object, call: Call): unknown {
   try {
     const value = pipe.field.onDto.read(dto);
     if (value == null) return undefined;
+    if (value === '') return value;
     return pipe.keyOfValue ? pipe.keyOfValue(value, call) : checkedPart(value);
   } catch (error) {
     throw within(error, pipe.field.name);

@@ -4,7 +4,7 @@ import { mappingMessages } from '../../../errors/mapping-messages.js';
 import { type Segment, within } from '../../../errors/transfer-failure.js';
 import { failures } from '../../../errors/transfer-messages.js';
 import { mistakeAt } from '../../../plan/problems.js';
-import { isObject, isThenable } from '../../../reflection/values.js';
+import { isArray, isObject, isThenable } from '../../../reflection/values.js';
 import type { Call } from '../../runtime/call.js';
 import { abandon } from '../../runtime/pending.js';
 
@@ -20,7 +20,7 @@ export interface MatchRules {
   readonly segments: readonly Segment[] | undefined;
 }
 
-/** An incoming item with no key is new. */
+/** An incoming item with no key is new. So is one with the empty key of a form's new row, unless a stored item has that. */
 export function matchByKey(
   incoming: readonly unknown[],
   stored: readonly unknown[],
@@ -36,7 +36,7 @@ export function matchByKey(
     const key = incoming[position];
     const match = (matches[position] = key == null ? NEW : index.indexOf(key));
     if (match > highest && taken === undefined) highest = match;
-    else if (key != null) {
+    else if (key != null && (match !== NEW || !isBlank(key))) {
       const twice =
         match === NEW
           ? (added ??= new KeySet()).keys.length > added.add(key)
@@ -49,6 +49,10 @@ export function matchByKey(
     }
   }
   return matches;
+}
+
+function isBlank(key: unknown): boolean {
+  return key === '' || (isArray(key) && key.every((part) => (part ?? '') === ''));
 }
 
 function marked(matches: Matches, count: number, length: number): number[] {
