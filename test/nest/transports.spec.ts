@@ -1,7 +1,17 @@
 import { once } from 'node:events';
 import { afterEach, expect, it } from '@jest/globals';
 import { ApolloDriver } from '@nestjs/apollo';
-import { Body, Catch, Controller, Injectable, NotFoundException, Post, Sse, UseGuards } from '@nestjs/common';
+import {
+  Body,
+  Catch,
+  Controller,
+  Injectable,
+  NotFoundException,
+  Post,
+  Sse,
+  UseFilters,
+  UseGuards,
+} from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { Args, Field, GraphQLModule, ObjectType, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { ClientProxyFactory, MessagePattern, RpcException, Transport } from '@nestjs/microservices';
@@ -199,7 +209,18 @@ it("lets a microservice's own filter for TransferError come first", async () => 
 });
 
 it('tells the client of a gateway the code and the path', async () => {
+  // Nest 10 sends no WsException over a plain WebSocket by itself.
+  @Catch(WsException)
+  class Forward {
+    catch(error, host) {
+      host
+        .switchToWs()
+        .getClient()
+        .send(JSON.stringify({ event: 'exception', data: error.getError() }));
+    }
+  }
   @WebSocketGateway()
+  @UseFilters(Forward)
   class Gateway {
     constructor(private readonly tasks: Tasks) {}
 
