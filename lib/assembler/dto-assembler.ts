@@ -9,7 +9,7 @@ import type { Assembler } from './assembler.interface.js';
 import type { BaseAssembler } from './base-assembler.js';
 import { CompositeAssembler } from './composite-assembler.js';
 import type { Synthesizer } from './engine.js';
-import { PairAssembler } from './pair-assembler.js';
+import { SingleEntityAssembler } from './single-entity-assembler.js';
 
 /** The options of `DtoAssembler.newCustomAssembler`. */
 export interface AssemblerOptions {
@@ -18,7 +18,7 @@ export interface AssemblerOptions {
   readonly limits?: Partial<Limits>;
 }
 
-const pairs = new WeakTable<BaseAssembler>();
+const singles = new WeakTable<BaseAssembler>();
 const composites = new WeakTable<BaseAssembler>();
 
 /**
@@ -39,7 +39,10 @@ export class DtoAssembler {
     const entity = entityClass ?? undefined;
     const store = prepare(dtoClass, entity ? [entity] : [], registry);
     return checked(
-      pairs.getOrCreate([dtoClass, entity, store], () => new PairAssembler(dtoClass, entity, store, {})),
+      singles.getOrCreate(
+        [dtoClass, entity, store],
+        () => new SingleEntityAssembler(dtoClass, entity, store, {}),
+      ),
     );
   }
 
@@ -50,7 +53,9 @@ export class DtoAssembler {
     { registry, synthesizer, limits }: AssemblerOptions = {},
   ): Assembler<Dto, Entity> {
     const store = prepare(dtoClass, entityClass ? [entityClass] : [], registry);
-    return checked(new PairAssembler(dtoClass, entityClass ?? undefined, store, { synthesizer, limits }));
+    return checked(
+      new SingleEntityAssembler(dtoClass, entityClass ?? undefined, store, { synthesizer, limits }),
+    );
   }
 
   /** The cached assembler for one DTO and several entities, which its methods take as an array, or one by itself. */

@@ -16,7 +16,7 @@ import { type Class, nameOf } from '../reflection/classes.js';
 import { revealedProperties } from '../reflection/members.js';
 import { addOptionMethods } from './option-methods.js';
 
-const PAIR_OPTIONS = DTO_OPTIONS.filter((option) => option !== 'entity' && option !== 'entityKey');
+const MAPPING_OPTIONS = DTO_OPTIONS.filter((option) => option !== 'entity' && option !== 'entityKey');
 
 /** Writes the mapping of one DTO class and one entity class into the store. Users see it as a `DtoEntityContext`. */
 export class EntityContext {
@@ -26,7 +26,7 @@ export class EntityContext {
     private readonly entityClass: Class,
   ) {
     this.mapping = EMPTY_MAPPING;
-    addOptionMethods(this, PAIR_OPTIONS, (change) => (this.mapping = withOptions(this.mapping, change)));
+    addOptionMethods(this, MAPPING_OPTIONS, (change) => (this.mapping = withOptions(this.mapping, change)));
   }
 
   get mapping(): Mapping {

@@ -19,7 +19,7 @@ function resolve(target: unknown, store: MappingStore, role: string): Class {
 
 /** Users see it as a `DtoContext`. */
 class ClassContext {
-  private readonly pairs = new Map<Class, EntityContext>();
+  private readonly contexts = new Map<Class, EntityContext>();
 
   constructor(
     private readonly store: MappingStore,
@@ -34,7 +34,7 @@ class ClassContext {
   forEntity(entity: unknown): EntityContext {
     const entityClass = resolve(entity, this.store, 'entity');
     return getOrCreate(
-      this.pairs,
+      this.contexts,
       entityClass,
       () => new EntityContext(this.store, this.dtoClass, entityClass),
     );
@@ -45,7 +45,7 @@ class ClassContext {
   }
 
   has(entityClass: Class): EntityContext | undefined {
-    return this.pairs.get(localClass(entityClass));
+    return this.contexts.get(localClass(entityClass));
   }
 
   useContextFor(source: EntityContext | { and(): EntityContext }, entity: unknown): EntityContext {

@@ -280,7 +280,7 @@ export function itStoresWhatIsWritten({ entities, plugin, recipe, optionsFor, ba
       });
     });
 
-    describe('versions, replacing and hooks', () => {
+    describe('options', () => {
       it('stores a write that has the version, and refuses the next with the same', async () => {
         const dtoClass = dto({ version: DtoField({ version: 'required' }), title: DtoField() });
         expect(await patch(Book, 1, dtoClass, { version: 1, title: 'b' })).toEqual({
@@ -312,6 +312,31 @@ export function itStoresWhatIsWritten({ entities, plugin, recipe, optionsFor, ba
         await patch(Writer, 1, dtoClass, { name: 'Ava' });
         expect(await rows('writer', 'name', 'id = 1')).toEqual([{ name: 'Ava (admin)' }]);
         expect((await refusal(Writer, 1, dtoClass, { name: '!' })).code).toBe('ADAPTER_FAILED');
+      });
+
+      it("loads by the support's naming, where it is given", () => {
+        const naming = (name) => name.toLowerCase();
+        expect(optionsFor(dto({ TITLE: DtoField() }), Book, { naming })).toEqual(
+          optionsFor(dto({ title: DtoField() }), Book),
+        );
+      });
+
+      it('converts each part of a composite key', async () => {
+        const typeConverters = [
+          {
+            dtoType: String,
+            entityType: Object,
+            converter: { convertToDto: (part) => `#${part}`, convertToEntity: (part) => part.slice(1) },
+          },
+        ];
+        const dtoClass = dto({ edition: DtoReference({ types: [String, Object] }) });
+        const dtos = new DtoSupport({ synthesizer, orm: plugin(), typeConverters });
+        const edition = { isbn: '#A', printing: '#2' };
+        const write = (book) => dtos.assembleEntityAsync({ edition }, book, { dtoClass });
+        expect(dtos.assembleDto(dtoClass, await recipe(Book, 1, optionsFor(dtoClass, Book), write))).toEqual({
+          edition,
+        });
+        expect(await rows('book', 'edition_printing', 'id = 1')).toEqual([{ edition_printing: 2 }]);
       });
 
       it('stores a new child that has its inverse set', async () => {

@@ -12,7 +12,7 @@ import type { EngineOptions } from './engine.js';
 import type { MapperCache } from './mapper-cache.js';
 
 /** The assembler for one DTO class and one entity class. */
-export class PairAssembler extends BaseAssembler {
+export class SingleEntityAssembler extends BaseAssembler {
   private readonly mappers = new WeakMap<MapperCache, Mapper>();
 
   constructor(
