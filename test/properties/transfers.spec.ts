@@ -126,7 +126,8 @@ const failureOf = (promise) =>
     () => undefined,
     (error) => error,
   );
-const check = (...args) => fc.assert((fc.asyncProperty as any)(...args), parameters);
+// What a WeakRef holds can be collected only between two turns of the event loop.
+const check = (...args) => fc.assert((fc.asyncProperty as any)(...args).afterEach(tick), parameters);
 
 it(
   'gives one outcome on both synthesizers, sync or async, errors and paths included',
