@@ -96,7 +96,7 @@ function numbersIn(keys: readonly unknown[]): Numbers {
   return ascending ? 'ascending' : distinct ? 'distinct' : 'none';
 }
 
-/** A Map of many keys outgrows the processor's cache, and each look-up then costs several times as much. */
+/** In a long list, building and asking a Map costs more than all the rest of a sync. */
 function bisect(keys: readonly number[], key: number): number {
   for (let low = 0, high = keys.length - 1; low <= high;) {
     const middle = (low + high) >>> 1;
