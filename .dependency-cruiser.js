@@ -12,12 +12,16 @@ const RANKS = [
   ['engine/compiler'],
   ['assembler'],
   ['support'],
+  ['schema'],
   ['orm'],
+  ['repository'],
   ['nest'],
 ];
 
 // Only these folders may import a package.
 const PACKAGES = {
+  mapping: '@standard-schema',
+  schema: '@standard-schema',
   nest: '@nestjs|rxjs|reflect-metadata',
   'orm/typeorm': 'typeorm',
   'orm/mikro-orm': '@mikro-orm',

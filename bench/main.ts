@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { albumRace } from './album.js';
 import { realCalls } from './real-calls/races.js';
+import { checkingRace } from './checking.js';
 import { chart, formatRatio } from './chart.js';
 import { listRoute } from './http.js';
 import { races } from './races.js';
@@ -19,7 +20,8 @@ function printTable([head, ...rows]: string[][]): void {
 
 const [filter] = process.argv.slice(2) as (string | undefined)[];
 const real = await realCalls();
-const all = [...real, albumRace, ...races];
+const others = [await checkingRace(), albumRace, ...races];
+const all = [...real, ...others];
 if (filter !== '--check') await warmUp();
 for (const race of all) await checkAgreement(race);
 console.log(`The outputs agree. Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
@@ -35,7 +37,7 @@ for (const race of real.filter(chosen)) {
 if (realRows.length > 1) printTable(realRows);
 
 const results = new Map<string, Timing[]>();
-for (const race of [albumRace, ...races].filter(chosen)) {
+for (const race of others.filter(chosen)) {
   const timings = await time(race);
   const rows = timings.map((timing) => [timing.name, formatTime(timing), formatRatio(timing.ratio)]);
   printTable([[race.title, 'Time', 'Ratio'], ...rows]);

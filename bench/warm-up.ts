@@ -1,7 +1,8 @@
 import { AutoMap } from '@automapper/classes';
 import { createMap } from '@automapper/core';
 import { Expose } from 'class-transformer';
-import { Dto, DtoCollection, DtoField, Transferable, TransferInterceptor } from 'nestjs-geda';
+import { Dto, DtoCollection, DtoField, schemaOf, Transferable, TransferInterceptor } from 'nestjs-geda';
+import { z } from 'zod';
 import { app, compiled, interpreted, mapper, transform } from './libraries.js';
 
 type Row = Record<string, unknown>;
@@ -49,6 +50,13 @@ export async function warmUp(): Promise<void> {
   const others = Array.from({ length: 30 }, (_, number) => otherMapping(number, otherMapping(100 + number)));
   const services = others.map((other) => transferableFor(other.Dto));
   for (const other of others) createMap(mapper, other.Entity, other.Dto);
+  const checks = others.map((other) => {
+    const names = Object.keys(other.sample());
+    const inZod = z.object(
+      Object.fromEntries(names.map((name, at) => [name, at < 3 ? z.number() : z.unknown()])),
+    );
+    return [schemaOf(compiled, other.Dto, 'patch'), inZod];
+  });
   for (let round = 0; round < 500; round++) {
     for (const [index, other] of others.entries()) {
       const entity = other.sample();
@@ -60,6 +68,8 @@ export async function warmUp(): Promise<void> {
         support.assembleEntity({ ...body, many: [{ id: -1 }] }, other.sample(), options);
         await support.assembleDtoAsync(other.Dto, entity);
       }
+      for (const check of checks[index])
+        await check['~standard'].validate(JSON.parse(JSON.stringify(entity)));
       services[index].get(entity);
       mapper.map(entity, other.Entity, other.Dto);
       transform(other.Dto, entity);

@@ -39,7 +39,13 @@ export type {
 } from './dsl/binding-contexts.js';
 export { Registries } from './dsl/registries.js';
 export type { DtoContext, Registry } from './dsl/registry.interfaces.js';
-export { GedaError, MappingError, TransferError, type TransferErrorCode } from './errors/geda.error.js';
+export {
+  GedaError,
+  MappingError,
+  TransferError,
+  type TransferErrorCode,
+  type TransferIssue,
+} from './errors/geda.error.js';
 export type {
   DtoCollectionOptions,
   DtoFieldOptions,
@@ -53,6 +59,9 @@ export type {
 export type { Change } from './engine/runtime/changes.js';
 export type { Limits } from './engine/runtime/call.js';
 export type { Class } from './reflection/classes.js';
+export type { CreateOf, PatchOf } from './schema/body-types.js';
+export { type DtoSchema, schemaOf, type SchemaOptions } from './schema/schema-of.js';
+export type { SchemaMode } from './schema/shape.js';
 export { DtoSupport, type DtoSupportAware } from './support/dto-support.js';
 export type { DtoEvent, DtoEventListener } from './support/events.js';
 export { GedaFacade } from './support/geda-facade.js';

@@ -8,6 +8,7 @@ export {
   type Change,
   type Class,
   Converters,
+  type CreateOf,
   DefaultBeanFactory,
   Dto,
   DtoAssembler,
@@ -35,6 +36,7 @@ export {
   DtoReference,
   type DtoReferenceContext,
   type DtoReferenceOptions,
+  type DtoSchema,
   DtoSupport,
   type DtoSupportAware,
   type DtoSupportOptions,
@@ -51,17 +53,25 @@ export {
   MappingError,
   MapsTo,
   type OrmPlugin,
+  type PatchOf,
   Registries,
   type Registry,
+  type SchemaMode,
+  schemaOf,
+  type SchemaOptions,
   type Synthesizer,
   type Transfer,
   TransferError,
   type TransferErrorCode,
+  type TransferIssue,
   type TransferOptions,
   type TypeConverter,
   type ValueConverter,
   type VerifyOptions,
 } from './core.js';
+export type { DtoBodyOptions } from './nest/http/body-declaration.js';
+export { DtoBody } from './nest/http/dto-body.decorator.js';
+export { completeOpenApi } from './nest/http/open-api/complete-open-api.js';
 export { GedaAdapter } from './nest/module/geda-adapter.decorator.js';
 export { GedaModule } from './nest/module/geda.module.js';
 export {

@@ -55,7 +55,8 @@ const SETS = {
   },
 };
 // Only the build, the linter and the benchmark need these.
-const UNUSED = /eslint|prettier|publint|arethetypes|automapper|deepkit|tinybench|@nestjs\/cli/;
+const UNUSED =
+  /dependency-cruiser|eslint|prettier|publint|arethetypes|automapper|deepkit|tinybench|@nestjs\/cli/;
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const scratch = process.env.VERSIONS_DIR ?? mkdtempSync(join(tmpdir(), 'nestjs-geda-'));

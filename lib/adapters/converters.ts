@@ -2,6 +2,8 @@ import { isArray, isDate, isMap, isObject, isPlainObject, isSet, setOwn } from '
 import type { ValueConverter } from './adapter.interfaces.js';
 import { refusal } from './refusal.js';
 
+const NAMES = Symbol.for('nestjs-geda.enum-names');
+
 function clone(value: unknown, copies = new Map<object, unknown>()): unknown {
   if (!isObject(value)) return value;
   if (copies.has(value)) return copies.get(value);
@@ -32,11 +34,12 @@ function enumNames(enumeration: Readonly<Record<string, string | number>>): Valu
     typeof enumeration[value] === 'number' &&
     String(enumeration[value]) === name;
   const members = Object.entries(enumeration).filter(([name, value]) => !isReverse(name, value));
-  const accepted = `one of: ${members.map(([name]) => name).join(', ')}`;
+  const known = members.map(([name]) => name);
+  const accepted = `one of: ${known.join(', ')}`;
   const names = new Map<unknown, string>(members.toReversed().map(([name, value]) => [value, name]));
   const values = new Map<unknown, unknown>(members);
 
-  return {
+  const converter: ValueConverter = {
     convertToDto(value) {
       if (value === null) return null;
       if (!names.has(value)) throw refusal('The stored value is not a member of the enum', accepted);
@@ -44,13 +47,26 @@ function enumNames(enumeration: Readonly<Record<string, string | number>>): Valu
     },
     convertToEntity(value) {
       if (value === null) return null;
-      const text = typeof value === 'string' ? value.trim() : undefined;
-      if (values.has(text)) return values.get(text);
-      const alike = members.filter(([name]) => name.toLowerCase() === text?.toLowerCase());
-      if (alike.length === 1) return alike[0][1];
-      throw refusal(alike.length > 1 ? 'The letter case is ambiguous' : 'The name is unknown', accepted);
+      const text = typeof value === 'string' ? value : '';
+      const name = nameAmong(known, text);
+      if (name !== undefined) return values.get(name);
+      const isAmbiguous = known.some((it) => it.toLowerCase() === text.trim().toLowerCase());
+      throw refusal(isAmbiguous ? 'The letter case is ambiguous' : 'The name is unknown', accepted);
     },
   };
+  return Object.defineProperty(converter, NAMES, { value: known });
+}
+
+/** The name that a text spells, in whichever letter case, unless two would fit. */
+export function nameAmong(names: readonly string[], text: string): string | undefined {
+  if (names.includes(text.trim())) return text.trim();
+  const alike = names.filter((name) => name.toLowerCase() === text.trim().toLowerCase());
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
+/** The names that a converter takes, if `enumNames` made it. */
+export function enumNamesOf(converter: unknown): readonly string[] | undefined {
+  return (converter as { [NAMES]?: readonly string[] } | undefined)?.[NAMES];
 }
 
 /** Ready-made converters, for the `converter` option. */

@@ -9,7 +9,7 @@ import { refusal } from './refusal.js';
 
 type Convert = (value: unknown) => unknown;
 
-function parseBoolean(value: unknown): boolean {
+export function parseBoolean(value: unknown): boolean {
   if (typeof value === 'boolean') return value;
   if (typeof value !== 'string') throw refusal(`The value is ${describe(value)}`, 'true or false');
   const text = value.trim().toLowerCase();

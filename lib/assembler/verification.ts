@@ -11,6 +11,7 @@ import type { MapperCache } from './mapper-cache.js';
 export class Verification {
   private readonly inspections = new Map<MapperCache, Inspection>();
   private readonly errors: string[] = [];
+  private readonly lateChecks: (() => unknown)[] = [];
 
   /** Without `entity`, every entity class that the DTO is declared for is checked. */
   add(cache: MapperCache, dto: Class | string, entity?: Class | string, written = false): void {
@@ -35,6 +36,11 @@ export class Verification {
     }
   }
 
+  /** Adds a check that needs the adapters to have been built. */
+  afterAdapters(check: () => unknown): void {
+    this.lateChecks.push(check);
+  }
+
   reject(problem: string): void {
     this.errors.push(problem);
   }
@@ -51,6 +57,7 @@ export class Verification {
       for (const use of adaptersOf(field))
         this.attempt(() => checkAdapter(cache.findAdapter(use, undefined), use, field));
     }
+    for (const check of this.lateChecks) this.attempt(check);
     const warnings = new Set<string>();
     for (const { text, severity } of [...this.inspections.values()].flatMap(({ problems }) => problems)) {
       if (severity === 'warning' || (severity === 'doubt' && !strict)) warnings.add(text);

@@ -44,6 +44,7 @@ export interface DtoEntityContext<Dto = unknown, Entity = unknown> {
   naming(naming: Naming): this;
   afterRead(hook: NonNullable<DtoOptions['afterRead']>): this;
   afterWrite(hook: NonNullable<DtoOptions['afterWrite']>): this;
+  schema(rule: NonNullable<DtoOptions['schema']>): this;
   accessors(style: 'properties' | 'methods'): this;
   from(...dtoClasses: (ClassRef | readonly ClassRef[])[]): this;
   pick(...fields: (string | readonly string[])[]): this;
@@ -57,6 +58,7 @@ export interface DtoEntityContextAppender<Dto = unknown, Entity = unknown> {
 
 interface BindingSteps<Dto, Entity> extends DtoEntityContextAppender<Dto, Entity> {
   needs(...paths: (ProjectionPath<Entity> | readonly ProjectionPath<Entity>[])[]): this;
+  schema(rule: NonNullable<DtoOptions['schema']>): this;
   groups(groups: Groups): this;
   groups(...groups: string[]): this;
 }

@@ -78,6 +78,10 @@ export interface ColumnDomain {
   readonly range?: { readonly min: bigint; readonly max: bigint } | undefined;
   readonly precision?: number | undefined;
   readonly scale?: number | undefined;
+  /** Set for an integer that is declared with 64 bits, which drivers may give as text. */
+  readonly isWide?: boolean | undefined;
+  /** Set for a float of 32 bits. */
+  readonly isSinglePrecision?: boolean | undefined;
   readonly members?: readonly unknown[] | undefined;
   /** Set where the database keeps a UUID as text, and so as it was spelt. */
   readonly uuidAsText?: boolean | undefined;
@@ -91,6 +95,10 @@ export interface ColumnModel extends PropertyBase, ColumnDomain {
   readonly generated: boolean;
   /** The conversion that the application has declared for a value on its way into the column. */
   readonly toDatabase: ((value: unknown) => unknown) | undefined;
+  /** Whether that conversion is the application's own, so that the column says nothing of the property's type. */
+  readonly transformed?: boolean;
+  /** Set for an array that is stored as one text, with commas between its items. */
+  readonly joinsWithCommas?: boolean;
   /** The relation, beside this property, that is stored in the same column. */
   readonly foreignKeyOf: string | undefined;
   /** Set where saving takes the column for changed whenever it was loaded. */
@@ -164,4 +172,33 @@ export function propertyAt(model: EntityModel, path: string): PropertyModel | un
 /** Whether the values at these paths identify one row. */
 export function identifiesRow(model: EntityModel, paths: readonly string[]): boolean {
   return model.uniqueKeys.some((key) => key.every((path) => paths.includes(path)));
+}
+
+/** Whether a new row cannot be stored unless the write gives this property a value. */
+export function needsValue(property: PropertyModel, given: readonly string[]): boolean {
+  const { name, nullable, hasInitialValue, inserts, holder } = property;
+  if (nullable || hasInitialValue || !inserts || given.includes(name)) return false;
+  if (property.kind === 'embedded')
+    return [...property.related().properties.values()].some((inner) => needsValue(inner, []));
+  if (property.kind === 'column')
+    return !property.hasDefault && !property.generated && !given.includes(property.foreignKeyOf as string);
+  const columns = [...holder.properties.values()].filter(
+    (it) => it.kind === 'column' && it.foreignKeyOf === name,
+  );
+  return (
+    property.foreignKey !== undefined &&
+    columns.every((column) => !column.inserts || needsValue(column, given))
+  );
+}
+
+/** The column that a part of a key is kept in. A relation stands for the column that it points at. */
+export function keyColumnAt(model: EntityModel, path: string): ColumnModel | undefined {
+  const property = propertyAt(model, path);
+  if (property?.kind === 'column') return !property.transient || property.generated ? property : undefined;
+  const isLink = property?.kind === 'relation' && property.foreignKey?.length === 1;
+  return isLink ? keyColumnAt(property.related(), property.foreignKey[0]) : undefined;
+}
+
+export function isToMany(property: PropertyModel | undefined): property is RelationModel {
+  return property?.kind === 'relation' && property.toMany;
 }

@@ -12,6 +12,13 @@ export type TransferErrorCode =
 
 export type TransferDirection = 'DTO_TO_ENTITY' | 'ENTITY_TO_DTO';
 
+/** One fault of a body. */
+export interface TransferIssue {
+  /** Such as `lines[2].quantity`. Empty for the body itself. */
+  readonly path: string;
+  readonly message: string;
+}
+
 /** The base of every error that the library throws. */
 export abstract class GedaError extends Error {
   abstract readonly code: TransferErrorCode | 'INVALID_MAPPING';
@@ -43,6 +50,8 @@ export class TransferError extends GedaError {
   readonly path: string;
   /** Which way the transfer ran. Undefined until the error has left one. */
   readonly direction: TransferDirection | undefined;
+  /** Set where a body failed its check: all its faults, up to 100. `path` and `detail` are those of the first. */
+  declare readonly issues?: readonly TransferIssue[];
 
   constructor(
     readonly code: TransferErrorCode,
@@ -52,10 +61,12 @@ export class TransferError extends GedaError {
       readonly path?: string;
       readonly cause?: unknown;
       readonly direction?: TransferDirection;
+      readonly issues?: readonly TransferIssue[];
     } = {},
   ) {
     super(options.path ? `${options.path}: ${detail}` : detail, 'cause' in options ? options : undefined);
     this.path = options.path ?? '';
     this.direction = options.direction;
+    if (options.issues) this.issues = options.issues;
   }
 }

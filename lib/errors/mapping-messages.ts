@@ -79,6 +79,8 @@ export const mappingMessages = {
     'option, or mark the field writeOnly.',
   notSavedByModel: (association: string): string =>
     `Sequelize's save() skips the association "${association}". Save its rows yourself, or mark the field readOnly.`,
+  unknownNestedClass: (): string =>
+    '@ValidateNested cannot be honoured, since the class of the value is not known. Add dto: () => NestedDto, or give the field a schema.',
   noMatching: (): string =>
     "a write replaces all its items, although they have ids. Add matchBy: 'id', or mark it readOnly.",
   initialValue: (): string =>

@@ -25,6 +25,9 @@ export const nestMessages = {
   notATarget: (position: number, found: string): string =>
     `before fills argument ${position} as half of the pair (dto, entity), but it is ${found}. ` +
     'Add argument: 0, or the position of the DTO, to replace that argument instead.',
+  notAHandler: (): string => "@DtoBody belongs on a parameter of a controller's method.",
+  noBodyMode: (): string =>
+    "only POST, PUT and PATCH tell @DtoBody what to check. Add { mode: 'create' }, 'replace' or 'patch'.",
   secondSupport: (): string =>
     "A module lists DtoSupport under providers, which makes a second one without GedaModule's options. Remove it there.",
   requestScopedOptions: (): string =>

@@ -81,11 +81,7 @@ function toFailure(error: unknown): TransferFailure | MappingError {
     failure.fromRead = error.direction === 'ENTITY_TO_DTO';
     return failure;
   }
-  if (isObject(error) && error.message === 'Maximum call stack size exceeded') {
-    const detail =
-      'The data is nested more deeply than the call stack allows, whatever limits.maxDepth says.';
-    return new TransferFailure('LIMIT_EXCEEDED', detail, { cause: error });
-  }
+  if (isStackOverflow(error)) return tooDeepForStack(error);
   return new TransferFailure(
     'ADAPTER_FAILED',
     'An adapter, accessor or constructor threw, or the target is frozen; see the cause.',
@@ -93,4 +89,13 @@ function toFailure(error: unknown): TransferFailure | MappingError {
       cause: error,
     },
   );
+}
+
+export function isStackOverflow(error: unknown): boolean {
+  return isObject(error) && error.message === 'Maximum call stack size exceeded';
+}
+
+export function tooDeepForStack(cause: unknown): TransferFailure {
+  const detail = 'The data is nested more deeply than the call stack allows, whatever limits.maxDepth says.';
+  return new TransferFailure('LIMIT_EXCEEDED', detail, { cause });
 }

@@ -59,6 +59,10 @@ export const usageErrors = {
           : `${silent} shows no fields at run time: give them initial values, turn on ` +
             'useDefineForClassFields, or name them with withField().'),
     ),
+  unreadableDecorators: (): MappingError =>
+    error(
+      'This version of class-validator keeps its decorators in a form that cannot be read. Use 0.14 or 0.15, or give the fields a schema.',
+    ),
   misplacedDecorator: (decorator: string): MappingError =>
     error(
       `@${decorator} belongs on an instance field or accessor with a string name, ` +

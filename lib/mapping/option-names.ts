@@ -1,7 +1,7 @@
 import type { BindingKind, OptionsByKind } from './mapping.js';
 import type { DtoOptions } from './options.js';
 
-const DIRECTION = ['needs', 'groups', 'readOnly', 'writeOnly'] as const;
+const DIRECTION = ['needs', 'groups', 'schema', 'readOnly', 'writeOnly'] as const;
 const PATH = [...DIRECTION, 'value', 'entity', 'entityBeanKeys'] as const;
 const NESTED = [...PATH, 'dto', 'dtoBeanKey', 'fields', 'construct', 'constructEntity'] as const;
 const RETRIEVER = ['key', 'retriever', 'onMissing'] as const;
@@ -44,7 +44,7 @@ export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof Opt
     'useEntityMapKey',
   ],
   reference: [...PATH, ...RETRIEVER, 'many', 'maxItems', 'converter', 'types'],
-  projection: ['needs', 'groups', 'value', 'readOnly', 'orderBy', 'converter', 'types'],
+  projection: ['needs', 'groups', 'schema', 'value', 'readOnly', 'orderBy', 'converter', 'types'],
 };
 
 export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [
@@ -59,6 +59,7 @@ export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [
   'naming',
   'afterRead',
   'afterWrite',
+  'schema',
   'from',
   'pick',
   'omit',

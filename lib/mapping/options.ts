@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type {
   AdapterRef,
   DtoToEntityMatcher,
@@ -60,6 +61,8 @@ export interface DtoOptions extends ConstructOptions {
   readonly afterRead?: Callback<[dto: Untyped, entity: Untyped, transfer: Transfer], unknown>;
   /** Runs when an object of this mapping has been written, at any depth. If it throws, the write is undone. */
   readonly afterWrite?: Callback<[entity: Untyped, dto: Untyped, transfer: Transfer], unknown>;
+  /** A rule for a whole object of a body, such as one that compares two fields. In a PATCH, any field may be absent. */
+  readonly schema?: StandardSchemaV1;
   /** DTOs whose bindings this class takes over, as Nest's `PartialType` family needs. */
   readonly from?: ClassRef | readonly ClassRef[];
   /** Takes over only these fields. */
@@ -74,6 +77,8 @@ export interface BindingOptions {
   readonly needs?: readonly string[];
   /** The field moves only in a call that names one of these groups. */
   readonly groups?: Groups;
+  /** A rule for what a body sends here, from Zod, Valibot, ArkType or their like. It never sees null or undefined. */
+  readonly schema?: StandardSchemaV1;
 }
 
 /** How a value is converted. */

@@ -1,8 +1,9 @@
 import { Inject } from '@nestjs/common';
 import { DEFAULT_REGISTRY } from '../support/named-registries.js';
 
-// Nest quotes a token that it cannot resolve, so these two say what is missing.
+// Nest quotes a token that it cannot resolve, so these say what is missing.
 export const INTERCEPTOR = Symbol.for('TransferInterceptor, which GedaModule.forRoot() provides');
+export const SUPPORT = Symbol.for('DtoSupport, which GedaModule.forRoot() provides');
 export const STARTUP = Symbol.for('the root of GedaModule, which GedaModule.forRoot() provides');
 
 export const OPTIONS = Symbol.for('nestjs-geda.options');

@@ -88,7 +88,3 @@ export function pointsAtPrimaryKey(relation: PropertyModel | undefined): boolean
   const { primaryKey } = relation.related();
   return foreignKey?.length === primaryKey.length && primaryKey.every((path) => foreignKey.includes(path));
 }
-
-export function isToMany(property: PropertyModel | undefined): property is RelationModel {
-  return property?.kind === 'relation' && property.toMany;
-}

@@ -1,5 +1,5 @@
 import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
-import { type ColumnModel, type EntityModel, propertyAt } from '../entity-model/entity-model.js';
+import { type ColumnModel, type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
 import { keyPartIn } from '../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../entity-model/orm-plugin.js';
 import { ormErrors } from '../errors/orm-messages.js';
@@ -100,13 +100,10 @@ function valuesOf(key: unknown, { entity, paths }: KeyQuery): KeyValues {
   return paths.map((path) => (Object.hasOwn(key, path) ? key[path] : undefined));
 }
 
-/** A relation that is part of a key stands for the column that it points at. */
 function keyColumn(model: EntityModel, path: string): ColumnModel {
-  const property = propertyAt(model, path);
-  if (property?.kind === 'column' && (!property.transient || property.generated)) return property;
-  if (property?.kind === 'relation' && property.foreignKey?.length === 1)
-    return keyColumn(property.related(), property.foreignKey[0]);
-  throw ormErrors.notAColumn(model.name, path, columnPaths(model));
+  const column = keyColumnAt(model, path);
+  if (column === undefined) throw ormErrors.notAColumn(model.name, path, columnPaths(model));
+  return column;
 }
 
 function columnPaths(model: EntityModel): string[] {

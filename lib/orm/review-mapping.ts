@@ -1,12 +1,11 @@
-import { type EntityModel, propertiesAlong } from '../entity-model/entity-model.js';
+import { type EntityModel, isToMany, propertiesAlong } from '../entity-model/entity-model.js';
 import { MappingError } from '../errors/geda.error.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { saveWarnings } from '../errors/save-warnings.js';
-import type { MappingRef, FieldPlan } from '../plan/plan.js';
+import type { FieldPlan, MappingRef } from '../plan/plan.js';
 import { holdsOtherKey } from '../plan/related-key.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { findMember } from '../reflection/members.js';
-import { isToMany } from './column-selection.js';
 import { reviewWrite, type WrittenField } from './review-write.js';
 import { plansFor, selectForMapping } from './select-for-dto.js';
 import { widenSelection } from './widen-selection.js';

@@ -1,8 +1,13 @@
-import type { EntityModel, PropertyModel, RelationModel } from '../entity-model/entity-model.js';
+import {
+  type EntityModel,
+  isToMany,
+  type PropertyModel,
+  type RelationModel,
+} from '../entity-model/entity-model.js';
 import { saveWarnings } from '../errors/save-warnings.js';
 import type { FieldPlan } from '../plan/plan.js';
 import { revealedProperties } from '../reflection/members.js';
-import { type ColumnSelection, isToMany } from './column-selection.js';
+import type { ColumnSelection } from './column-selection.js';
 import { plansFor } from './select-for-dto.js';
 
 /** A field, where a mapping has reached it. */

@@ -1,16 +1,16 @@
 import type { Revised } from '../adapters/revision.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
-import type { Describer, EntityModel } from '../entity-model/entity-model.js';
+import { type Describer, type EntityModel, isToMany } from '../entity-model/entity-model.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { storeOf } from '../mapping/mapping-store.js';
 import type { Naming } from '../mapping/options.js';
-import type { MappingRef, Plan, FieldPlan } from '../plan/plan.js';
+import type { FieldPlan, MappingRef, Plan } from '../plan/plan.js';
 import { Planner } from '../plan/planner.js';
 import { throwIfBlocked } from '../plan/problems.js';
 import { WeakTable } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { findMember } from '../reflection/members.js';
-import { ColumnSelection, isToMany, loadable, pointsAtPrimaryKey } from './column-selection.js';
+import { ColumnSelection, loadable, pointsAtPrimaryKey } from './column-selection.js';
 import { widenSelection } from './widen-selection.js';
 
 /** The DTOs that are being walked, outermost first, and the fields that identify the items of the last. */

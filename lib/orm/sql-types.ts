@@ -51,15 +51,29 @@ export function domainOf(declared: DeclaredType, dialect: Dialect): ColumnDomain
   const [first, second] = /\(\s*(\d+)\s*(?:,\s*(\d+))?/.exec(sql)?.slice(1).map(toNumber) ?? [];
 
   if (type === 'uuid') return { type, uuidAsText: own !== 'uuid' };
-  if (type === 'text' || type === 'binary') return { type, length: first ?? declared.length };
+  if (type === 'text' || type === 'binary')
+    return {
+      type,
+      length:
+        first ??
+        declared.length ??
+        (/^(n?char|character)$/.test(sql) && dialect !== 'sqlite' ? 1 : undefined),
+    };
+  if (
+    type === 'float' &&
+    (dialect === 'mysql' ? /^float\b/ : /^(real|float4)\b/).test(sql) &&
+    dialect !== 'sqlite'
+  )
+    return { type, isSinglePrecision: true };
   if (type === 'decimal') {
     const precision = first ?? declared.precision ?? (dialect === 'mysql' ? 10 : undefined);
     return { type, precision, scale: second ?? declared.scale ?? (precision && 0) };
   }
   if (type !== 'integer' || bits === undefined) return { type };
-  if (dialect === 'sqlite') return { type, range: rangeOf(64n, false) };
+  const wide = bits === 64n && { isWide: true };
+  if (dialect === 'sqlite') return { type, range: rangeOf(64n, false), ...wide };
   const unsigned = dialect === 'mysql' && (declared.unsigned === true || sql.includes('unsigned'));
-  return { type, range: rangeOf(bits, unsigned || (dialect === 'mssql' && bits === 8n)) };
+  return { type, range: rangeOf(bits, unsigned || (dialect === 'mssql' && bits === 8n)), ...wide };
 }
 
 function toNumber(digits: string | undefined): number | undefined {

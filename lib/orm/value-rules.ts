@@ -23,10 +23,7 @@ export function withValueRules(column: ColumnModel, takesDates: boolean): Column
 function ruleFor(column: ColumnModel, takesDates: boolean): Rule | undefined {
   if (column.type === 'day')
     return (old, value) => (isDate(value) ? storedDay(old, value, takesDates) : value);
-  const isWide =
-    column.type === 'integer' &&
-    column.holder.orm.dialect !== 'sqlite' &&
-    (column.range?.max ?? 0n) > 2n ** 32n;
+  const isWide = column.isWide && column.holder.orm.dialect !== 'sqlite';
   if (column.type !== 'decimal' && !isWide) return undefined;
   // The driver gives such a number as text, and the ORM would take 1.1 for a change of '1.10'.
   return (old, value) => {

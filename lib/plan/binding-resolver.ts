@@ -50,7 +50,7 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
 
   constructor(
     readonly plan: PlanInProgress,
-    private readonly declared: Binding<Kind>,
+    readonly declared: Binding<Kind>,
   ) {
     ({ name: this.name, kind: this.kind, options: this.options } = declared);
     this.shared = declared.options;

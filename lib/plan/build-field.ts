@@ -125,6 +125,8 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
     onDto: dtoStep,
     dtoType: declaredType(binding.typeOwner, name),
     needs: needs && toArray(needs),
+    rule: binding.options.schema,
+    owner: binding.declared.owner,
     reads,
     writes,
     readGroups: groupsOf(binding.options, 'read'),

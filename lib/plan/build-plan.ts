@@ -11,7 +11,7 @@ import { checkOptions } from './check-options.js';
 import { resolveConflicts } from './conflicts.js';
 import type { MappingRefSpec, PlanContext } from './mapping-ref-spec.js';
 import { isUsable, subtypesBelow } from './mapping-source.js';
-import type { Subtypes, MappingRef, SubtypePlan, Plan, Tag } from './plan.js';
+import type { MappingRef, Plan, SubtypePlan, Subtypes, Tag } from './plan.js';
 import { type Problem, type Report, reporter } from './problems.js';
 
 export function buildPlan(
@@ -60,6 +60,7 @@ export function buildPlan(
     constructEntity: options.constructEntity as Plan['constructEntity'],
     afterRead: options.afterRead as Plan['afterRead'],
     afterWrite: options.afterWrite as Plan['afterWrite'],
+    rule: options.schema,
     subtypes:
       (spec.tag ?? spec.only ?? spec.inline?.construct ?? spec.inline?.constructEntity)
         ? undefined

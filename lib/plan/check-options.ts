@@ -1,5 +1,6 @@
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { CHOICES } from '../mapping/option-names.js';
+import type { Fields } from '../reflection/classes.js';
 import { isArray, isPlainObject } from '../reflection/values.js';
 import { isNaming } from './naming.js';
 import type { Report } from './problems.js';
@@ -16,12 +17,16 @@ const isGroups = (value: unknown): boolean =>
       ([side, names]) => ['read', 'write'].includes(side) && isNames(names === undefined ? [] : names),
     ));
 
+const isStandardSchema = (value: unknown): boolean =>
+  isFunction((value as { '~standard'?: Fields } | null)?.['~standard']?.validate);
+
 /** A test for an option's value, and what passes it. */
 const SHAPES = new Map<string, readonly [(value: unknown) => boolean, string]>([
   ...['construct', 'constructEntity', 'where', 'whereDto', 'afterRead', 'afterWrite'].map(
     (option) => [option, [isFunction, 'a function']] as const,
   ),
   ['groups', [isGroups, 'an array of names, or { read, write } with such arrays']],
+  ['schema', [isStandardSchema, 'a Standard Schema, such as z.string()']],
   ['naming', [isNaming, "'snake_case' or a function"]],
   [
     'maxItems',

@@ -1,5 +1,5 @@
 import { classOf, isClass, nameOf } from '../reflection/classes.js';
-import { adaptersOf, type AdapterUse, type Plan, type FieldPlan } from './plan.js';
+import { adaptersOf, type AdapterUse, type FieldPlan, type Plan } from './plan.js';
 
 /** A plan as a table: field, path, direction and adapter. */
 export function explainPlan(plan: Plan, replaces: boolean): string {
@@ -55,6 +55,7 @@ function notesOn(field: FieldPlan, replaces: boolean): string[] {
     ...adapters.map(describeAdapter),
     'maxItems' in field && field.maxItems !== undefined && `maxItems ${field.maxItems}`,
     'inverse' in field && field.inverse && `inverse ${field.inverse.name}`,
+    field.rule && 'schema',
     field.readGroups && `read groups [${field.readGroups.join(' ')}]`,
     field.writeGroups && `write groups [${field.writeGroups.join(' ')}]`,
     replaces && field.writes && field.isReplaced && 'null if absent',

@@ -28,6 +28,7 @@ const LENT = [
   'naming',
   'afterRead',
   'afterWrite',
+  'schema',
 ];
 
 const NO_CONTEXTS: ReadonlyMap<Class, Mapping> = new Map();

@@ -2,9 +2,9 @@ import type { BeanFactory, Transfer, TypeConverter } from '../adapters/adapter.i
 import type { Bean } from '../adapters/bean.js';
 import type { Describer } from '../entity-model/entity-model.js';
 import type { PropertyAccess } from '../entity-model/orm-plugin.js';
-import type { Binding } from '../mapping/mapping.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
-import type { Naming } from '../mapping/options.js';
+import type { Binding } from '../mapping/mapping.js';
+import type { DtoOptions, Naming } from '../mapping/options.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import type { Comparator, OrderTerm } from './ordering.js';
 import type { PathStep } from './path-step.js';
@@ -33,6 +33,8 @@ export interface Plan {
   readonly constructEntity: ((fields: Fields, old: object | undefined) => object) | undefined;
   readonly afterRead: Hook | undefined;
   readonly afterWrite: Hook | undefined;
+  /** The `schema` option. */
+  readonly rule: DtoOptions['schema'];
   readonly subtypes: Subtypes | undefined;
   /** The discriminator that marks this DTO as a subtype. */
   readonly tag: Tag | undefined;
@@ -114,6 +116,10 @@ export interface FieldPlanBase {
   readonly path: Path;
   /** The entity paths that the field's own code reads, if it says. */
   readonly needs: readonly string[] | undefined;
+  /** The `schema` option. */
+  readonly rule: DtoOptions['schema'];
+  /** The class that declared the binding, which may have lent it to this one. */
+  readonly owner: Class | undefined;
   readonly reads: boolean;
   readonly writes: boolean;
   /** The groups of which a call must name one, in each direction. Undefined is open to all. */

@@ -11,7 +11,7 @@ import type { Property } from './property.js';
 export class RelatedKey {
   /** The steps of each path. */
   readonly steps: readonly (readonly PathStep[])[];
-  private readonly model: EntityModel | undefined;
+  readonly model: EntityModel | undefined;
 
   constructor(
     readonly paths: readonly string[],

@@ -20,6 +20,8 @@ type Absent<Source> = 0 extends 1 & Source ? never : Extract<Source, null | unde
 
 type Batch = Iterable<unknown> | null | undefined;
 
+const UNKNOWN_FIELDS = ['refuse', 'ignore'];
+
 /** An adapter or listener with this method is handed the support that uses it. */
 export interface DtoSupportAware {
   setDtoSupport(support: DtoSupport): void;
@@ -40,6 +42,8 @@ export class DtoSupport {
   readonly registries: NamedRegistries;
   /** @internal */
   readonly perCall: DtoSupportOptions['perCall'];
+  /** @internal */
+  readonly refusesUnknownFields: boolean;
   private readonly listeners = new Listeners();
   private readonly transfers: Transfers;
 
@@ -47,6 +51,10 @@ export class DtoSupport {
     const { adapters, beanFactory = new DefaultBeanFactory(), logger = console, perCall } = options;
     if (perCall !== undefined && typeof perCall !== 'function')
       throw usageErrors.badOption('perCall', 'a function', describe(perCall));
+    const { unknownFields = 'refuse' } = options;
+    if (!UNKNOWN_FIELDS.includes(unknownFields))
+      throw usageErrors.unknownName('choice for unknownFields', String(unknownFields), UNKNOWN_FIELDS);
+    this.refusesUnknownFields = unknownFields === 'refuse';
     const repository = isRepository(adapters) ? adapters : new AdaptersRepository();
     const orm = combinePlugins(options.orm);
     this.adapters = new AdapterFinder(repository, orm, (adapter: Partial<DtoSupportAware>) =>

@@ -28,6 +28,8 @@ export interface DtoSupportOptions {
   readonly naming?: Naming;
   /** Asked once in each call, for what the call does not pass itself. */
   readonly perCall?: () => Pick<TransferOptions, 'groups' | 'locals'> | null | undefined;
+  /** What checking a body does with a property that the DTO does not declare. Default: `'refuse'`. */
+  readonly unknownFields?: 'refuse' | 'ignore';
   readonly limits?: Partial<Limits>;
   /** Default: `'compiled'`. */
   readonly synthesizer?: Synthesizer;

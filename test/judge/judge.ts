@@ -16,7 +16,7 @@ const SEED = Number(process.env.JUDGE_SEED ?? 1);
 const CASES_PER_SCHEMA = 20;
 
 const rolls = fc.noBias(fc.uint8Array({ minLength: 2000, maxLength: 2000 }));
-const diceFor = (...numbers) =>
+export const diceFor = (...numbers) =>
   new Dice(
     fc.sample(rolls, { seed: numbers.reduce((seed, it) => (seed * 10_007 + it) | 0, SEED), numRuns: 1 })[0],
   );

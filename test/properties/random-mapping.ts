@@ -77,13 +77,9 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
     if ((groups.write ?? groups)[0] === 'out') field.readOnly = true;
 
     if (kind === 'values') {
-      field.decorators = [
-        DtoField({
-          ...options,
-          each: true,
-          ...dice.pick({ types: [String, Number] }, { converter: 'wrap' }),
-        }),
-      ];
+      const conversion: any = dice.pick({ types: [String, Number] }, { converter: 'wrap' });
+      field.isText = 'types' in conversion;
+      field.decorators = [DtoField({ ...options, each: true, ...conversion })];
     } else if (kind === 'version') {
       field.readOnly = true;
       field.decorators = [DtoField({ ...options, writeOnly: false, version: true })];
@@ -100,6 +96,7 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
         number: { types: [String, Number] },
         clone: { converter: Converters.clone },
       };
+      field.isText = field.conversion === 'number';
       field.decorators = [DtoField({ ...options, ...conversions[field.conversion] })];
     } else if (kind === 'virtual') {
       field.decorators = [DtoVirtualField({ converter: 'describe', ...direction })];
@@ -112,6 +109,8 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
       Object.assign(options, { entity: [...steps, Stored] });
       field.onMissing = dice.pick('error', 'null');
       const { onMissing } = field;
+      const conversion = kind === 'parent' ? {} : dice.pick({}, {}, { types: [String, Number] });
+      field.isText = 'types' in conversion;
       field.decorators =
         kind === 'parent'
           ? [DtoField({ ...options, dto: StoredDto }), DtoParent({ onMissing })]
@@ -120,7 +119,7 @@ export function randomMapping(dice: Dice, style: Style, hooks, keyed, beanFactor
                 ...options,
                 onMissing,
                 many: kind === 'references',
-                ...dice.pick({}, {}, { types: [String, Number] }),
+                ...conversion,
               }),
             ];
     } else {

@@ -58,6 +58,24 @@ describe('in a process of its own', () => {
     });
   });
 
+  it('checks deep, huge and very faulty bodies in a heap of 256 MB, with no code generation', () => {
+    const counts = {
+      sound: 0,
+      deep: 1,
+      deepData: 1,
+      long: 1,
+      faulty: 100,
+      manyNames: 100,
+      longName: 1,
+      longNumber: 1,
+    };
+    expect(
+      run('faulty-bodies', ['--max-old-space-size=256', '--disallow-code-generation-from-strings']),
+    ).toEqual(
+      Object.fromEntries(Object.entries(counts).map(([name, issues]) => [name, { issues, isBrief: true }])),
+    );
+  });
+
   it('refuses past each limit, and matches 200,000 items, in a heap of 256 MB', () => {
     const outcomes = {
       maxDepth: 'refused',

@@ -31,9 +31,14 @@ export function incomingItems(collection: unknown, limits: Limits, maxItems?: nu
   return items;
 }
 
-function checkCount(count: number, limits: Limits, maxItems = Infinity): void {
-  if (count > maxItems) throw failures.moreThanMaxItems(maxItems);
-  if (count > limits.maxItems) throw failures.tooManyItems(limits.maxItems);
+function checkCount(count: number, limits: Limits, maxItems?: number): void {
+  const failure = countFailure(count, limits, maxItems);
+  if (failure !== undefined) throw failure;
+}
+
+export function countFailure(count: number, limits: Limits, maxItems = Infinity): Error | undefined {
+  if (count > maxItems) return failures.moreThanMaxItems(maxItems);
+  return count > limits.maxItems ? failures.tooManyItems(limits.maxItems) : undefined;
 }
 
 export function isMapLike(value: unknown): value is object {

@@ -30,12 +30,12 @@ export function isSendersFault(error: unknown): error is TransferError {
 export function httpErrorFor(error: unknown): HttpException | undefined {
   if (error instanceof TransferError && error.cause instanceof HttpException) return error.cause;
   if (!isSendersFault(error)) return undefined;
-  const { message, code, path } = error;
+  const { code } = error;
   const [Exception, statusCode, name] =
     code === 'CONFLICT'
       ? [ConflictException, HttpStatus.CONFLICT, 'Conflict']
       : [BadRequestException, HttpStatus.BAD_REQUEST, 'Bad Request'];
-  return new Exception({ statusCode, error: name, message, code, path }, { cause: error });
+  return new Exception({ statusCode, error: name, ...detailsOf(error) }, { cause: error });
 }
 
 /** The exception that an adapter threw for a microservice or a WebSocket. */
@@ -47,8 +47,19 @@ export function messageExceptionIn(error: unknown): MessageException | undefined
 }
 
 /** What a microservice answers, and a gateway emits as `exception`. */
-export function messageFor({ message, code, path }: TransferError): object {
-  return { status: 'error', message, code, path };
+export function messageFor(error: TransferError): object {
+  return { status: 'error', ...detailsOf(error) };
+}
+
+/** For a body that failed its check, `message` is a list, as it is from `ValidationPipe`. */
+function detailsOf({ message, code, path, issues }: TransferError): object {
+  if (issues === undefined) return { message, code, path };
+  return {
+    message: issues.map((it) => (it.path ? `${it.path}: ${it.message}` : it.message)),
+    code,
+    path,
+    issues,
+  };
 }
 
 /**

@@ -6,6 +6,7 @@ import { storeOf } from '../../mapping/mapping-store.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
 import type { DtoSupport } from '../../support/dto-support.js';
+import type { BodyDeclaration } from '../http/body-declaration.js';
 import { Declaration } from '../transferable/declaration.js';
 import type { TransferableMethod } from '../transferable/transferable-method.js';
 import { Direction } from '../transferable/transferable.options.js';
@@ -37,7 +38,7 @@ export function gatherMappings(
   support: DtoSupport,
   registered: readonly Registered[],
   features: readonly GedaFeatureOptions[],
-  methods: readonly TransferableMethod[],
+  methods: readonly (TransferableMethod | BodyDeclaration)[],
 ): Verification {
   const { registries } = support;
   const verification = new Verification();
@@ -49,8 +50,20 @@ export function gatherMappings(
     for (const dto of dtos) if (!declared.has(dto) || isMapped(dto)) verification.add(cache, dto);
     for (const bean of Object.values(beans).filter(isMapped)) verification.add(cache, bean);
   }
-  for (const method of methods) addMethod(method, support, verification);
+  for (const method of methods) {
+    if ('declarations' in method) addMethod(method, support, verification);
+    else addBody(method, support, verification);
+  }
   return verification;
+}
+
+function addBody(body: BodyDeclaration, support: DtoSupport, verification: Verification): void {
+  verification.attempt(() => {
+    const { registry, entity } = body.options;
+    verification.add(support.registries.cache({ registry }), body.dto, entity, true);
+    const method = body.httpMethod ?? 'POST';
+    verification.afterAdapters(() => body.checkerFor(support, method).prepare());
+  });
 }
 
 function addMethod(method: TransferableMethod, support: DtoSupport, verification: Verification): void {

@@ -13,7 +13,7 @@ import { DEFAULT_REGISTRY } from '../../support/named-registries.js';
 import { attachEnhancers } from '../http/attach-enhancers.js';
 import { addGraphQlExtensions } from '../http/client-errors.js';
 import { httpErrorsFilter, MessageErrorsFilter } from '../http/error-enhancers.js';
-import { BEAN_FACTORY, getRegistryToken, INTERCEPTOR, OPTIONS, SETUP, STARTUP } from '../tokens.js';
+import { BEAN_FACTORY, getRegistryToken, INTERCEPTOR, OPTIONS, SETUP, STARTUP, SUPPORT } from '../tokens.js';
 import { TransferInterceptor } from '../transferable/transfer.interceptor.js';
 import { AdaptersRegistrar, type GedaModuleOptions } from './geda.options.js';
 import { InstanceBuilder } from './instance-builder.js';
@@ -71,6 +71,7 @@ export function publicProviders(known: GedaModuleOptions): Provider[] {
       inject: [DtoSupport],
       useFactory: (support: DtoSupport) => new TransferInterceptor(support),
     },
+    { provide: SUPPORT, useExisting: DtoSupport },
     { provide: INTERCEPTOR, useExisting: TransferInterceptor },
     {
       provide: STARTUP,

@@ -7,10 +7,11 @@ import { type Class, classOf, isClass } from '../../reflection/classes.js';
 import { isObject, toArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass } from '../../support/events.js';
+import { bodiesOf, type BodyDeclaration } from '../http/body-declaration.js';
 import { SETUP } from '../tokens.js';
 import type { TransferInterceptor } from '../transferable/transfer.interceptor.js';
 import { type TransferableMethod, transferablesOf } from '../transferable/transferable-method.js';
-import { registeredIn, gatherMappings } from './gather-mappings.js';
+import { gatherMappings, registeredIn } from './gather-mappings.js';
 import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
 import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
 import type { InstanceBuilder, Wrapper } from './instance-builder.js';
@@ -19,7 +20,7 @@ import type { InstanceBuilder, Wrapper } from './instance-builder.js';
 export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHost {
   private readonly logger = new Logger('GedaModule');
   private readonly built = new WeakMap<Class, object>();
-  private readonly verified = new WeakSet<TransferableMethod>();
+  private readonly verified = new WeakSet<object>();
   private readonly warned = new Set<string>();
   private unverified: GedaFeatureOptions[] = [];
   private problems: string[] = [];
@@ -177,8 +178,12 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
     }
   }
 
-  private methods(): TransferableMethod[] {
-    const methods = this.builder.wrappers().flatMap(typesOf).filter(isClass).flatMap(transferablesOf);
+  private methods(): (TransferableMethod | BodyDeclaration)[] {
+    const methods = this.builder
+      .wrappers()
+      .flatMap(typesOf)
+      .filter(isClass)
+      .flatMap((type) => [...transferablesOf(type), ...bodiesOf(type)]);
     return [...new Set(methods)].filter((method) => !this.verified.has(method));
   }
 }

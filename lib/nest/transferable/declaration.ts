@@ -4,7 +4,7 @@ import { mappingMessages } from '../../errors/mapping-messages.js';
 import { nestMessages } from '../../errors/nest-messages.js';
 import { checkOptions, checkSteps } from '../../plan/check-options.js';
 import { type Problem, type Report, reporter, throwIfBlocked } from '../../plan/problems.js';
-import { type Class, isClass, unwrap } from '../../reflection/classes.js';
+import { type Class, isClass, localClass, unwrap } from '../../reflection/classes.js';
 import { metadataOf } from '../../reflection/members.js';
 import { isArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
@@ -65,6 +65,13 @@ export class Declaration {
     return this.support instanceof DtoSupport
       ? this.support.registries.cache({ registry: this.options.registry })
       : undefined;
+  }
+
+  /** Whether the result, or its part, is declared to be a list: by brackets, or by the method's emitted type. */
+  get returnsList(): boolean {
+    const emitted = metadataOf('design:returntype', this.method.prototype, this.method.name);
+    const isListType = isClass(emitted) && [Array, Set].includes(localClass(emitted) as never);
+    return isArray(unwrap(this.options.returns as unknown)) || (isListType && this.resultPath === undefined);
   }
 
   targetOf(direction: Direction): Named | undefined {

@@ -1,10 +1,10 @@
 import { nestMessages } from '../../errors/nest-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
-import { classOf, nameOf } from '../../reflection/classes.js';
+import { classOf, type ClassRef, nameOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 import { interceptorOf, requestInterceptor } from './interceptor-binding.js';
 import { type Method, recordTransferable, type TransferableMethod } from './transferable-method.js';
-import type { TransferableOptions } from './transferable.options.js';
+import type { ResultDecorator, TransferableOptions } from './transferable.options.js';
 
 const wrapped = new WeakMap<Method, TransferableMethod>();
 
@@ -12,6 +12,11 @@ const wrapped = new WeakMap<Method, TransferableMethod>();
  * Converts a method's arguments before it runs, its result after, or both. Stack it to convert several arguments.
  * It cannot change the method's type, so show callers the DTO with an overload signature.
  */
+export function Transferable(options: TransferableOptions & { readonly page: true }): ResultDecorator<'page'>;
+export function Transferable(
+  options: TransferableOptions & { readonly returns: readonly [ClassRef]; readonly resultPath?: undefined },
+): ResultDecorator<'list'>;
+export function Transferable(options: TransferableOptions): MethodDecorator;
 export function Transferable(options: TransferableOptions): MethodDecorator {
   return (prototype: object, name, descriptor: PropertyDescriptor | undefined) => {
     const where = `${nameOf(classOf(Object.create(prototype) as object))}.${String(name)}`;

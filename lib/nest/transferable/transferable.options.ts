@@ -58,3 +58,28 @@ export const TRANSFERABLE_OPTIONS: readonly (keyof TransferableOptions)[] = [
   'context',
   'registry',
 ];
+
+type Stream = AsyncIterable<unknown> | { subscribe(...args: never[]): unknown };
+
+interface Results {
+  list: [
+    Iterable<unknown>,
+    'returns: [Dto] is for a method that gives a list. Write returns: Dto for one object.',
+  ];
+  page: [{ readonly items: unknown }, 'page: true is for a method that gives { items, total }.'];
+}
+
+type Verdict<Method, Kind extends keyof Results> = Method extends (...args: never[]) => infer Result
+  ? unknown extends Awaited<Result>
+    ? unknown
+    : [NonNullable<Awaited<Result>>] extends [Results[Kind][0] | Stream]
+      ? unknown
+      : Results[Kind][1]
+  : unknown;
+
+/** A method decorator that compiles only on a method whose result is a list, or a page. */
+export type ResultDecorator<Kind extends keyof Results> = <Method>(
+  target: object,
+  key: (string | symbol) & NoInfer<Verdict<Method, Kind>>,
+  descriptor: TypedPropertyDescriptor<Method>,
+) => void;

@@ -1,7 +1,8 @@
-import { type Platform, ReferenceKind, ScalarReference } from '@mikro-orm/core';
+import { type Platform, ReferenceKind, ScalarReference, type Type, types } from '@mikro-orm/core';
 import type { ColumnModel, ColumnType, EntityModel, PropertyModel } from '../../entity-model/entity-model.js';
 import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
+import { toArray } from '../../reflection/values.js';
 import { domainOf } from '../sql-types.js';
 import { withValueRules } from '../value-rules.js';
 import { isEntity, stateOf, wasLeftOut } from './entity-state.js';
@@ -47,6 +48,8 @@ export function describeColumn(
     generated:
       computed || Boolean(prop.autoincrement || prop.version || prop.onUpdate || prop.serializedPrimaryKey),
     toDatabase: customType && ((value): unknown => customType.convertToDatabaseValue(value, platform)),
+    transformed: customType !== undefined && !isBuiltInType(customType, platform),
+    joinsWithCommas: customType instanceof types.array && base.holder.orm.dialect !== 'postgres',
     foreignKeyOf: twins.find(isToOne)?.name,
     // A write into a JSON column that was not loaded would replace the rest of its content.
     isLoaded: (owner: Fields) => owner[name] !== undefined || transient || !wasLeftOut(owner, prop),
@@ -58,6 +61,13 @@ export function describeColumn(
       : { ...bareKey(prop), keyOf: related }),
   };
   return withValueRules(column, prop.runtimeType !== 'string');
+}
+
+/** An array type may have been given a conversion of its elements. */
+function isBuiltInType(type: Type<unknown, unknown>, platform: Platform): boolean {
+  const made: unknown = type.constructor;
+  if (made === types.array) return toArray(type.convertToJSValue(['1'], platform))[0] === '1';
+  return Object.values<unknown>(types).includes(made);
 }
 
 function typeOf({ type, runtimeType, customType }: Prop): ColumnType | undefined {

@@ -66,6 +66,8 @@ export function describeColumn(column: Column, holder: Holder, base: Base): Colu
     generated: column.isGenerated || computed || stamped,
     toDatabase:
       transformer && ((value) => toArray(transformer).reduce((at, step): unknown => step.to(at), value)),
+    transformed: transformer !== undefined,
+    joinsWithCommas: column.type === 'simple-array',
     alwaysRewritten: !column.isSelect && column.isUpdate && !computed,
     foreignKeyOf: relations.at(0)?.propertyName,
     // A write into a JSON column that was not selected would replace the rest of its content.

@@ -1,0 +1,160 @@
+import { RequestMethod } from '@nestjs/common';
+import { TransferError } from '../../../errors/geda.error.js';
+import { type Fields, inherits, isClass } from '../../../reflection/classes.js';
+import { BodyChecker } from '../../../schema/body-checker.js';
+import { Definition } from '../../../schema/json/definitions.js';
+import { JsonWriter } from '../../../schema/json/json-writer.js';
+import type { JsonSchema } from '../../../schema/shape.js';
+import type { DtoSupport } from '../../../support/dto-support.js';
+import { Declaration } from '../../transferable/declaration.js';
+import { transferablesOf } from '../../transferable/transferable-method.js';
+import { bodiesOf } from '../body-declaration.js';
+import { metadataOn, type Route } from './routes.js';
+import { declaredMediaTypes, declaredResponseType, isReadByPlugin } from './swagger-decorators.js';
+
+export interface Operation {
+  readonly operationId?: unknown;
+  readonly requestBody?: unknown;
+  readonly responses?: Readonly<Record<string, Fields | undefined>>;
+}
+
+/** Gives the place of a schema in an operation. It is filled once all the components have their names. */
+type SchemaPlace = (schema: JsonSchema) => object;
+
+const TEXT = { type: 'string' };
+
+function errorBody(): JsonSchema {
+  const issue = { type: 'object', properties: { path: TEXT, message: TEXT }, required: ['path', 'message'] };
+  return {
+    type: 'object',
+    properties: {
+      statusCode: { type: 'integer' },
+      error: TEXT,
+      message: { anyOf: [TEXT, { type: 'array', items: TEXT }] },
+      code: TEXT,
+      path: TEXT,
+      issues: { type: 'array', items: issue },
+    },
+    required: ['statusCode', 'message'],
+  };
+}
+
+/** Adds to operations what their routes' `@DtoBody` and `@Transferable` say. */
+export class OperationDescriber {
+  private readonly writer = new JsonWriter('anyone');
+  private readonly error = Object.assign(new Definition('TransferErrorResponse', TransferError), {
+    schema: errorBody(),
+  });
+
+  constructor(
+    private readonly support: DtoSupport,
+    private readonly place: SchemaPlace,
+  ) {}
+
+  describe(operation: Operation, route: Route, httpMethod: string): Operation {
+    return this.withResponse(this.withBody(operation, route, httpMethod), route);
+  }
+
+  private withBody(operation: Operation, route: Route, httpMethod: string): Operation {
+    const body = bodiesOf(route.controller).find(({ name }) => name === route.name);
+    if (body?.modeFor(httpMethod) === undefined) return operation;
+    const refusal = operation.responses?.[400];
+    const content = (schema: JsonSchema, types = ['application/json']): Fields => this.content(types, schema);
+    return {
+      ...operation,
+      requestBody: operation.requestBody ?? {
+        required: true,
+        content: content(
+          this.writer.write(body.checkerFor(this.support, httpMethod).shape),
+          declaredMediaTypes(route, 'Consumes'),
+        ),
+      },
+      responses: {
+        ...operation.responses,
+        400: {
+          ...refusal,
+          description: refusal?.description || 'The body is not valid.',
+          content: refusal?.content ?? content({ $ref: this.error }),
+        },
+      },
+    };
+  }
+
+  private withResponse(operation: Operation, route: Route): Operation {
+    const method = transferablesOf(route.controller).find(({ name }) => name === route.name);
+    const declaration = method?.declarations
+      .map((options) => new Declaration(method, options, this.support))
+      .find(({ returns }) => returns);
+    const status = String(
+      metadataOn<number>('__httpCode__', route.handler) ??
+        (route.httpMethod === RequestMethod.POST ? 201 : 200),
+    );
+    if (declaration?.returns === undefined || status === '204' || metadataOn('__sse__', route.handler))
+      return operation;
+    const { returns, entity, before, options } = declaration;
+    const choice = { entity: before ? undefined : entity?.ref, registry: options.registry };
+    const response = operation.responses?.[status];
+    if (response?.$ref !== undefined) return operation;
+    const declared = declaredResponseType(route, status);
+    const isOwnDto = declared === returns.type;
+    if (response?.content !== undefined && !isOwnDto && !this.isResultType(declared, declaration))
+      return operation;
+    const dto = this.writer.write(new BodyChecker(this.support, returns.ref, 'response', choice).shape);
+    const isList =
+      declaration.returnsList ||
+      (declared !== undefined && JSON.stringify(response?.content ?? {}).includes('"type":"array"'));
+    const content = this.content(
+      declaredMediaTypes(route, 'Produces'),
+      resultSchema(dto, declaration, isList),
+      response?.content,
+    );
+    return {
+      ...operation,
+      responses: { ...operation.responses, [status]: { description: '', ...response, content } },
+    };
+  }
+
+  /** Whether a documented type is what the method returns before its conversion, as Swagger's CLI plug-in records it. */
+  private isResultType(type: unknown, { returns, entity, cache, resultPath }: Declaration): boolean {
+    if (!isClass(type) || returns === undefined || cache === undefined) return false;
+    const bound = entity?.type ?? cache.root(returns.ref).ref.entity?.likely;
+    if (type === Object || cache.planner.settings.orm?.propertiesOf(type) !== undefined) return true;
+    if (bound !== undefined && (inherits(type, bound) || inherits(bound, type))) return true;
+    const mayBeUnconverted = bound === undefined || resultPath !== undefined;
+    return mayBeUnconverted && isReadByPlugin(type) && cache.planner.source.allMappings(type).length === 0;
+  }
+
+  /** Keeps what else was said under a media type, such as examples. */
+  private content(types: readonly string[], schema: JsonSchema, known?: unknown): Fields {
+    const under = (type: string): Fields => ({
+      ...(known as Record<string, Fields> | undefined)?.[type],
+      schema: this.place(schema),
+    });
+    return Object.fromEntries(types.map((type) => [type, under(type)]));
+  }
+}
+
+function resultSchema(
+  dto: JsonSchema,
+  { options, resultPath = [] }: Declaration,
+  isList: boolean,
+): JsonSchema {
+  const list = { type: 'array', items: dto };
+  if (options.page)
+    return {
+      type: 'object',
+      properties: { items: list, total: { type: 'integer' } },
+      required: ['items', 'total'],
+    };
+  return resultPath.reduceRight<JsonSchema>(
+    (inner, step) =>
+      /^\d+$/.test(step)
+        ? {
+            type: 'array',
+            prefixItems: [...Array.from({ length: Number(step) }, () => ({})), inner],
+            items: {},
+          }
+        : { type: 'object', properties: { [step]: inner }, required: [step] },
+    isList ? list : dto,
+  );
+}

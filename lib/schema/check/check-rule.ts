@@ -1,0 +1,55 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { issueMessages } from '../../errors/issue-messages.js';
+import { formatKey, type Segment } from '../../errors/transfer-failure.js';
+import { isArray, isPlainObject, isThenable } from '../../reflection/values.js';
+import { holdsDtos, type Shape } from '../shape.js';
+import { type CheckRun, FAILED } from './check-run.js';
+
+/** Runs a rule of the user's, and gives its output. */
+export function applyRule(
+  rule: StandardSchemaV1,
+  value: unknown,
+  run: CheckRun,
+  at: Segment | undefined,
+): unknown {
+  if (run.stopped) return FAILED;
+  const conclude = (result: StandardSchemaV1.Result<unknown>): unknown => {
+    if (result.issues === undefined) return result.value;
+    for (const { message, path = [] } of result.issues) run.fail(message, at, ...[...path].map(segmentOf));
+    return result.issues.length > 0 ? FAILED : run.fail(issueMessages.expectedForm('a valid value'), at);
+  };
+  const result = rule['~standard'].validate(value);
+  return isThenable(result) ? run.later(result, conclude) : conclude(result);
+}
+
+function segmentOf(step: PropertyKey | StandardSchemaV1.PathSegment): Segment {
+  const key = typeof step === 'object' ? step.key : step;
+  return typeof key === 'number' ? key : formatKey(key);
+}
+
+/**
+ * A rule for a DTO names the fields that it is about, and most libraries drop the others from their output. Those
+ * are put back, or the write would lose them, and an item its key.
+ */
+export function withDropped(output: unknown, checked: unknown, shape: Shape): unknown {
+  if (output === checked || !holdsDtos(shape)) return output;
+  if (isArray(output) && isArray(checked) && shape.kind === 'list') {
+    const originals = new Set(checked);
+    const restore = (item: unknown, at: number): unknown =>
+      originals.has(item) ? item : withDropped(item, checked[at], shape.item.shape);
+    return output.length === checked.length ? output.map(restore) : output;
+  }
+  if (!isPlainObject(output) || !isPlainObject(checked)) return output;
+  const restored = Object.entries(output).map(([name, value]): [string, unknown] => {
+    const inner = shape.kind === 'map' ? shape.value.shape : shapeOfProperty(shape, name);
+    return [name, inner ? withDropped(value, checked[name], inner) : value];
+  });
+  return { ...(shape.kind !== 'map' && checked), ...Object.fromEntries(restored) };
+}
+
+function shapeOfProperty(shape: Shape, name: string): Shape | undefined {
+  if (shape.kind === 'item') return shapeOfProperty(shape.stored, name);
+  const objects =
+    shape.kind === 'subtypes' ? [...shape.members.values()] : shape.kind === 'object' ? [shape] : [];
+  return objects.flatMap((object) => object.properties()).find((it) => it.name === name)?.shape;
+}

@@ -1,0 +1,101 @@
+import { isToMany, needsValue, type PropertyModel } from '../../entity-model/entity-model.js';
+import { isVersion, type Plan } from '../../plan/plan.js';
+import type { PropertyShape } from '../shape.js';
+import { decoratorRulesOf } from './class-validator.js';
+import { describeField, type Holding, isKnown, mayReadNull, type Reached } from './describe-field.js';
+import { ANY, hasCustomConverter } from './describe-value.js';
+
+/** A field, with what decides whether a body may and must have it. */
+export interface PropertyFacts extends Reached {
+  readonly plan: Plan;
+  readonly holding: Holding;
+  /** Whether a transfer can move the field in the schema's direction. */
+  readonly moves: boolean;
+}
+
+/** A field of a response. Only an ORM can promise that a value is there, or is not null. */
+export function responseProperty(facts: PropertyFacts): PropertyShape {
+  const { field, properties } = facts;
+  const isCertain = isKnown(facts) && !hasCustomConverter('converter' in field ? field : {});
+  const untilList = properties.slice(0, properties.findIndex(isToMany) + 1 || undefined);
+  const readsOnlyKey = (property: PropertyModel): boolean =>
+    field.kind === 'reference' &&
+    property === properties.at(-1) &&
+    property.kind === 'relation' &&
+    !!property.foreignKey;
+  const nullable = !isCertain || untilList.some((it) => (readsOnlyKey(it) ? it.nullable : mayReadNull(it)));
+  // A recursive DTO is loaded only to some depth.
+  const mayBeCutOff = 'ref' in field && field.ref.plan(field.ref.expectedClass()).recursive;
+  return {
+    name: field.name,
+    shape: describeField(facts),
+    rule: field.rule,
+    nullable,
+    ignored: false,
+    groups: field.readGroups,
+    required: isCertain && !mayBeCutOff && (!nullable || properties.every(({ kind }) => kind === 'column')),
+  };
+}
+
+export function bodyProperty(facts: PropertyFacts): PropertyShape {
+  const { field, plan, holding, variant, moves } = facts;
+  const { name, readGroups } = field;
+  const isStored = variant === 'patch' || variant === 'replace';
+  const writes = moves && !holding.keysOnly;
+  const isKey = holding.keys === 'all' ? !writes && !('ref' in field) : holding.keys.includes(name);
+  const isChecked = isVersion(field) && !holding.keysOnly;
+  if (!writes && !isKey && !isChecked)
+    return { name, shape: ANY, nullable: true, ignored: true, required: false, readGroups, groups: [] };
+
+  const shape = describeField(facts);
+  const rules = [plan.dtoClass, field.owner ?? plan.dtoClass]
+    .map((type) => decoratorRulesOf(type, name, 'ref' in field))
+    .find(Boolean);
+  const isReplaced =
+    writes &&
+    field.isReplaced &&
+    !holding.given.includes(field.path.text) &&
+    (variant === 'replace' || variant === 'replaceNew');
+  const judgeAbsence = writes && (isReplaced || !isStored);
+  const refusesNull = !acceptsNull(facts) || (rules?.demandValue === true && writes);
+  const isNeeded =
+    (holding.keysOnly ?? false) ||
+    (isVersion(field)
+      ? isStored && field.version === 'required'
+      : writes && !isStored && isNeededByNewRow(facts)) ||
+    (!isStored && writes && rules?.demandValue === true);
+  // Whoever cannot read a field keeps its stored value by leaving it out.
+  const required = isNeeded || (isReplaced && refusesNull && (readGroups ?? true));
+  const mayBeNone =
+    !required && (isVersion(field) || (isKey && (!writes || refusesNull) && isKeyOfRow(facts)));
+  return {
+    name,
+    shape,
+    rule: field.rule,
+    nullable: mayBeNone || (!refusesNull && !isNeeded),
+    nullIsAbsent: mayBeNone,
+    ignored: false,
+    groups: isKey ? undefined : field.writeGroups,
+    readGroups,
+    required,
+    notes: { writeOnly: !field.reads || undefined, readOnly: (!writes && !isStored) || undefined },
+    decorators: rules && { rules, judgeAbsence },
+    readFrom: (dto) => field.onDto.read(dto),
+  };
+}
+
+/** Null empties a list. Anywhere else it is stored, so the column or the link has to take it. */
+function acceptsNull(facts: PropertyFacts): boolean {
+  const end = facts.properties.at(-1);
+  if (!isKnown(facts) || end === undefined || facts.properties.some(isToMany)) return true;
+  return end.nullable || (end.kind === 'relation' && end.foreignKey === undefined);
+}
+
+/** A key that matches items may be an ordinary column as well, which null cannot be left out of. */
+function isKeyOfRow({ field, properties, moves }: PropertyFacts): boolean {
+  return !moves || properties.at(0)?.holder.primaryKey.includes(field.path.text) === true;
+}
+
+function isNeededByNewRow(facts: PropertyFacts): boolean {
+  return isKnown(facts) && facts.properties.every((property) => needsValue(property, facts.holding.given));
+}

@@ -1,0 +1,148 @@
+import type { TypeConverter } from '../../adapters/adapter.interfaces.js';
+import { Converters, enumNamesOf, nameAmong } from '../../adapters/converters.js';
+import { isBuiltIn } from '../../adapters/type-table.js';
+import type { ColumnModel, ColumnType } from '../../entity-model/entity-model.js';
+import { issueMessages } from '../../errors/issue-messages.js';
+import type { ConversionPart } from '../../plan/plan.js';
+import { isObject } from '../../reflection/values.js';
+import { type AnyShape, Refusal, type ScalarShape, type Shape } from '../shape.js';
+import { date, dayText, epoch, momentText } from './dates.js';
+import {
+  ANY_SAFE_INTEGER,
+  anyNumber,
+  bigInteger,
+  decimal,
+  decimalText,
+  integer,
+  integerText,
+  numberOrText,
+  rangeFault,
+  singlePrecision,
+} from './numbers.js';
+import { boolean, booleanText, bytes, oneOf, parsed, text, textFault, timeOfDay, uuid } from './scalars.js';
+
+/** All that is known of a value that is no DTO. */
+export interface ValueFacts extends Partial<ConversionPart> {
+  /** The DTO's type for it, and the entity's, where the compiler has emitted them. */
+  readonly dtoType?: unknown;
+  readonly entityType?: unknown;
+  readonly column?: ColumnModel | undefined;
+  /** A response has whatever is stored, which a database need not have kept within the declared bounds. */
+  readonly isResponse: boolean;
+}
+
+/** What a value stands for, whichever type holds it. */
+type Meaning = ColumnType | 'unknown';
+
+/** `holder` is the DTO's type for the value, where that is known. */
+type Describe = (holder: unknown, domain: Partial<ColumnModel>, facts: ValueFacts) => Shape;
+
+export const ANY: AnyShape = { kind: 'any' };
+
+const MEANINGS = new Map<unknown, Meaning>([
+  [String, 'text'],
+  [Number, 'float'],
+  [BigInt, 'integer'],
+  [Boolean, 'boolean'],
+  [Date, 'timestamp'],
+]);
+
+const SHAPES: Record<Meaning, Describe> = {
+  text: (_, { length, joinsWithCommas }) => text(length, joinsWithCommas),
+  boolean: (holder) => (holder === String ? booleanText() : holder === Number ? oneOf([0, 1]) : boolean()),
+  integer(holder, { range }, facts) {
+    if (holder === BigInt) return bigInteger(range);
+    const asNumber = integer(range ?? (facts.isResponse ? undefined : ANY_SAFE_INTEGER));
+    return numeric(holder, facts, asNumber, integerText(range));
+  },
+  decimal: (holder, digits, facts) => numeric(holder, facts, decimal(digits), decimalText(digits)),
+  float(holder, { isSinglePrecision }) {
+    if (holder === String) return decimalText({});
+    return isSinglePrecision ? singlePrecision() : anyNumber();
+  },
+  day(holder, _, { isResponse, conversion }) {
+    if (holder === Number) return epoch();
+    if (holder === String || (holder === undefined && !isResponse)) return dayText();
+    // An ORM gives a day as text or as a Date, whatever the entity declares.
+    return date(isResponse ? conversion && 'date-time' : 'date');
+  },
+  timestamp(holder, _, { conversion }) {
+    if (holder === Number) return epoch();
+    return holder === String ? momentText(conversion !== undefined) : date('date-time');
+  },
+  time: (holder) => (holder === Date ? date('date-time') : timeOfDay()),
+  uuid: (_, __, { isResponse, column }) => (isResponse && column?.uuidAsText ? text() : uuid()),
+  enum: (_, __, { column }) => oneOf(column?.members ?? []),
+  binary: (_, { length }) => bytes(length),
+  json: () => ANY,
+  other: () => ANY,
+  unknown: () => ANY,
+};
+
+/** The shape of one value, or of each element where the column holds an array. */
+export function describeValue(facts: ValueFacts): Shape {
+  const { converter, conversion, column, isResponse } = facts;
+  if (hasCustomConverter(facts)) {
+    const type = conversion?.dtoType ?? facts.dtoType;
+    return enumNamesShape(converter?.ref) ?? describeValue({ dtoType: type, isResponse });
+  }
+  const holder = [conversion?.dtoType, facts.dtoType, facts.entityType].find((type) => MEANINGS.has(type));
+  const stored = column && !column.transformed ? column.type : 'unknown';
+  const meaning = meaningOf(stored, holder, conversion);
+  const keepsLength = meaning === 'text' && column?.type === 'text';
+  const domain = !isResponse && (meaning === stored || keepsLength) ? (column ?? {}) : {};
+  const shape = SHAPES[meaning](holder, domain, facts);
+  if (isResponse && shape.kind === 'scalar' && (meaning === 'day' || meaning === 'timestamp'))
+    return { ...shape, fault: () => undefined };
+  const changesForm = conversion !== undefined || meaning !== stored;
+  return shape.kind === 'scalar' && changesForm && !isResponse ? checkedAsStored(shape, facts) : shape;
+}
+
+export function hasCustomConverter({ converter, conversion }: Partial<ConversionPart>): boolean {
+  return (
+    converter !== undefined && converter.ref !== Converters.clone && !(conversion && isBuiltIn(conversion))
+  );
+}
+
+/** The column decides, unless it can hold nearly anything or the two types say more. */
+function meaningOf(stored: Meaning, holder: unknown, conversion: TypeConverter | undefined): Meaning {
+  const types = [holder, conversion?.entityType];
+  const telling = [Date, Boolean, BigInt, Number, String].find((type) => types.includes(type));
+  const typed = MEANINGS.get(telling) ?? 'unknown';
+  if (['text', 'json', 'other', 'unknown'].includes(stored)) return typed === 'unknown' ? stored : typed;
+  if (typed === 'boolean' || (typed === 'timestamp' && stored !== 'day' && stored !== 'time')) return typed;
+  return stored === 'enum' && conversion ? typed : stored;
+}
+
+/** Drivers give decimals and wide integers as text, except on SQLite, and applications type them either way. */
+function numeric(holder: unknown, facts: ValueFacts, asNumber: ScalarShape, asText: ScalarShape): Shape {
+  const { column, conversion, isResponse } = facts;
+  const onSqlite = column?.holder.orm.dialect === 'sqlite';
+  const isWide = column?.type === 'decimal' || column?.isWide;
+  const isSure = !isResponse || conversion !== undefined || (holder === String) !== onSqlite;
+  if (isWide && (holder === undefined || !isSure)) return numberOrText(asNumber, asText);
+  return holder === String ? asText : asNumber;
+}
+
+/** Adds what only shows once the value has the entity's form, such as the length of a number's text. */
+function checkedAsStored(shape: ScalarShape, { conversion, column }: ValueFacts): ScalarShape {
+  const converter = conversion?.converter as { convertToEntity: (value: unknown) => unknown } | undefined;
+  const domain = column?.transformed ? undefined : column;
+  if (converter === undefined && domain === undefined) return shape;
+  const storedFault = (value: unknown): string | undefined => {
+    const stored = converter ? parsed(converter.convertToEntity, value) : value;
+    if (stored instanceof Refusal) return stored.message;
+    if (isObject(stored) || domain === undefined) return undefined;
+    if (domain.members?.every((member) => String(member) !== String(stored)))
+      return issueMessages.notOneOf(domain.members);
+    return domain.type === 'text'
+      ? textFault(String(stored), domain.length)
+      : rangeFault(Number(stored), domain.range && typeof stored === 'number' ? domain.range : undefined);
+  };
+  return { ...shape, onlyBounds: false, fault: (value) => shape.fault(value) ?? storedFault(value) };
+}
+
+function enumNamesShape(converter: unknown): Shape | undefined {
+  const names = enumNamesOf(converter);
+  return names && oneOf(names, (sent) => nameAmong(names, sent));
+}

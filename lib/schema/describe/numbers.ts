@@ -1,0 +1,134 @@
+import { parseNumber } from '../../adapters/parse-number.js';
+import type { ColumnDomain } from '../../entity-model/entity-model.js';
+import { issueMessages } from '../../errors/issue-messages.js';
+import { isObject } from '../../reflection/values.js';
+import { Refusal, type ScalarShape } from '../shape.js';
+import { fromText, scalar } from './scalars.js';
+
+type Range = ColumnDomain['range'];
+
+/** The digits of a decimal column. Either is undefined where it has no limit. */
+export type Digits = Pick<ColumnDomain, 'precision' | 'scale'>;
+
+const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
+/** Bounds the work on a text of digits where no column does. */
+const MOST_DIGITS = 1000;
+const SINGLE_PRECISION = { max: 3.4028234e38, least: 1.5e-45 };
+
+const numberFromText = fromText('a number', parseNumber);
+
+function readNumber(value: unknown): unknown {
+  if (typeof value !== 'number') return numberFromText(value);
+  return Number.isFinite(value) ? value : new Refusal(issueMessages.expectedForm('a finite number'));
+}
+
+export function anyNumber(): ScalarShape {
+  return { ...scalar({ type: 'number' }, readNumber), onlyBounds: true };
+}
+
+/** A number past 2^53 has lost digits on its way here, so no column takes it. */
+export function integer(range: Range): ScalarShape {
+  const minimum = Number(range && range.min > -SAFE ? range.min : -SAFE);
+  const maximum = Number(range && range.max < SAFE ? range.max : SAFE);
+  const shape = scalar<number>(
+    { type: 'integer', ...(range && { minimum, maximum }) },
+    readNumber,
+    (value) => {
+      if (!Number.isInteger(value)) return issueMessages.expectedForm('a whole number');
+      return range && (value < minimum || value > maximum)
+        ? issueMessages.outOfRange(minimum, maximum)
+        : undefined;
+    },
+  );
+  return { ...shape, onlyBounds: true };
+}
+
+export const ANY_SAFE_INTEGER = { min: -SAFE, max: SAFE };
+
+export function singlePrecision(): ScalarShape {
+  const { max, least } = SINGLE_PRECISION;
+  return scalar<number>({ type: 'number', minimum: -max, maximum: max }, readNumber, (value) => {
+    if (Math.abs(value) > max) return issueMessages.outOfRange(-max, max);
+    return value !== 0 && Math.abs(value) < least ? issueMessages.tooSmall() : undefined;
+  });
+}
+
+/** The database would round the decimals that it has no room for. `multipleOf` cannot say that for binary numbers. */
+export function decimal({ precision, scale }: Digits): ScalarShape {
+  const whole = precision === undefined ? Infinity : precision - (scale ?? 0);
+  const bound = Number(`1e${Math.min(whole, 309)}`);
+  const json = {
+    type: 'number',
+    ...(bound < Infinity && { exclusiveMinimum: -bound, exclusiveMaximum: bound }),
+  };
+  return scalar<number>(json, readNumber, (value) => {
+    if (Math.abs(value) >= bound) return issueMessages.tooManyDigits(whole);
+    const fits = scale === undefined || Number(value.toFixed(Math.min(scale, 100))) === value;
+    return fits ? undefined : issueMessages.tooManyDecimals(scale);
+  });
+}
+
+/** A number that the DTO holds as text, which keeps every digit. */
+export function decimalText({ precision, scale = MOST_DIGITS }: Digits): ScalarShape {
+  const whole = precision === undefined ? MOST_DIGITS : precision - scale;
+  const decimals = scale > 0 ? `\\d{1,${scale}}0{0,20}` : '0{1,20}';
+  const pattern = `^[+-]?${whole > 0 ? `0{0,20}\\d{1,${whole}}` : '0{1,20}'}(\\.${decimals})?$`;
+  const [form, anyForm] = [new RegExp(pattern), /^[+-]?\d+(\.\d+)?$/];
+  const read = fromText('a number as text', (text) =>
+    anyForm.test(text as string) ? text : inDigits(parseNumber(text)),
+  );
+  return scalar<string>({ type: 'string', pattern }, read, (value) => {
+    if (form.test(value)) return undefined;
+    const hasTooManyDecimals = form.test(value.split('.')[0]);
+    return hasTooManyDecimals ? issueMessages.tooManyDecimals(scale) : issueMessages.tooManyDigits(whole);
+  });
+}
+
+export function integerText(range: Range): ScalarShape {
+  const pattern = `^[+-]?\\d{1,${range ? 40 : MOST_DIGITS}}$`;
+  const form = new RegExp(pattern);
+  return scalar<string>({ type: 'string', pattern }, fromText('a whole number as text', String), (value) =>
+    form.test(value)
+      ? rangeFault(BigInt(value), range)
+      : issueMessages.expectedForm('a whole number in digits, with no grouping'),
+  );
+}
+
+export function rangeFault(value: number | bigint, range: Range): string | undefined {
+  return range && (value < range.min || value > range.max)
+    ? issueMessages.outOfRange(range.min, range.max)
+    : undefined;
+}
+
+/** Takes a number or its text, and leaves it as it came. A BigInt or an ORM's decimal counts as text. */
+export function numberOrText(asNumber: ScalarShape, asText: ScalarShape): ScalarShape {
+  return scalar<never>(
+    { anyOf: [asNumber.json, asText.json] },
+    (value) => (typeof value === 'number' ? asNumber.read(value) : asText.read(digitsOf(value))),
+    (value) => (typeof value === 'number' ? asNumber : asText).fault(value),
+  );
+}
+
+/** JSON has no BigInt, so one is sent as a number or as text. */
+export function bigInteger(range: Range): ScalarShape {
+  const sent = numberOrText(integer(range ?? ANY_SAFE_INTEGER), integerText(range));
+  const read = (value: unknown): unknown => {
+    const given = sent.read(value);
+    if (given === null || given instanceof Refusal) return given;
+    const fault = sent.fault(given as never);
+    return fault === undefined ? BigInt(given as string) : new Refusal(fault);
+  };
+  return scalar(sent.json, read);
+}
+
+function digitsOf(value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value);
+  return isObject(value) && typeof value.toFixed === 'function'
+    ? (value as { toFixed(): string }).toFixed()
+    : value;
+}
+
+/** `String` would write a small number with an exponent. */
+function inDigits(number: number): string {
+  return number.toLocaleString('en', { useGrouping: false, maximumSignificantDigits: 17 });
+}

@@ -1,0 +1,143 @@
+import { parseBoolean } from '../../adapters/type-table.js';
+import { TransferError } from '../../errors/geda.error.js';
+import { issueMessages } from '../../errors/issue-messages.js';
+import { isArray, isObject, isPlainObject } from '../../reflection/values.js';
+import { type JsonSchema, Refusal, type ScalarShape } from '../shape.js';
+
+// Each function makes a check and its JSON Schema from the same arguments.
+
+type Read = ScalarShape['read'];
+
+const UNSTORABLE = /[\0\p{Cs}]/u;
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const TIME = '^([01]\\d|2[0-3]):[0-5]\\d(:[0-5]\\d(\\.\\d{1,6})?)?(Z|[+-](0\\d|1[0-4])(:?[0-5]\\d)?)?$';
+
+export function scalar<T>(
+  json: JsonSchema,
+  read: Read,
+  fault?: (value: T) => string | undefined,
+): ScalarShape {
+  return { kind: 'scalar', json, read, onlyBounds: false, fault: fault ?? (() => undefined) };
+}
+
+export function expected(what: string, value: unknown): Refusal {
+  return new Refusal(issueMessages.expected(what, value));
+}
+
+/** Gives what a built-in conversion makes of a value, or why it would not. */
+export function parsed<T>(parse: (value: unknown) => T, value: unknown): T | Refusal {
+  try {
+    return parse(value);
+  } catch (error) {
+    if (error instanceof TransferError) return new Refusal(error.detail);
+    throw error;
+  }
+}
+
+/** Reads a value that is sent as text, where an empty one is none. */
+export function fromText(what: string, parse: (text: unknown) => unknown): Read {
+  return (value) => {
+    if (typeof value !== 'string') return expected(what, value);
+    return value === '' ? null : parsed(parse, value.trim());
+  };
+}
+
+export function textFault(text: string, maxLength = Infinity): string | undefined {
+  // A character takes one or two code units.
+  if (text.length > maxLength && (text.length > 2 * maxLength || [...text].length > maxLength))
+    return issueMessages.tooLong(maxLength, 'characters');
+  return UNSTORABLE.test(text) ? issueMessages.unstorableText() : undefined;
+}
+
+export function text(maxLength?: number, withoutCommas = false): ScalarShape {
+  const shape = scalar<string>(
+    { type: 'string', maxLength, pattern: withoutCommas ? '^[^,]*$' : undefined },
+    (value) => (typeof value === 'string' ? value : expected('a text', value)),
+    (value) => (withoutCommas && value.includes(',') ? issueMessages.comma() : textFault(value, maxLength)),
+  );
+  return { ...shape, onlyBounds: !withoutCommas };
+}
+
+export function boolean(): ScalarShape {
+  const read = fromText('true or false', parseBoolean);
+  return scalar({ type: 'boolean' }, (value) => (typeof value === 'boolean' ? value : read(value)));
+}
+
+export function booleanText(): ScalarShape {
+  return scalar(
+    { type: 'string', enum: ['true', 'false'] },
+    fromText("'true' or 'false'", (value) => String(parseBoolean(value))),
+  );
+}
+
+export function uuid(): ScalarShape {
+  return scalar<string>({ type: 'string', format: 'uuid' }, fromText('a UUID', String), (value) =>
+    UUID.test(value) ? undefined : issueMessages.expectedForm('a UUID'),
+  );
+}
+
+export function timeOfDay(): ScalarShape {
+  const form = new RegExp(TIME);
+  return scalar<string>({ type: 'string', pattern: TIME }, fromText('a time', String), (value) =>
+    form.test(value) ? undefined : issueMessages.expectedForm('a time of day, as hh:mm or hh:mm:ss'),
+  );
+}
+
+/** `respell` gives the member that another spelling stands for. */
+export function oneOf(members: readonly unknown[], respell?: (text: string) => unknown): ScalarShape {
+  const message = issueMessages.notOneOf(members);
+  const types = [...new Set(members.map((member) => typeof member))];
+  const read: Read = (value) => {
+    if (!types.includes(typeof value) && typeof value !== 'string') return new Refusal(message);
+    if (typeof value !== 'string' || members.includes(value)) return value;
+    if (value === '' && !types.includes('string')) return null;
+    const member = members.find((it) => typeof it !== 'string' && String(it) === value.trim());
+    return member ?? respell?.(value) ?? value;
+  };
+  return scalar({ type: types.length > 1 ? types : types[0], enum: members }, read, (value) =>
+    members.includes(value) ? undefined : message,
+  );
+}
+
+/** A value of no known type that is not a container. `types` are those that JSON may have for it. */
+export function plain(what: string, types: readonly string[]): ScalarShape {
+  const fits = (value: unknown): boolean =>
+    isObject(value)
+      ? !isArray(value) && !isPlainObject(value)
+      : typeof value === 'bigint' || (types.includes(typeof value) && value === value);
+  return scalar(
+    { type: types },
+    (value) => (fits(value) ? value : expected(what, value)),
+    (value) => (typeof value === 'string' ? textFault(value) : undefined),
+  );
+}
+
+/** Bytes, or what `JSON.stringify` makes of a Buffer. */
+export function bytes(maxLength = Infinity): ScalarShape {
+  const isByte = (byte: unknown): boolean => typeof byte === 'number' && (byte & 255) === byte;
+  const data = {
+    type: 'array',
+    items: { type: 'integer', minimum: 0, maximum: 255 },
+    maxItems: maxLength === Infinity ? undefined : maxLength,
+  };
+  const read: Read = (value) => {
+    if (ArrayBuffer.isView(value)) return value;
+    if (!isPlainObject(value) || value.type !== 'Buffer' || !isArray(value.data) || !value.data.every(isByte))
+      return new Refusal(issueMessages.expectedForm("bytes, as { type: 'Buffer', data: [...] }"));
+    return (globalThis.Buffer ?? Uint8Array).from(value.data as number[]);
+  };
+  return scalar<Uint8Array>(
+    {
+      type: 'object',
+      properties: { type: { type: 'string', enum: ['Buffer'] }, data },
+      required: ['type', 'data'],
+    },
+    read,
+    ({ byteLength }) => (byteLength > maxLength ? issueMessages.tooLong(maxLength, 'bytes') : undefined),
+  );
+}
+
+/** Refuses every value. */
+export function nothing(message: string): ScalarShape {
+  return scalar({ not: {} }, () => new Refusal(message));
+}

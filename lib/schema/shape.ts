@@ -1,0 +1,142 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Class } from '../reflection/classes.js';
+
+// A shape says what a value has to be. The checker and the JSON Schema are both made from it, and from nothing else.
+
+/** What a schema is for: one of three kinds of body, or what a read gives. */
+export type SchemaMode = 'create' | 'patch' | 'replace' | 'response';
+
+/** A new item in a PUT has to meet the demands of both `create` and `replace`. */
+export type Variant = SchemaMode | 'replaceNew';
+
+export type JsonSchema = Readonly<Record<string, unknown>>;
+
+export type Shape = ScalarShape | AnyShape | ListShape | MapShape | DtoShape | ItemShape;
+export type DtoShape = ObjectShape | SubtypesShape;
+
+/** Why a value is not of the type that was asked for. */
+export class Refusal {
+  constructor(readonly message: string) {}
+}
+
+export interface ScalarShape {
+  readonly kind: 'scalar';
+  readonly json: JsonSchema;
+  /** Gives the value in the DTO's type, null for a blank text that stands for none, or a `Refusal`. */
+  read(value: unknown): unknown;
+  /** Set where an ordinary text or a whole number has only to keep within the bounds in `json`. */
+  readonly onlyBounds: boolean;
+  /** Says what is wrong with a value that has the right type. */
+  fault(value: never): string | undefined;
+}
+
+/** Any data, as a JSON column takes it. */
+export interface AnyShape {
+  readonly kind: 'any';
+}
+
+/** A place for a value: a property, or each item of a list. */
+export interface Slot {
+  readonly shape: Shape;
+  readonly nullable: boolean;
+  /** The user's `schema`. */
+  readonly rule?: StandardSchemaV1 | undefined;
+}
+
+export interface ListShape {
+  readonly kind: 'list';
+  readonly item: Slot;
+  readonly maxItems: number | undefined;
+  /** The items that fail it count as not sent. */
+  readonly wanted?: ((item: unknown) => unknown) | undefined;
+}
+
+export interface MapShape {
+  readonly kind: 'map';
+  readonly key: Slot;
+  readonly value: Slot;
+  readonly maxItems: number | undefined;
+}
+
+export interface PropertyShape extends Slot {
+  readonly name: string;
+  /** An ignored property may be sent with any value, and is left out of the copy. */
+  readonly ignored: boolean;
+  /** The groups of which a call must name one, or else the property is ignored. */
+  readonly groups?: readonly string[] | undefined;
+  /** The groups that may read it, where those are others. */
+  readonly readGroups?: readonly string[] | undefined;
+  /** Whether it has to be there: for everyone, or for the callers in some groups. */
+  readonly required: boolean | readonly string[];
+  /** The properties that cannot be stored without this one. */
+  readonly requiredBy?: readonly string[];
+  /** Set for a key or a version, where null says that there is none. */
+  readonly nullIsAbsent?: boolean;
+  /** Keywords that only describe, such as `writeOnly`. */
+  readonly notes?: JsonSchema;
+  /** Its class-validator decorators, and whether they also judge its absence. */
+  readonly decorators?: { readonly rules: DecoratorRules; readonly judgeAbsence: boolean } | undefined;
+  /** Reads it from an instance of the DTO class, which may keep it behind a method. */
+  readonly readFrom?: (dto: object) => unknown;
+}
+
+export interface DecoratorRules {
+  readonly json: JsonSchema;
+  /** Whether they are known to refuse null and undefined. */
+  readonly demandValue: boolean;
+  /** Gives a message for each that a value fails. */
+  judge(dto: object, value: unknown): (string | undefined | Promise<string | undefined>)[];
+}
+
+export interface ObjectShape {
+  readonly kind: 'object';
+  /** Undefined for an object that is no DTO, such as a composite key. */
+  readonly dtoClass: Class | undefined;
+  readonly variant: Variant;
+  readonly rule?: StandardSchemaV1 | undefined;
+  readonly refusesUnknown: boolean;
+  /** Whether it counts toward `limits.maxDepth`. */
+  readonly recursive: boolean;
+  /** Worked out when first asked for, since a DTO may contain itself. */
+  properties(): readonly PropertyShape[];
+}
+
+export interface SubtypesShape {
+  readonly kind: 'subtypes';
+  readonly dtoClass: Class;
+  readonly variant: Variant;
+  readonly discriminator: string;
+  /** The groups of which a call must name one for the discriminator to count. */
+  readonly groups: readonly string[] | undefined;
+  readonly members: ReadonlyMap<string, ObjectShape>;
+  /** For an object that names no subtype, where that is allowed. */
+  readonly unnamed: ObjectShape | undefined;
+}
+
+/** An item of a collection. One with a key is taken for a stored one, and one without is new. */
+export interface ItemShape {
+  readonly kind: 'item';
+  readonly keys: readonly string[];
+  readonly stored: DtoShape;
+  readonly added: DtoShape;
+}
+
+/** Whether a new item has to meet other demands than a stored one. */
+export function tellsNewItemsApart({ stored, added }: ItemShape): boolean {
+  if (stored.kind !== 'object' || added.kind !== 'object') return true;
+  const [ofStored, ofAdded] = [stored.properties(), added.properties()];
+  return ofAdded.some(
+    ({ required, requiredBy, decorators, shape, ignored }, index) =>
+      required !== ofStored[index].required ||
+      requiredBy?.length !== ofStored[index].requiredBy?.length ||
+      decorators?.judgeAbsence !== ofStored[index].decorators?.judgeAbsence ||
+      (!ignored && holdsDtos(shape)),
+  );
+}
+
+/** Whether a value is a DTO, or a list or a map of them. */
+export function holdsDtos(shape: Shape): boolean {
+  if (shape.kind === 'list') return holdsDtos(shape.item.shape);
+  if (shape.kind === 'object') return shape.dtoClass !== undefined;
+  return shape.kind !== 'scalar' && shape.kind !== 'any';
+}

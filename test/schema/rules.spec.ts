@@ -1,0 +1,194 @@
+import { describe, expect, it } from '@jest/globals';
+import * as cv from 'class-validator';
+import { Dto, DtoCollection, DtoField, DtoSupport, schemaOf } from 'nestjs-geda/core';
+import * as v from 'valibot';
+import { z } from 'zod';
+import { rejectionOf, thrownBy, tick } from '../support/helpers.js';
+import { faultyPaths, jsonSchemaOf, verdictOf } from '../support/schemas.js';
+import { describeEveryWay } from '../support/styles.js';
+
+const ruleOf = (validate): any => ({ '~standard': { version: 1, vendor: 'test', validate } });
+
+describeEveryWay('the schema option', ({ Dto, DtoField, DtoCollection, createSupport }) => {
+  it('gets values of the right type, never null, and gives the value to store', () => {
+    const seen = [];
+    // ArkType's schemas are functions.
+    const callable = Object.assign(
+      () => undefined,
+      ruleOf((value) => (seen.push(value), { value })),
+    );
+    @Dto()
+    class UserDto {
+      @DtoField({ schema: z.string().trim().min(2) }) name: string;
+      @DtoField({ schema: v.pipe(v.number(), v.minValue(18, 'Too young.')) }) age: number;
+      @DtoField({ schema: callable }) score: number;
+      @DtoField({ schema: z.number() }) rank: number | null;
+    }
+    const schema = schemaOf(createSupport(), UserDto, 'patch');
+    expect(verdictOf(schema, { name: ' Ada ', age: '36', rank: '1' }).value).toEqual({
+      name: 'Ada',
+      age: 36,
+      rank: 1,
+    });
+    expect(verdictOf(schema, { name: ' A ', age: 17 }).faults).toEqual([
+      expect.stringMatching(/^name: Too small/),
+      'age: Too young.',
+    ]);
+    for (const score of [null, '', undefined, {}, '7']) verdictOf(schema, { score });
+    expect(seen).toEqual([7]);
+  });
+
+  it('may be asynchronous at any depth, and the rules around it wait', async () => {
+    const isFree = z.string().refine(async (sku) => (await tick(), sku !== 'taken'), 'Taken.');
+    const seen = [];
+    @Dto()
+    class LineDto {
+      @DtoField({ schema: isFree.toUpperCase() }) sku: string;
+    }
+    @Dto({ schema: ruleOf((value) => (seen.push(value), { value })) })
+    class OrderDto {
+      @DtoField() note: string;
+      @DtoCollection({ dto: () => LineDto }) lines: LineDto[];
+    }
+    const schema = schemaOf(createSupport(), OrderDto, 'create');
+    const refused = await verdictOf(schema, { note: 1, lines: [{ sku: 'a' }, { sku: 'taken' }] });
+    expect(refused.faults).toEqual([expect.stringMatching(/^note/), 'lines.1.sku: Taken.']);
+    expect(await verdictOf(schema, { lines: [{ sku: 'a' }] })).toEqual({ value: { lines: [{ sku: 'A' }] } });
+    expect(seen).toEqual([{ lines: [{ sku: 'A' }] }]);
+  });
+
+  it('loses none of the fields that a rule for a DTO or a list does not name', () => {
+    const period = z
+      .object({ from: z.number(), to: z.number() })
+      .refine(({ from, to }) => from < to, { path: ['to'] });
+    @Dto()
+    class GuestDto {
+      @DtoField({ readOnly: true }) id: number;
+      @DtoField() name: string;
+    }
+    @Dto({ schema: period })
+    class StayDto {
+      @DtoField() from: number;
+      @DtoField() to: number;
+      @DtoCollection({
+        dto: () => GuestDto,
+        matchBy: 'id',
+        schema: z.array(z.object({ name: z.string().trim() })).min(1),
+      })
+      guests: GuestDto[];
+    }
+    const schema = schemaOf(createSupport(), StayDto, 'create');
+    expect(verdictOf(schema, { from: 1, to: 2, guests: [{ id: 4, name: ' Ada' }] }).value).toEqual({
+      from: 1,
+      to: 2,
+      guests: [{ id: 4, name: 'Ada' }],
+    });
+    expect([faultyPaths(schema, { from: 2, to: 1 }), faultyPaths(schema, { guests: [] })]).toEqual([
+      ['to'],
+      ['guests'],
+    ]);
+  });
+
+  it('passes on what a rule throws, and refuses what is no rule', async () => {
+    @Dto()
+    class UserDto {
+      @DtoField({ schema: ruleOf(() => Promise.reject(new Error('Offline'))) }) name: string;
+    }
+    @Dto()
+    class WrongDto {
+      @DtoField({ schema: { type: 'string' } as any }) name: string;
+    }
+    const support = createSupport();
+    expect((await rejectionOf(verdictOf(schemaOf(support, UserDto, 'patch'), { name: 'a' }))).message).toBe(
+      'Offline',
+    );
+    expect(thrownBy(() => support.verify(WrongDto)).message).toMatch(
+      'WrongDto.name: schema needs a Standard Schema',
+    );
+  });
+});
+
+describe('class-validator decorators', () => {
+  @cv.ValidatorConstraint({ async: true })
+  class IsFree {
+    validate = async (name) => (await tick(), name !== 'root');
+    defaultMessage = () => '$value is taken';
+  }
+  class Point {
+    @cv.Max(90) latitude: number;
+  }
+  @Dto()
+  class PhoneDto {
+    @DtoField() @cv.Matches(/^\d+$/) number: string;
+  }
+  @Dto()
+  class UserDto {
+    @DtoField({ readOnly: true }) @cv.IsInt() id: number;
+    @DtoField() @cv.IsEmail() email: string;
+    @DtoField() @cv.IsOptional() @cv.Min(18) age: number;
+    @DtoField() @cv.IsOptional() @cv.Validate(IsFree) name: string;
+    @DtoField() @cv.ValidateIf((user) => user.age > 60) @cv.IsNotEmpty() pension: string;
+    @DtoField({ each: true }) @cv.IsOptional() @cv.MaxLength(2, { each: true }) tags: string[];
+    @DtoField() @cv.IsOptional() @cv.ValidateNested() home: Point;
+    @DtoCollection({ dto: () => PhoneDto }) @cv.ValidateNested({ each: true }) phones: PhoneDto[];
+    @cv.Equals(true) agrees: boolean;
+  }
+  const support = new DtoSupport();
+  const [create, patch] = (['create', 'patch'] as const).map((mode) => schemaOf(support, UserDto, mode));
+
+  it("give class-validator's own messages, beside the derived ones", async () => {
+    const body = {
+      email: 'x',
+      age: '61',
+      name: 'root',
+      tags: ['long'],
+      home: { latitude: 91 },
+      agrees: false,
+    };
+    const instance = Object.assign(new UserDto(), body, {
+      id: 1,
+      age: 61,
+      home: Object.assign(new Point(), body.home),
+    });
+    const theirs = (await cv.validate(instance))
+      .flatMap((it) => [it, ...it.children])
+      .flatMap((it) => Object.values(it.constraints ?? {}));
+    const { faults } = await verdictOf(create, body);
+    expect(faults.map((fault) => fault.split(': ')[1]).sort()).toEqual(theirs.sort());
+    expect(faultyPaths(patch, { age: {}, email: 'x', phones: [{ number: 'x' }] }).sort()).toEqual([
+      'age',
+      'email',
+      'phones.0.number',
+    ]);
+  });
+
+  it('judge an absent field in a new object, and not in a PATCH', () => {
+    expect(faultyPaths(create, {})).toEqual(['email', 'agrees']);
+    expect([faultyPaths(patch, {}), faultyPaths(patch, { email: null, age: null })]).toEqual([[], ['email']]);
+    const { value } = verdictOf(create, { email: 'a@example.com', agrees: 'true' });
+    expect(verdictOf(create, value)).toEqual({ value: { email: 'a@example.com', agrees: true } });
+  });
+
+  it('come along with borrowed bindings', () => {
+    @Dto({ from: UserDto, pick: ['email'] })
+    class ContactDto {}
+    expect(faultyPaths(schemaOf(support, ContactDto, 'patch'), { email: 'x' })).toEqual(['email']);
+  });
+
+  it('are documented', () => {
+    const { properties, required } = jsonSchemaOf(create);
+    expect(required).toEqual(['email']);
+    expect(properties.email).toEqual({ type: 'string', format: 'email' });
+    expect(properties.age).toEqual({ type: ['number', 'null'], minimum: 18 });
+  });
+
+  it('stop the schema where they could not be honoured', () => {
+    @Dto()
+    class RouteDto {
+      @DtoField() @cv.ValidateNested({ each: true }) points: Point[];
+    }
+    expect(thrownBy(() => schemaOf(support, RouteDto, 'patch')).message).toMatch(
+      'RouteDto.points: @ValidateNested cannot be honoured',
+    );
+  });
+});
