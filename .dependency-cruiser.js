@@ -41,7 +41,7 @@ const packages = [
   {
     name: 'no-packages',
     from: { pathNot: inLib(Object.keys(PACKAGES)) },
-    to: { pathNot: '^lib/' },
+    to: { pathNot: '^lib/|^(node:)?async_hooks$' },
   },
   ...Object.entries(PACKAGES).map(([folder, names]) => ({
     name: `packages-of-${folder}`,
@@ -51,7 +51,7 @@ const packages = [
   {
     name: 'one-orm-at-a-time',
     from: { path: '^lib/orm/([^/]+)' },
-    to: { path: '^lib/orm/[^/]+/', pathNot: '^lib/orm/$1/' },
+    to: { path: '^lib/orm/(typeorm|mikro-orm|prisma|drizzle)/', pathNot: '^lib/orm/$1/' },
   },
 ];
 

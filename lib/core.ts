@@ -4,6 +4,7 @@ export type {
   DtoToEntityMatcher,
   EntityRetriever,
   ExtensibleBeanFactory,
+  RowFilter,
   Transfer,
   TypeConverter,
   ValueConverter,
@@ -59,6 +60,14 @@ export type {
 export type { Change } from './engine/runtime/changes.js';
 export type { Limits } from './engine/runtime/call.js';
 export type { Class } from './reflection/classes.js';
+export { DtoRepository, type RowKey } from './repository/dto-repository.js';
+export type {
+  DtoRepositoryOptions,
+  FindOptions,
+  Page,
+  ReadOptions,
+  WriteOptions,
+} from './repository/repository.options.js';
 export type { CreateOf, PatchOf } from './schema/body-types.js';
 export { type DtoSchema, schemaOf, type SchemaOptions } from './schema/schema-of.js';
 export type { SchemaMode } from './schema/shape.js';

@@ -34,6 +34,8 @@ export {
   type DtoProjectionContext,
   type DtoProjectionOptions,
   DtoReference,
+  DtoRepository,
+  type DtoRepositoryOptions,
   type DtoReferenceContext,
   type DtoReferenceOptions,
   type DtoSchema,
@@ -47,15 +49,20 @@ export {
   type EntityRetriever,
   type ExplainOptions,
   type ExtensibleBeanFactory,
+  type FindOptions,
   GedaError,
   GedaFacade,
   type Limits,
   MappingError,
   MapsTo,
   type OrmPlugin,
+  type Page,
   type PatchOf,
+  type ReadOptions,
   Registries,
   type Registry,
+  type RowFilter,
+  type RowKey,
   type SchemaMode,
   schemaOf,
   type SchemaOptions,
@@ -68,6 +75,7 @@ export {
   type TypeConverter,
   type ValueConverter,
   type VerifyOptions,
+  type WriteOptions,
 } from './core.js';
 export type { DtoBodyOptions } from './nest/http/body-declaration.js';
 export { DtoBody } from './nest/http/dto-body.decorator.js';
@@ -81,7 +89,14 @@ export {
   type GedaModuleOptions,
   type GedaOptionsFactory,
 } from './nest/module/geda.options.js';
-export { BEAN_FACTORY, getRegistryToken, InjectBeanFactory, InjectRegistry } from './nest/tokens.js';
+export {
+  BEAN_FACTORY,
+  getDtoRepositoryToken,
+  getRegistryToken,
+  InjectBeanFactory,
+  InjectDtoRepository,
+  InjectRegistry,
+} from './nest/tokens.js';
 export { TransferInterceptor } from './nest/transferable/transfer.interceptor.js';
 export { Transferable } from './nest/transferable/transferable.decorator.js';
 export { Direction, type TransferableOptions } from './nest/transferable/transferable.options.js';

@@ -7,6 +7,18 @@ export interface Transfer {
   readonly locals: Record<string, unknown>;
 }
 
+/** Names the values that an entity's rows must have for one call, such as a tenant's id. */
+export type RowFilter = (
+  entityClass: Class,
+  transfer: Transfer,
+) => Readonly<Record<string, unknown>> | null | undefined;
+
+export const ROW_FILTER = Symbol.for('nestjs-geda.rowFilter');
+
+export interface FilteredTransfer extends Transfer {
+  readonly [ROW_FILTER]?: RowFilter;
+}
+
 /** Converts one value. A converter that is used in one direction needs only that method. */
 export interface ValueConverter<DtoValue = unknown, EntityValue = unknown, Entity = unknown> {
   /** Gets the entity's value, never null or undefined. For a virtual field it gets the whole entity. */

@@ -1,4 +1,4 @@
-import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { BeanFactory, RowFilter, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Revised } from '../adapters/revision.js';
 import { canGenerateCode } from '../engine/compiler/code.js';
 import type { Limits } from '../engine/runtime/call.js';
@@ -10,7 +10,7 @@ import { isNaming } from '../plan/naming.js';
 import { WeakTable } from '../reflection/caches.js';
 import { describe } from '../reflection/values.js';
 import type { AdapterFinder } from './adapter-finder.js';
-import { type Host, MapperCache, type MapperCacheSettings } from './mapper-cache.js';
+import { type CacheVariant, type Host, MapperCache, type MapperCacheSettings } from './mapper-cache.js';
 
 /** `'compiled'` generates code, and falls back to `'interpreted'` where the runtime forbids that. */
 export type Synthesizer = 'compiled' | 'interpreted';
@@ -21,6 +21,7 @@ export interface EngineOptions {
   readonly orm?: OrmPlugin | undefined;
   readonly typeConverters?: readonly TypeConverter[] | undefined;
   readonly naming?: Naming | undefined;
+  readonly rowFilter?: RowFilter | undefined;
 }
 
 const DEFAULT_LIMITS: Limits = { maxDepth: 500, maxItems: 1_000_000, maxComparisons: 50_000_000 };
@@ -31,41 +32,43 @@ export class MapperCaches {
   private revision = -1;
   private variants: (MapperCache | undefined)[] = [];
 
-  constructor(private readonly settings: Omit<MapperCacheSettings, 'tracksAll' | 'replaces'>) {}
+  constructor(private readonly settings: MapperCacheSettings) {}
 
-  get(tracksAll: boolean, replaces = false): MapperCache {
+  get(tracksAll: boolean, replaces = false, servesRepository = false): MapperCache {
     const { store, beanFactory, orm } = this.settings;
     const revision =
       (store?.revision ?? 0) +
       ((beanFactory as Revised).cacheRevision ?? 0) +
       ((orm as Revised | undefined)?.cacheRevision ?? 0);
-    const variant = (tracksAll ? 1 : 0) + (replaces ? 2 : 0);
+    const variant = (tracksAll ? 1 : 0) + (replaces ? 2 : 0) + (servesRepository ? 4 : 0);
     return (
       (revision === this.revision ? this.variants[variant] : undefined) ??
-      this.create(revision, variant, tracksAll, replaces)
+      this.create(revision, variant, { tracksAll, replaces, servesRepository })
     );
   }
 
-  private create(revision: number, variant: number, tracksAll: boolean, replaces: boolean): MapperCache {
+  private create(revision: number, index: number, variant: CacheVariant): MapperCache {
     if (revision !== this.revision) [this.revision, this.variants] = [revision, []];
-    return (this.variants[variant] = new MapperCache({ ...this.settings, tracksAll, replaces }));
+    return (this.variants[index] = new MapperCache(this.settings, variant));
   }
 }
 
 /** The caches behind one `DtoSupport` or assembler. Engines share nothing. */
 export class Engine {
-  readonly host: Host = {};
-  private readonly settings: Omit<MapperCacheSettings, 'tracksAll' | 'replaces' | 'store' | 'beanFactory'>;
+  readonly host: Host = { storedByRepository: new WeakSet() };
+  private readonly settings: Omit<MapperCacheSettings, 'store' | 'beanFactory'>;
   private readonly table = new WeakTable<MapperCaches>();
 
   constructor(
     readonly adapters: AdapterFinder,
-    { limits, synthesizer = 'compiled', orm, typeConverters = [], naming }: EngineOptions,
+    { limits, synthesizer = 'compiled', orm, typeConverters = [], naming, rowFilter }: EngineOptions,
   ) {
     if (!SYNTHESIZERS.includes(synthesizer))
       throw usageErrors.unknownName('synthesizer', synthesizer, SYNTHESIZERS);
     if (naming !== undefined && !isNaming(naming))
       throw usageErrors.badOption('naming', "'snake_case' or a function", describe(naming));
+    if (rowFilter !== undefined && typeof rowFilter !== 'function')
+      throw usageErrors.badOption('rowFilter', 'a function', describe(rowFilter));
     const compiles = synthesizer === 'compiled' && canGenerateCode();
     this.settings = {
       adapters,
@@ -74,6 +77,7 @@ export class Engine {
       typeConverters: [...typeConverters],
       compiles,
       naming,
+      rowFilter,
       host: this.host,
     };
   }

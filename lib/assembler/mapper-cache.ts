@@ -1,4 +1,4 @@
-import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { BeanFactory, RowFilter, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
 import { compile } from '../engine/compiler/compile.js';
 import type { ClassMapper, MapperSource, Mode, Routine } from '../engine/interpreter/class-mapper.js';
@@ -20,6 +20,7 @@ export interface Host {
   /** With this set, each plan is checked when it is first used. */
   warn?: (problem: string) => void;
   onFailure?: (error: Error) => void;
+  readonly storedByRepository: WeakSet<Class>;
 }
 
 export interface MapperCacheSettings {
@@ -32,8 +33,14 @@ export interface MapperCacheSettings {
   readonly naming: Naming | undefined;
   readonly host: Host;
   readonly compiles: boolean;
+  readonly rowFilter: RowFilter | undefined;
+}
+
+/** The options of a call that need mappers of their own. */
+export interface CacheVariant {
   readonly tracksAll: boolean;
   readonly replaces: boolean;
+  readonly servesRepository: boolean;
 }
 
 /** A cache under a class, held weakly, or under a bean key. */
@@ -60,18 +67,23 @@ export class MapperCache implements MapperSource, Environment {
   readonly beanFactory: BeanFactory;
   readonly tracksAll: boolean;
   readonly replaces: boolean;
+  readonly servesRepository: boolean;
+  readonly rowFilter: RowFilter | undefined;
   private readonly mappers = new WeakMap<MappingRef, Mapper>();
   private readonly roots = new BeanCache<Mapper>();
   private readonly creatingRoots = new BeanCache<BeanCache<Mapper>>();
 
-  constructor(private readonly settings: MapperCacheSettings) {
+  constructor(
+    private readonly settings: MapperCacheSettings,
+    variant: CacheVariant,
+  ) {
     this.planner = new Planner(settings);
+    ({ limits: this.limits, beanFactory: this.beanFactory, rowFilter: this.rowFilter } = settings);
     ({
-      limits: this.limits,
-      beanFactory: this.beanFactory,
       tracksAll: this.tracksAll,
       replaces: this.replaces,
-    } = settings);
+      servesRepository: this.servesRepository,
+    } = variant);
   }
 
   /** Where a call starts, for whatever entity it brings. */
@@ -105,13 +117,30 @@ export class MapperCache implements MapperSource, Environment {
   /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */
   notice(plan: Plan, isRoot: boolean): void {
     const { warn } = this.settings.host;
-    if (warn === undefined) return;
+    if (warn === undefined || this.servesRepository) return;
     const checks = new FieldChecks(this.planner);
-    for (const { text } of [...checks.of(plan, false), ...(isRoot ? checks.ofRoot(plan) : [])]) warn(text);
+    for (const { text } of [
+      ...checks.of(plan, false),
+      ...(isRoot && this.isSavedByOrm(plan) ? checks.ofRoot(plan) : []),
+    ])
+      warn(text);
+  }
+
+  isSavedByOrm({ dtoClass }: Plan): boolean {
+    return !this.settings.host.storedByRepository.has(dtoClass);
+  }
+
+  /** The warnings about an ORM's own save do not concern a DTO that has a repository. */
+  noteRepository(dtoClass: Class): void {
+    this.settings.host.storedByRepository.add(dtoClass);
   }
 
   routineFor(classMapper: ClassMapper, mode: Mode): Routine {
-    return routineFor(classMapper, mode, this.settings.compiles ? compile : () => undefined);
+    return routineFor(
+      classMapper,
+      mode,
+      this.settings.compiles && !this.servesRepository ? compile : () => undefined,
+    );
   }
 
   noticeFailure(error: Error): void {

@@ -64,8 +64,8 @@ export class Verification {
       else this.errors.push(text);
     }
     if (this.errors.length > 0) throw new MappingError(this.errors);
-    for (const inspection of this.inspections.values())
-      for (const { text } of inspection.ormWarnings()) warnings.add(text);
+    for (const [cache, inspection] of this.inspections)
+      for (const { text } of inspection.ormWarnings((plan) => cache.isSavedByOrm(plan))) warnings.add(text);
     return [...warnings];
   }
 

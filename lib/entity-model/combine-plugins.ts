@@ -4,7 +4,13 @@ import { usageErrors } from '../errors/usage-messages.js';
 import type { Class } from '../reflection/classes.js';
 import { describe, toArray } from '../reflection/values.js';
 import { modelOf } from './entity-model.js';
-import { BY_PROPERTY, type OrmPlugin, type PropertyRetriever } from './orm-plugin.js';
+import {
+  BY_PROPERTY,
+  DATABASE_OF,
+  type OrmPlugin,
+  type PropertyRetriever,
+  type StoringPlugin,
+} from './orm-plugin.js';
 
 /** Makes one plug-in of any number. An entity goes to the first that manages its class. */
 export function combinePlugins(given: OrmPlugin | readonly OrmPlugin[] | undefined): OrmPlugin | undefined {
@@ -15,7 +21,7 @@ export function combinePlugins(given: OrmPlugin | readonly OrmPlugin[] | undefin
   return plugins.length > 1 ? new CombinedPlugins(plugins) : plugins[0];
 }
 
-class CombinedPlugins implements OrmPlugin, Revised {
+class CombinedPlugins implements OrmPlugin, Revised, StoringPlugin {
   readonly retriever: EntityRetriever & PropertyRetriever = {
     retrieveByPrimaryKey: (entityInterface, entityClass, ...rest) =>
       this.ownerOf(entityClass).retriever.retrieveByPrimaryKey(entityInterface, entityClass, ...rest),
@@ -35,6 +41,10 @@ class CombinedPlugins implements OrmPlugin, Revised {
 
   propertiesOf(entityClass: Class): ReturnType<OrmPlugin['propertiesOf']> {
     return this.ownerOf(entityClass).propertiesOf(entityClass);
+  }
+
+  [DATABASE_OF](entityClass: Class): object | undefined {
+    return (this.ownerOf(entityClass) as StoringPlugin)[DATABASE_OF]?.(entityClass);
   }
 
   /** A plug-in also describes the subclasses of its entities, which may be another plug-in's own. */

@@ -4,9 +4,13 @@ import type { OrmPlugin, OrmProperty, PropertyAccess } from './orm-plugin.js';
 /** How an ORM stores an entity, or an object that is embedded in one. A plug-in describes each just once. */
 export interface EntityModel {
   readonly name: string;
+  /** The same for all the classes whose rows are in one table. */
+  readonly table: string;
   readonly orm: OrmTraits;
   /** The classes that a row may come back as, the declared one first. There are none for a schema without a class. */
   readonly classes: readonly Class[];
+  /** The entity classes above it that share its table, the topmost first. */
+  readonly ancestors?: readonly Class[];
   readonly properties: ReadonlyMap<string, PropertyModel>;
   /** The dotted paths of the primary key's parts. An embedded object has none. */
   readonly primaryKey: readonly string[];
@@ -128,6 +132,8 @@ export interface RelationModel extends PropertyBase {
   readonly owner: boolean;
   /** Set where this table has the foreign key: the related entity's paths that it points at. */
   readonly foreignKey: readonly string[] | undefined;
+  /** This entity's columns for those paths, where each has a property of its own. */
+  readonly foreignKeyColumns?: readonly string[] | undefined;
   /** The related entity's property that leads back. */
   readonly inverse: string | undefined;
   /** Whether saving the owner inserts a new related entity, and updates a changed one. */

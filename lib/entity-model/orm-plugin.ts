@@ -36,7 +36,12 @@ export interface OrmProperty {
 /** Gathers the steps that undo a failed write. */
 export interface Journal {
   onRollback(undo: () => void): void;
+  /** Set where the repository, and not the ORM's own save, decides what becomes of the rows. */
+  readonly rows?: object | undefined;
 }
+
+/** For a change that is never undone. */
+export const NO_JOURNAL: Journal = { onRollback: () => undefined };
 
 /** An `OrmProperty` with the further hooks that the library's own descriptions use. */
 export interface PropertyAccess extends OrmProperty {
@@ -52,6 +57,10 @@ export interface PropertyAccess extends OrmProperty {
   hidesLink?(owner: object): boolean;
   /** The items of the ORM's own collection, where that is loaded. It is quicker than iterating what `get` gives. */
   items?(owner: object): unknown[] | undefined;
+  /** What a relation holds, without its wrapper and without a query. That may be an entity with only its key. */
+  held?(owner: object): unknown;
+  /** An entity that stands for the related row with this key, where a plain object will not do. */
+  referenceTo?(key: unknown): object;
   /** Set where `owner[name]`, though it is not what `get` gives, is safe to read, and shows the related primary key. */
   readonly showsKey?: boolean;
   /** Set where the class does not declare the property, so that the name may be a mistake. */
@@ -67,4 +76,12 @@ export const BY_PROPERTY = Symbol.for('nestjs-geda.byProperty');
 export interface PropertyRetriever {
   /** The retriever for some dotted paths. The same paths must give the same one, so that keys are fetched together. */
   [BY_PROPERTY]?(entityClass: Class | undefined, paths: readonly string[]): EntityRetriever;
+}
+
+/** The key under which a plug-in gives the database that an entity is in. */
+export const DATABASE_OF = Symbol.for('nestjs-geda.databaseOf');
+
+/** A plug-in that can serve the repository. */
+export interface StoringPlugin {
+  [DATABASE_OF]?(entityClass: Class): object | undefined;
 }

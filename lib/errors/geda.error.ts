@@ -1,4 +1,4 @@
-/** Why a transfer failed. The first six are the sender's fault when a DTO is written. */
+/** Why a transfer failed. The first seven are the sender's fault when a DTO is written. */
 export type TransferErrorCode =
   | 'INVALID_VALUE'
   | 'NOT_FOUND'
@@ -6,6 +6,7 @@ export type TransferErrorCode =
   | 'UNKNOWN_KEY'
   | 'LIMIT_EXCEEDED'
   | 'CONFLICT'
+  | 'NO_ROW'
   | 'ADAPTER_FAILED'
   | 'ASYNC_REQUIRED'
   | 'NOT_LOADED';

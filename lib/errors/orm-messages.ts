@@ -35,6 +35,30 @@ export const ormErrors = {
     ),
   notUnique: (entity: string, property: string): MappingError =>
     new MappingError(`${entity}.${property} is used as a key, but two rows share a value. Make it unique.`),
+  noPlugin: (where: string): MappingError =>
+    new MappingError(
+      `${where}: DtoRepository needs one of the library's ORM plug-ins. Give GedaModule or DtoSupport an orm, such as typeOrm(dataSource).`,
+    ),
+  notAnEntity: (where: string, entity: string): MappingError =>
+    new MappingError(
+      `${where}: the ORM has no entity ${entity} with a primary key. Add it to the ORM's entities, and initialise the ORM first.`,
+    ),
+  unknownCondition: (what: string, entity: string, name: string, known: Iterable<string>): MappingError =>
+    new MappingError(`${what} names "${name}", which is no column of ${entity}.${suggest(name, known)}`),
+  badCondition: (what: string, name: string, found: string): MappingError =>
+    new MappingError(
+      `${what} has ${found} for "${name}", where a plain value or null belongs. Leaving it out would match more rows.`,
+    ),
+  incompleteKey: (entity: string, parts: readonly string[]): MappingError =>
+    new MappingError(
+      `The key of ${entity} has to include ${parts.join(' and ')}. To go by other columns, use find({ where }).`,
+    ),
+  unfitFilter: (entity: string): MappingError =>
+    new MappingError(`rowFilter gives a value that the column of a new ${entity} cannot hold.`),
+  treeEntity: (entity: string): MappingError =>
+    new MappingError(
+      `${entity} is a TypeORM tree, whose rows only its own save can add, move or delete. Use DtoSupport and save for such a write.`,
+    ),
   unknownDto: (where: string, key: string): MappingError =>
     new MappingError(
       `${where}: findOptionsFor cannot tell which DTO the bean key "${key}" names. Pass a registry whose bean ` +

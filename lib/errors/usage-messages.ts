@@ -36,6 +36,8 @@ export const usageErrors = {
     ),
   notAClass: (found: string): MappingError =>
     error(`An assembler is made for classes, but got ${found}. Check for files that import each other.`),
+  notARepositoryDto: (found: string): MappingError =>
+    error(`A DtoRepository is for a DTO class, but got ${found}. Check for files that import each other.`),
   keyTaken: (what: string, key: string, remedy: string): MappingError =>
     error(`Another ${what} is already registered as "${key}". ${remedy}`),
   badRegistration: (what: string, key: string, found: string): MappingError =>

@@ -1,4 +1,7 @@
 import { Inject } from '@nestjs/common';
+import { usageErrors } from '../errors/usage-messages.js';
+import { type Class, isClass, nameOf } from '../reflection/classes.js';
+import { describe } from '../reflection/values.js';
 import { DEFAULT_REGISTRY } from '../support/named-registries.js';
 
 // Nest quotes a token that it cannot resolve, so these say what is missing.
@@ -29,4 +32,24 @@ export function InjectBeanFactory(): PropertyDecorator & ParameterDecorator {
 export function InjectRegistry(name: string = DEFAULT_REGISTRY): PropertyDecorator & ParameterDecorator {
   injectedRegistries.add(name);
   return Inject(getRegistryToken(name));
+}
+
+const REPOSITORY_TOKEN = Symbol.for('nestjs-geda.repository-token');
+
+/** The injection token of a DTO's repository, for `overrideProvider` and `inject`. */
+export function getDtoRepositoryToken(dto: Class): symbol {
+  if (!isClass(dto)) throw usageErrors.notARepositoryDto(describe(dto));
+  // It is kept on the class, since two classes may share a name.
+  if (!Object.hasOwn(dto, REPOSITORY_TOKEN)) {
+    const value = Symbol(
+      `the DtoRepository that GedaModule.forFeature({ repositories: [${nameOf(dto)}] }) provides`,
+    );
+    Object.defineProperty(dto, REPOSITORY_TOKEN, { value });
+  }
+  return Reflect.get(dto, REPOSITORY_TOKEN) as symbol;
+}
+
+/** Injects the `DtoRepository` of a DTO that is listed under `repositories`. */
+export function InjectDtoRepository(dto: Class): PropertyDecorator & ParameterDecorator {
+  return Inject(getDtoRepositoryToken(dto));
 }

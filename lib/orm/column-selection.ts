@@ -5,6 +5,12 @@ import type {
   RelationModel,
 } from '../entity-model/entity-model.js';
 
+/** What the repository loads for. Without one, a selection is for the ORM's own load and save. */
+export interface Purpose {
+  alwaysLoaded(model: EntityModel): readonly string[];
+  readonly writes: boolean;
+}
+
 /** The part of one entity, or embedded object, that has to be loaded. */
 export class ColumnSelection {
   readonly columns = new Set<string>();
@@ -16,6 +22,7 @@ export class ColumnSelection {
 
   constructor(
     readonly model: EntityModel,
+    readonly purpose?: Purpose,
     readonly property?: EmbeddedModel | RelationModel,
     private readonly parent?: ColumnSelection,
   ) {
@@ -30,10 +37,11 @@ export class ColumnSelection {
   enter(): void {
     if (this.entered) return;
     this.entered = true;
-    const { model, property } = this;
-    for (const name of model.alwaysLoaded) this.include(name);
+    const { model, property, purpose } = this;
+    for (const name of purpose?.alwaysLoaded(model) ?? model.alwaysLoaded) this.include(name);
+    if (purpose?.writes && model.version !== undefined) this.includePath(model.version);
     const { onLoad, onSave } = model.listeners();
-    if (onLoad || onSave) this.includeEager();
+    if (onLoad || (onSave && purpose?.writes !== false)) this.includeEager();
     else if (property?.kind === 'embedded' && property.indivisible) this.includeColumns();
   }
 
@@ -42,8 +50,18 @@ export class ColumnSelection {
     const property = loadable(this.model, name);
     if (property === undefined) return undefined;
     this.enter();
+    // What only shows a relation's key is filled from that relation.
+    if (
+      this.purpose &&
+      property.kind === 'column' &&
+      property.generated &&
+      property.foreignKeyOf !== undefined &&
+      !property.inserts
+    )
+      return void this.include(property.foreignKeyOf);
     if (property.kind === 'column') return void this.columns.add(name);
-    const below = this.nested.get(name) ?? new ColumnSelection(property.related(), property, this);
+    const below =
+      this.nested.get(name) ?? new ColumnSelection(property.related(), this.purpose, property, this);
     this.nested.set(name, below);
     return below;
   }

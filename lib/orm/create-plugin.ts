@@ -1,31 +1,44 @@
 import type { Revised } from '../adapters/revision.js';
 import type { Describer } from '../entity-model/entity-model.js';
-import type { OrmPlugin, OrmPluginOptions } from '../entity-model/orm-plugin.js';
+import {
+  DATABASE_OF,
+  type OrmPlugin,
+  type OrmPluginOptions,
+  type StoringPlugin,
+} from '../entity-model/orm-plugin.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { usageErrors } from '../errors/usage-messages.js';
+import { Database } from './database.js';
 import { OrmRetriever, type RowFinder } from './orm-retriever.js';
+import type { Connection } from './store.js';
 
 /** All that an ORM's own folder has to supply. */
-export interface PluginParts<Transaction> {
+export interface PluginParts<Handle> {
   readonly describer: Describer;
-  readonly finder: (transaction: () => Transaction | null | undefined) => RowFinder;
+  readonly connection: Connection<Handle>;
   /** Changes when the ORM learns its entities, so that the plans that were made before are dropped. */
   readonly revision?: () => number;
 }
 
 const OPTIONS = ['currentTransaction'];
 
-export function createPlugin<Transaction>(
-  options: OrmPluginOptions<Transaction>,
-  { describer, finder, revision }: PluginParts<Transaction>,
-): OrmPlugin & Revised {
+export function createPlugin<Handle>(
+  options: OrmPluginOptions<Handle>,
+  { describer, connection, revision }: PluginParts<Handle>,
+): OrmPlugin & Revised & StoringPlugin {
   const { currentTransaction = () => undefined } = options;
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown !== undefined) throw usageErrors.unknownName('plug-in option', unknown, OPTIONS);
   if (typeof currentTransaction !== 'function') throw ormErrors.badCurrentTransaction();
+  const database = new Database(connection, currentTransaction);
+  const finder: RowFinder = {
+    ...connection.finder(connection.usual()),
+    find: (...args) => database.finder().find(...args),
+  };
   return {
-    retriever: new OrmRetriever(finder(currentTransaction)),
+    retriever: new OrmRetriever(finder),
     propertiesOf: (entityClass) => describer.propertiesOf(entityClass),
+    [DATABASE_OF]: () => database,
     get cacheRevision() {
       return revision?.() ?? 0;
     },

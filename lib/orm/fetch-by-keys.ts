@@ -5,9 +5,16 @@ import { getOrCreate } from '../reflection/caches.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
 import { spellingsOf } from './key-spellings.js';
+import { isDataException } from './sql-types.js';
 
 /** One value for each column of a key. */
 export type KeyValues = readonly unknown[];
+
+/** A row has one of `keys` as its values at `paths`. A relation stands for its foreign key, and a null for IS NULL. */
+export interface Match {
+  readonly paths: readonly string[];
+  readonly keys: readonly KeyValues[];
+}
 
 /** The columns whose values identify the rows of one entity, and the means to ask for them. */
 export interface KeyQuery {
@@ -116,8 +123,7 @@ async function ask(query: KeyQuery, keys: KeyValues[], refusals: { left: number 
     return [await query.find(keys)];
   } catch (error) {
     const { code, errno } = isObject(error) ? error : ({} as Fields);
-    // SQLSTATE class 22 is the refusal of a value.
-    if (typeof code === 'string' && /^22\w{3}$/.test(code)) throw ormErrors.unfitKey(error);
+    if (isDataException(code)) throw ormErrors.unfitKey(error);
     if (!FOREIGN_CHARACTERS.has(errno)) throw error;
     if (keys.length === 1) return [];
     if (refusals.left-- === 0) throw ormErrors.unfitKey(error);

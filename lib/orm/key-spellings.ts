@@ -30,6 +30,8 @@ function spellingsOfStored(column: ColumnModel, key: unknown): readonly unknown[
       return decimalOf(key);
     case 'text':
       return asText(key);
+    case 'boolean':
+      return [true, false].filter((it) => [String(it), String(Number(it))].includes(String(key as string)));
     default:
       return isObject(key) || typeof key === 'boolean' || textOf(key) !== undefined ? [key] : [];
   }

@@ -1,4 +1,4 @@
-import type { EntityRetriever } from '../adapters/adapter.interfaces.js';
+import type { EntityRetriever, Transfer } from '../adapters/adapter.interfaces.js';
 import { type ColumnModel, type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
 import { keyPartIn } from '../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../entity-model/orm-plugin.js';
@@ -7,7 +7,8 @@ import { getOrCreate } from '../reflection/caches.js';
 import { type Class, type Fields, nameOf } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
 import { isPlainObject, nestedRecord } from '../reflection/values.js';
-import { fetchByKeys, type KeyQuery, type KeyValues } from './fetch-by-keys.js';
+import { fetchByKeys, type KeyQuery, type KeyValues, type Match } from './fetch-by-keys.js';
+import { demandedValues, matchesFor } from './row-filter.js';
 
 /** The retriever of an ORM plug-in. It fetches any number of keys at once. A composite key is an object. */
 export interface BatchRetriever extends EntityRetriever {
@@ -15,11 +16,13 @@ export interface BatchRetriever extends EntityRetriever {
     entityInterface: Class,
     entityClass: Class<Entity>,
     key: unknown,
+    transfer?: Transfer,
   ): Promise<Entity | null>;
   retrieveByPrimaryKeys<Entity extends object, Key>(
     entityInterface: Class,
     entityClass: Class<Entity>,
     keys: readonly Key[],
+    transfer?: Transfer,
   ): Promise<Map<Key, Entity>>;
 }
 
@@ -31,11 +34,16 @@ export interface RowFinder {
   modelOf(entityClass: Class): EntityModel | undefined;
   /** How many keys of one column a query may carry. */
   chunkSize(model: EntityModel): number;
-  find(model: EntityModel, paths: readonly string[], keys: readonly KeyValues[]): Promise<object[]>;
+  find(
+    model: EntityModel,
+    paths: readonly string[],
+    keys: readonly KeyValues[],
+    filter: readonly Match[],
+  ): Promise<object[]>;
 }
 
 /** Composite keys are joined by OR, and SQLite nests 1,000 conditions at most. */
-const COMPOSITE_CHUNK = 400;
+export const COMPOSITE_CHUNK = 400;
 
 /** Fetches by primary key, and hands out siblings that fetch by other properties. */
 export class OrmRetriever implements BatchRetriever, PropertyRetriever {
@@ -50,17 +58,19 @@ export class OrmRetriever implements BatchRetriever, PropertyRetriever {
     entityInterface: Class,
     entityClass: Class<Entity>,
     key: unknown,
+    transfer?: Transfer,
   ): Promise<Entity | null> {
-    return (await this.retrieveByPrimaryKeys(entityInterface, entityClass, [key])).get(key) ?? null;
+    return (await this.retrieveByPrimaryKeys(entityInterface, entityClass, [key], transfer)).get(key) ?? null;
   }
 
   async retrieveByPrimaryKeys<Entity extends object, Key>(
     _entityInterface: Class,
     entityClass: Class<Entity> | undefined,
     keys: readonly Key[],
+    transfer?: Transfer,
   ): Promise<Map<Key, Entity>> {
     if (entityClass === undefined) throw ormErrors.noEntityClass();
-    const query = this.queryFor(entityClass);
+    const query = this.queryFor(entityClass, transfer);
     const found = await fetchByKeys(
       query,
       keys.map((key) => valuesOf(key, query)),
@@ -76,19 +86,20 @@ export class OrmRetriever implements BatchRetriever, PropertyRetriever {
     return getOrCreate(this.siblings, paths.join(), () => new OrmRetriever(this.finder, paths));
   }
 
-  private queryFor(entityClass: Class): KeyQuery {
+  private queryFor(entityClass: Class, transfer: Transfer | undefined): KeyQuery {
     const { finder } = this;
     const entity = nameOf(entityClass);
     const model = finder.modelOf(entityClass);
     if (model === undefined) throw ormErrors.unmanagedClass(entity, finder.name);
     const paths = this.paths ?? model.primaryKey;
     if (paths.length === 0) throw ormErrors.noSingleKey(entity, paths);
+    const filter = matchesFor(model, demandedValues(model, transfer));
     return {
       entity,
       paths,
       columns: paths.map((path) => keyColumn(model, path)),
       chunkSize: paths.length === 1 ? finder.chunkSize(model) : COMPOSITE_CHUNK,
-      find: (keys) => finder.find(model, paths, keys),
+      find: (keys) => (filter ? finder.find(model, paths, keys, filter) : Promise.resolve([])),
       valuesIn: (row) => paths.map((path) => keyPartIn(row, model, path)),
     };
   }

@@ -11,12 +11,13 @@ import { WeakTable } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { findMember } from '../reflection/members.js';
 import { ColumnSelection, loadable, pointsAtPrimaryKey } from './column-selection.js';
+import { type Reach, reachToDepth } from './reach.js';
 import { widenSelection } from './widen-selection.js';
 
-/** The DTOs that are being walked, outermost first, and the fields that identify the items of the last. */
+/** How far loading goes at one place in a mapping, and the fields that identify the objects there. */
 interface Context {
-  readonly trail: readonly object[];
-  readonly matchBy: readonly string[];
+  readonly reach: Reach;
+  readonly keys: readonly string[];
 }
 
 interface Cached {
@@ -64,8 +65,12 @@ export function selectForDto(
 /** What a mapping itself names, before any widening. */
 export function selectForMapping(ref: MappingRef, model: EntityModel): ColumnSelection {
   const root = new ColumnSelection(model);
-  addMapping(root, ref, { trail: [], matchBy: [] });
+  addToSelection(root, ref, reachToDepth(known(ref), 1));
   return root;
+}
+
+export function addToSelection(selection: ColumnSelection, ref: MappingRef, reach: Reach): void {
+  addMapping(selection, ref, { reach, keys: [] });
 }
 
 /** The plans that may serve the rows of an entity: one for each of its classes, and one for each subtype of the DTO. */
@@ -77,8 +82,7 @@ export function plansFor(ref: MappingRef, { classes }: EntityModel): Plan[] {
   return [...new Set([...plans, ...ofSubtypes])];
 }
 
-function addMapping(selection: ColumnSelection, ref: MappingRef, { trail, matchBy }: Context): void {
-  const context = { trail: [...trail, identityOf(ref)], matchBy };
+function addMapping(selection: ColumnSelection, ref: MappingRef, context: Context): void {
   const plans = plansFor(ref, selection.model);
   // Other problems are left to the transfer, which knows the adapters and type converters.
   if (plans.every(({ fields, subtypes }) => fields.length === 0 && !subtypes))
@@ -86,23 +90,30 @@ function addMapping(selection: ColumnSelection, ref: MappingRef, { trail, matchB
 
   selection.enter();
   for (const { constructEntity, fields, subtypes, entityClass, afterRead, afterWrite } of plans) {
-    if (afterRead ?? afterWrite) seeWhole(selection, ref.where);
+    if (afterRead ?? (selection.purpose?.writes === false ? undefined : afterWrite))
+      seeWhole(selection, ref.where);
     if (constructEntity) selection.includeColumns();
-    for (const field of fields) addField(selection, field, context);
+    // An immutable entity is rebuilt from all its fields.
+    const isNeeded = (field: FieldPlan): boolean =>
+      context.reach.takes(field) ||
+      context.keys.includes(field.name) ||
+      (constructEntity !== undefined && !('ref' in field));
+    for (const field of fields.filter(isNeeded)) addField(selection, field, context);
     const name = subtypes?.discriminator;
     if (name !== undefined && (loadable(selection.model, name) || findMember(entityClass, name)))
       addPath(selection, [name], ref.where);
   }
 }
 
-function identityOf(ref: MappingRef): object {
+function known(ref: MappingRef): MappingRef {
   if (ref.dto.declared === undefined) throw ormErrors.unknownDto(ref.where, ref.dto.key as string);
-  return ref.identity;
+  return ref;
 }
 
 function addField(selection: ColumnSelection, field: FieldPlan, context: Context): void {
   const { where, needs } = field;
-  if ('ref' in field && recursAgain(field.ref, context.trail)) return;
+  const reach = 'ref' in field ? known(field.ref) && context.reach.inside(field) : context.reach;
+  if (reach === undefined) return;
   for (const path of needs ?? []) addPath(selection, path.split('.'), where);
   // With `needs`, the code that the field runs has said what it reads.
   const seenBy = needs === undefined ? where : undefined;
@@ -116,28 +127,39 @@ function addField(selection: ColumnSelection, field: FieldPlan, context: Context
       addPath(selection, [...names, ...part.split('.')], seenBy, true);
     return;
   }
-  if (!('ref' in field)) return addPath(selection, names, seenBy, !field.writes);
+  if (!('ref' in field))
+    return addPath(selection, names, seenBy, !field.writes || selection.purpose?.writes === false);
 
   const target = follow(selection, names, seenBy);
   if (target === undefined) return;
-  addMapping(target, field.ref, { trail: context.trail, matchBy: 'matchBy' in field ? field.matchBy : [] });
+  // Null for an embedded object reaches all its columns.
+  if (selection.purpose?.writes && target.property?.kind === 'embedded') target.includeColumns();
+  addMapping(target, field.ref, {
+    reach,
+    keys: field.kind === 'parent' ? field.keyFields : 'matchBy' in field ? field.matchBy : [],
+  });
   if (field.kind === 'map' && field.itemKey) addPath(target, [field.itemKey.name], seenBy);
   if (field.kind === 'collection' && field.visible) seeWhole(target, seenBy);
-  if ('matcher' in field && field.matcher && field.writes) seeWhole(target, seenBy);
+  if ('matcher' in field && field.matcher && field.writes && selection.purpose?.writes !== false)
+    seeWhole(target, seenBy);
 }
 
-/** A column that is only ever replaced, such as a password, need not leave the database. Nor can what is no column. */
-function overwritesBlindly(field: FieldPlan, { model }: ColumnSelection, { matchBy }: Context): boolean {
-  if (field.kind !== 'value' || field.reads || matchBy.includes(field.name)) return false;
+/**
+ * A column that is only ever replaced, such as a password, need not leave the database. Nor can what is no column.
+ * The repository loads an ordinary one all the same, to know whether it changes.
+ */
+function overwritesBlindly(
+  field: FieldPlan,
+  { model, purpose }: ColumnSelection,
+  { keys }: Context,
+): boolean {
+  if (field.kind !== 'value' || field.reads || keys.includes(field.name)) return false;
   const [{ name }, ...deeper] = field.path.steps;
   if (deeper.length > 0 || callsMethod(field, 0, model)) return false;
   const stored = loadable(model, name);
-  return stored ? stored.kind === 'column' : !model.classes.some((type) => findMember(type, name));
-}
-
-/** A DTO may come back once. Below that, the fields that lead back again are not loaded. */
-function recursAgain(ref: MappingRef, trail: readonly object[]): boolean {
-  return trail.includes(identityOf(ref)) && new Set(trail).size < trail.length;
+  return stored
+    ? stored.kind === 'column' && !(purpose && stored.eager)
+    : !model.classes.some((type) => findMember(type, name));
 }
 
 /** `getTotal()` may read more than the column `total`. */

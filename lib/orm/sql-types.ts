@@ -84,3 +84,8 @@ function rangeOf(bits: bigint, unsigned: boolean): ColumnDomain['range'] {
   const min = unsigned ? 0n : -(1n << (bits - 1n));
   return { min, max: min + (1n << bits) - 1n };
 }
+
+/** SQLSTATE class 22 is the refusal of a value. */
+export function isDataException(code: unknown): boolean {
+  return typeof code === 'string' && /^22\w{3}$/.test(code);
+}

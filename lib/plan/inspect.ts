@@ -1,7 +1,7 @@
 import type { Bean } from '../adapters/bean.js';
 import { MappingError } from '../errors/geda.error.js';
 import { FieldChecks } from './field-checks.js';
-import type { MappingRef, Plan, FieldPlan } from './plan.js';
+import type { FieldPlan, MappingRef, Plan } from './plan.js';
 import type { Planner } from './planner.js';
 import type { Problem } from './problems.js';
 
@@ -38,8 +38,8 @@ export class Inspection {
   }
 
   /** The ORM's warnings. It follows whole mappings, so ask only once nothing is known to be broken. */
-  ormWarnings(): Problem[] {
-    return [...this.roots].flatMap((plan) => this.checks.ofRoot(plan));
+  ormWarnings(concerns: (root: Plan) => boolean): Problem[] {
+    return [...this.roots].filter(concerns).flatMap((plan) => this.checks.ofRoot(plan));
   }
 
   private knows(bean: Bean | undefined): boolean {

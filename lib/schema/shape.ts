@@ -6,8 +6,11 @@ import type { Class } from '../reflection/classes.js';
 /** What a schema is for: one of three kinds of body, or what a read gives. */
 export type SchemaMode = 'create' | 'patch' | 'replace' | 'response';
 
-/** A new item in a PUT has to meet the demands of both `create` and `replace`. */
-export type Variant = SchemaMode | 'replaceNew';
+/**
+ * A new item in a PATCH follows `create`, except that it may hold stored items, which move to it. One in a PUT has to
+ * meet the demands of `replace` as well.
+ */
+export type Variant = SchemaMode | 'patchNew' | 'replaceNew';
 
 export type JsonSchema = Readonly<Record<string, unknown>>;
 

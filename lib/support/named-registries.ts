@@ -3,6 +3,8 @@ import type { Engine, MapperCaches } from '../assembler/engine.js';
 import type { MapperCache } from '../assembler/mapper-cache.js';
 import { Registries } from '../dsl/registries.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
+import type { CallOptions } from '../engine/runtime/call.js';
+import { FOR_REPOSITORY } from '../engine/runtime/repository-call.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import { storeOf } from '../mapping/mapping-store.js';
 import type { TransferOptions } from './support.options.js';
@@ -44,7 +46,12 @@ export class NamedRegistries {
     if (options === undefined) return this.usual.get(false);
     const caches =
       options.registry == null && options.beanFactory == null ? this.usual : this.chosenBy(options);
-    return caches.get(options.preserveIdentity === true, options.mode === 'replace');
+    const needs = (options as CallOptions)[FOR_REPOSITORY];
+    return caches.get(
+      options.preserveIdentity === true,
+      options.mode === 'replace',
+      (needs?.rows ?? needs?.depth) !== undefined,
+    );
   }
 
   private chosenBy({ registry, beanFactory }: TransferOptions): MapperCaches {

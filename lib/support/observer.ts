@@ -1,8 +1,9 @@
-import { afterPrefetch, type Job, prefetch, read, allOrNothing, write } from '../assembler/all-or-nothing.js';
+import { afterPrefetch, allOrNothing, type Job, prefetch, read, write } from '../assembler/all-or-nothing.js';
 import type { Call } from '../engine/runtime/call.js';
 import type { Change } from '../engine/runtime/changes.js';
 import { rollBack } from '../engine/runtime/journal.js';
 import { inside } from '../engine/runtime/pending.js';
+import { FOR_REPOSITORY } from '../engine/runtime/repository-call.js';
 import { pathTo, type Segment } from '../errors/transfer-failure.js';
 import { isPromise, isThenable } from '../reflection/values.js';
 import type { DtoEvent, Listeners } from './events.js';
@@ -94,7 +95,8 @@ export class Observer {
     } catch (error) {
       rollBack(call);
       call.shared.seen.clear();
-      if (!(yield* this.emit(`on${this.side}Failed`, job.source, target, error))) throw error;
+      const isHandled = yield* this.emit(`on${this.side}Failed`, job.source, target, error);
+      if (!isHandled || call.options?.[FOR_REPOSITORY]) throw error;
       this.logger.error(error);
       return SKIPPED;
     }

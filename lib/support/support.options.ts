@@ -1,4 +1,4 @@
-import type { BeanFactory, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { BeanFactory, RowFilter, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
 import type { Synthesizer } from '../assembler/engine.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
@@ -28,6 +28,8 @@ export interface DtoSupportOptions {
   readonly naming?: Naming;
   /** Asked once in each call, for what the call does not pass itself. */
   readonly perCall?: () => Pick<TransferOptions, 'groups' | 'locals'> | null | undefined;
+  /** Names the values that an entity's rows must have, for the repository and the plug-ins' retrievers. */
+  readonly rowFilter?: RowFilter;
   /** What checking a body does with a property that the DTO does not declare. Default: `'refuse'`. */
   readonly unknownFields?: 'refuse' | 'ignore';
   readonly limits?: Partial<Limits>;

@@ -12,12 +12,16 @@ class Impossible extends Error {}
 /**
  * Gives the `rows` after a write, or the reason why it is `impossible`. `refusable` is set where a refusal is as
  * good. `edited` has the rows whose columns were written, and `touched` those whose lists or links were.
- * `generatedId(table, title)` gives the key that the database chose for a new row.
+ * `generatedId(table, title)` gives the key that the database chose for a new row. With `mapping.byRepository`, the
+ * rules are those of the repository, and otherwise those that an ORM's own save can keep.
  */
 export function expectedRows(mapping, before, body, generatedId) {
   const rows = json(before);
   const outcome: any = { rows, edited: new Set(), touched: new Set(), created: new Set() };
   const [released, unknown, listed, removals] = [new Set(), new Set(), new Set(), []];
+  const { byRepository } = mapping;
+  const claimed = new Map();
+  const originals = Object.fromEntries(Object.keys(rows).map((name) => [name, [...rows[name]]]));
   const byKey = (table, key) => rows[table.name].find((row) => isDeepStrictEqual(keyOf(table, row), key));
   const sentKey = (table, object) => (KEYS[table.key][0].name in object ? keyOf(table, object) : undefined);
   const refuse = (reason) => {
@@ -70,11 +74,13 @@ export function expectedRows(mapping, before, body, generatedId) {
     const current = linked && isShown(linked) ? linked : undefined;
     const link = (other) => set(row, linkTo(relation, other));
     if (kind === 'path') {
+      if (value === null && byRepository) refuse('a title is null');
       if (current) return set(current, { title: value });
       return value === null ? undefined : link(Object.assign(create(target, value, {}), { title: value }));
     }
     if (value === null) return link(undefined);
-    if (kind === 'foreignKey') return link(byKey(target, value) ?? refuse('a foreign key names no row'));
+    if (kind === 'foreignKey' && !byRepository)
+      return link(byKey(target, value) ?? refuse('a foreign key names no row'));
     if (kind !== 'nested') {
       const key = kind === 'parent' ? keyOf(target, value) : value;
       return linked && isDeepStrictEqual(keyOf(target, linked), key) ? undefined : link(fetch(target, key));
@@ -109,6 +115,12 @@ export function expectedRows(mapping, before, body, generatedId) {
       if (kind === 'ids') return member ?? fetch(target, key);
       if (member) return write(dto, member, item);
       if (key !== undefined && field.onUnknownKey) refuse('a key is not in the list');
+      const other = byRepository && key !== undefined && target.key !== 'inParent' && byKey(target, key);
+      if (other && relation.kind === 'many' && isShown(other) && !outcome.created.has(other)) {
+        if (claimed.size === claimed.set(other, row).size) refuse('a row is claimed twice');
+        return write(dto, other, item);
+      }
+      if (byRepository && key !== undefined && target.key === 'serial') refuse('a generated key is unknown');
       if (key !== undefined && target.key !== 'inParent') unknown.add(byKey(target, key));
       return createFrom(dto, item, link);
     });
@@ -145,16 +157,17 @@ export function expectedRows(mapping, before, body, generatedId) {
     return row;
   }
 
-  const childrenOf = (table, row) =>
+  const childrenOf = (table, row, among = rows) =>
     table.relations
       .filter(({ kind }) => kind === 'many')
       .flatMap(({ target }) =>
-        rows[target.name].filter((it) => pointsAt(it, target.parent, row)).map((it) => [target, it]),
+        among[target.name].filter((it) => pointsAt(it, target.parent, row)).map((it) => [target, it]),
       );
 
-  function destroy(table, row) {
+  function destroy(table, row, dto?) {
+    const onlyLinks = byRepository && dto?.fields.some(({ kind, readOnly }) => kind === 'ids' && !readOnly);
     for (const [child, member] of childrenOf(table, row)) {
-      if (diesWithParent(child)) destroy(child, member);
+      if (diesWithParent(child) && !(onlyLinks && child.parent.nullable)) destroy(child, member);
       else set(member, linkTo(child.parent, undefined), outcome.touched);
     }
     rows[table.name] = rows[table.name].filter((it) => it !== row);
@@ -173,6 +186,29 @@ export function expectedRows(mapping, before, body, generatedId) {
     destroy(target, member);
   }
 
+  function removeByRepository({ field, row, member }) {
+    const { target, orphans } = field.relation;
+    released.add(member);
+    if (!pointsAt(member, target.parent, row)) return;
+    for (const [child, it] of childrenOf(target, member, before))
+      released.add(byKey(child, keyOf(child, it)));
+    if (field.kind === 'ids' && !target.parent.nullable) refuse('a list of ids would delete a row');
+    const unlinks = field.kind === 'ids' || (target.parent.nullable && ['default', 'keep'].includes(orphans));
+    if (unlinks) set(member, linkTo(target.parent, undefined), outcome.touched);
+    else if (target.softDelete && mapping.deletesSoftly) set(member, { deleted_at: true }, outcome.touched);
+    else destroy(target, member, field.dto);
+  }
+
+  function checkFrozen(table) {
+    for (const [index, row] of before[table.name].entries()) {
+      const now = originals[table.name][index];
+      for (const { name } of table.columns.filter(({ frozen }) => frozen)) {
+        if (!isDeepStrictEqual(row[name], now[name])) refuse('a column cannot be updated');
+        if (outcome.touched.has(now)) outcome.refusable = 'a column that is never read cannot be updated';
+      }
+    }
+  }
+
   function checkConstraints(table) {
     for (const row of rows[table.name]) {
       if (row.title === null) refuse('a title is null');
@@ -188,7 +224,9 @@ export function expectedRows(mapping, before, body, generatedId) {
 
   try {
     write(mapping.dto, rows[mapping.dto.table.name][0], body);
-    removals.forEach(remove);
+    removals.forEach(byRepository ? removeByRepository : remove);
+    if ([...claimed.keys()].some((row) => !released.has(row))) refuse('a row is taken from its parent');
+    if (byRepository) mapping.tables.forEach(checkFrozen);
     if ([...unknown].some((row) => released.has(row) && isShown(row)))
       refuse('a row would be deleted and made anew');
     mapping.tables.forEach(checkConstraints);

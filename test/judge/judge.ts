@@ -1,6 +1,8 @@
+import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, it } from '@jest/globals';
 import fc from 'fast-check';
+import { DtoRepository } from 'nestjs-geda/core';
 import { Dice } from '../properties/dice.js';
 import { dialect, writesIn } from '../support/database-server.js';
 import { json } from '../support/helpers.js';
@@ -46,7 +48,7 @@ function differences(tables, { rows, edited, touched, created }: any, actual) {
 }
 
 /** Runs one write, and gives its verdict or what is wrong. */
-async function attempt({ database, schema, tables, dto, rows }, body) {
+async function attempt({ database, schema, tables, dto, rows, rules }, body) {
   await replaceRows(tables, rows, database.execute);
   let failure;
   const key = keyOf(schema.root, rows[schema.root.name][0]);
@@ -56,7 +58,7 @@ async function attempt({ database, schema, tables, dto, rows }, body) {
   const actual = await readRows(tables, database.execute);
   let unborn = 0;
   const generatedId = (table, title) => actual[table.name].find((row) => row.title === title)?.id ?? --unborn;
-  const expected = expectedRows({ dto, tables: schema.tables }, rows, body, generatedId);
+  const expected = expectedRows({ dto, tables: schema.tables, ...rules }, rows, body, generatedId);
   const changes = differences(tables, { rows }, actual);
 
   if (failure) {
@@ -71,19 +73,33 @@ async function attempt({ database, schema, tables, dto, rows }, body) {
     differences(tables, { rows }, expected.rows).length === 0 &&
     expected.edited.size + expected.touched.size === 0;
   const needless = idle ? writesIn(sql).map((statement) => `wrote with nothing to change: ${statement}`) : [];
+  if (rules.byRepository && schema.root.version) {
+    // The version of the row at the top rises by one for any change below it. A blind write may count as one.
+    const [root] = expected.rows[schema.root.name];
+    const isChanged = differences(tables, { rows }, expected.rows).length > 0;
+    const { version } = actual[schema.root.name].find((row) =>
+      isDeepStrictEqual(keyOf(schema.root, row), key),
+    );
+    root.version += isChanged || (!idle && version > root.version) ? 1 : 0;
+    for (const changed of [expected.edited, expected.touched]) changed.delete(root);
+  }
   return { verdict: 'stored', wrong: [...differences(tables, expected, actual), ...needless], sql };
 }
 
 async function judgeCase(database, schema, tables, subject, dice) {
   const rows = randomRows(schema, dice(0), subject.can);
-  const trial = { database, schema, tables, rows };
+  const rules = {
+    byRepository: database.warningsFor === undefined,
+    deletesSoftly: subject.can.softDeleteOrphans,
+  };
+  const trial = { database, schema, tables, rows, rules };
   let dto = randomMapping(schema, database.entities, dice(1));
   let body = randomBody(dto, rows, dice(2));
   let result = await attempt({ ...trial, dto }, body);
   if (result.wrong.length === 0) return result.verdict;
 
   // A warning excuses only its own field: without the fields that were warned of, the write has to be right.
-  const warnings = database.warningsFor(dto.type);
+  const warnings = database.warningsFor?.(dto.type) ?? [];
   if (warnings.length > 0) {
     const warned = warnings.map((text) => text.slice(0, text.indexOf(':')));
     dto = randomMapping(schema, database.entities, dice(1), warned);
@@ -103,7 +119,7 @@ async function judgeCase(database, schema, tables, subject, dice) {
 /**
  * Draws schemas, rows, mappings and bodies, has `subject` write each body, and compares every cell with the model.
  * `subject.can` names the features that its ORM has. `subject.open(schema)` gives a database with no tables:
- * `{ entities, execute, sqlOf, patch(Dto, key, body), warningsFor(Dto), close }`.
+ * `{ entities, execute, sqlOf, patch(Dto, key, body), warningsFor(Dto), close }`. The repository has no `warningsFor`.
  * JUDGE_CASES and JUDGE_SEED set the count and the seed, and JUDGE_FROM the first case.
  */
 export function itIsJudgedByTheRows(title, subject) {
@@ -139,4 +155,13 @@ export function itIsJudgedByTheRows(title, subject) {
     },
     60_000 + CASES * 500,
   );
+}
+
+/** A `patch` through the repository, whose result has to equal a fresh read. */
+export function patchThrough(support) {
+  return async (dtoClass, key, body) => {
+    const repository = new DtoRepository<any>(support, dtoClass);
+    const result = await repository.patch(key, body);
+    assert.deepEqual(result, await repository.get(key));
+  };
 }

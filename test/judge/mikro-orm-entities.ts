@@ -1,4 +1,5 @@
 import { Cascade, EntitySchema } from '@mikro-orm/core';
+import { createDatabase } from '../orm/mikro-orm-database.js';
 import { entityClass } from './entity-class.js';
 import { foreignKeyOf, KEYS, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
@@ -11,7 +12,7 @@ export const MIKRO_ORM_CAN = {};
 const columnsOf = (relation) => foreignKeyOf(relation).map(({ name }) => name);
 
 /** MikroORM's classes, schemas and subscribers for a schema. */
-export function mikroOrmEntities({ tables }) {
+function mikroOrmEntities({ tables }) {
   const entities = {};
   const [schemas, subscribers] = [[], []];
 
@@ -86,4 +87,17 @@ export function mikroOrmEntities({ tables }) {
     );
   }
   return { entities, schemas, subscribers };
+}
+
+/** A database with no tables yet, and the classes for a schema. */
+export async function openMikroOrm(schema) {
+  const { entities, schemas, subscribers } = mikroOrmEntities(schema);
+  const database = createDatabase(schemas, {
+    synchronize: false,
+    subscribers,
+    forceEntityConstructor: !schema.constructsOnLoad,
+    loadStrategy: ['joined', 'select-in', 'balanced'][schema.variant],
+  });
+  await database.open();
+  return { ...database, entities };
 }

@@ -1,21 +1,14 @@
 import { RequestContext } from '@mikro-orm/core';
 import { DtoSupport } from 'nestjs-geda/core';
 import { findOptionsFor, mikroOrm } from 'nestjs-geda/mikro-orm';
-import { createDatabase } from '../orm/mikro-orm-database.js';
 import { itIsJudgedByTheRows } from './judge.js';
-import { MIKRO_ORM_CAN, mikroOrmEntities } from './mikro-orm-entities.js';
+import { MIKRO_ORM_CAN, openMikroOrm } from './mikro-orm-entities.js';
 
 itIsJudgedByTheRows("the manual's PATCH on MikroORM is stored right, refused or warned of", {
   can: MIKRO_ORM_CAN,
   async open(schema) {
-    const { entities, schemas, subscribers } = mikroOrmEntities(schema);
-    const database = createDatabase(schemas, {
-      synchronize: false,
-      subscribers,
-      forceEntityConstructor: !schema.constructsOnLoad,
-      loadStrategy: ['joined', 'select-in', 'balanced'][schema.variant],
-    });
-    await database.open();
+    const database = await openMikroOrm(schema);
+    const { entities } = database;
     const { em } = database.orm;
     const dtos = new DtoSupport({
       orm: mikroOrm(em),
@@ -33,6 +26,6 @@ itIsJudgedByTheRows("the manual's PATCH on MikroORM is stored right, refused or 
           await em.flush();
         }
       });
-    return { ...database, entities, patch, warningsFor: (dto) => dtos.verify(dto) };
+    return { ...database, patch, warningsFor: (dto) => dtos.verify(dto) };
   },
 });

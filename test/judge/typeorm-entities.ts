@@ -1,4 +1,5 @@
 import * as orm from 'typeorm';
+import { createDatabase } from '../orm/typeorm-database.js';
 import { dialect } from '../support/database-server.js';
 import { foreignKeyOf, KEYS, slugOf, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
@@ -25,7 +26,7 @@ const joinColumnsOf = (relation) =>
   foreignKeyOf(relation).map(({ name, pointsAt }) => ({ name, referencedColumnName: pointsAt }));
 
 /** TypeORM's classes and subscribers for a schema. Those of the schema before are forgotten. */
-export function typeOrmEntities({ tables }) {
+function typeOrmEntities({ tables }) {
   for (const list of Object.values(orm.getMetadataArgsStorage())) list.length = 0;
   const entities = {};
   const subscribers = [];
@@ -96,4 +97,15 @@ export function typeOrmEntities({ tables }) {
     orm.Entity(table.name)(type);
   }
   return { entities, subscribers };
+}
+
+/** A database with no tables yet, and the classes for a schema. */
+export async function openTypeOrm(schema) {
+  const { entities, subscribers } = typeOrmEntities(schema);
+  const options = { synchronize: false, entitySkipConstructor: !schema.constructsOnLoad };
+  const database = createDatabase(Object.values(entities), options);
+  await database.open();
+  const { dataSource } = database;
+  dataSource.subscribers.push(...subscribers);
+  return { ...database, entities };
 }

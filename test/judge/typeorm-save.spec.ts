@@ -1,19 +1,14 @@
 import { DtoSupport } from 'nestjs-geda/core';
 import { findOptionsFor, typeOrm } from 'nestjs-geda/typeorm';
-import { createDatabase } from '../orm/typeorm-database.js';
 import { itIsJudgedByTheRows } from './judge.js';
 import { KEYS } from './schema.js';
-import { TYPEORM_CAN, typeOrmEntities } from './typeorm-entities.js';
+import { TYPEORM_CAN, openTypeOrm } from './typeorm-entities.js';
 
 itIsJudgedByTheRows("the manual's PATCH on TypeORM is stored right, refused or warned of", {
   can: TYPEORM_CAN,
   async open(schema) {
-    const { entities, subscribers } = typeOrmEntities(schema);
-    const options = { synchronize: false, entitySkipConstructor: !schema.constructsOnLoad };
-    const database = createDatabase(Object.values(entities), options);
-    await database.open();
-    const { dataSource } = database;
-    dataSource.subscribers.push(...subscribers);
+    const database = await openTypeOrm(schema);
+    const { entities, dataSource } = database;
     let current;
     const orm = typeOrm(dataSource, { currentTransaction: () => current });
     const dtos = new DtoSupport({ orm, synthesizer: schema.variant === 0 ? 'interpreted' : 'compiled' });
@@ -25,6 +20,6 @@ itIsJudgedByTheRows("the manual's PATCH on TypeORM is stored right, refused or w
         const book = await books.findOneOrFail({ ...findOptionsFor(dtoClass, books), where });
         await books.save(await dtos.assembleEntityAsync(body, book, { dtoClass }));
       });
-    return { ...database, entities, patch, warningsFor: (dto) => dtos.verify(dto) };
+    return { ...database, patch, warningsFor: (dto) => dtos.verify(dto) };
   },
 });

@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { expect, it } from '@jest/globals';
 import { DtoSupport, schemaOf } from 'nestjs-geda/core';
 import { findOptionsFor, typeOrm } from 'nestjs-geda/typeorm';
-import { createDatabase } from '../orm/typeorm-database.js';
 import { json } from '../support/helpers.js';
 import { mutated } from '../support/mutations.js';
 import { createAjv, jsonSchemaOf, verdictOf } from '../support/schemas.js';
@@ -12,7 +11,7 @@ import { randomMapping } from './mapping.js';
 import { randomRows } from './rows.js';
 import { randomSchema } from './schema.js';
 import { createTables, physicalTables, replaceRows } from './tables.js';
-import { TYPEORM_CAN, typeOrmEntities } from './typeorm-entities.js';
+import { openTypeOrm, TYPEORM_CAN } from './typeorm-entities.js';
 
 const MAPPINGS = Number(process.env.JUDGE_CASES ?? 200) / 10;
 const compile = (schema) => createAjv(undefined, { code: { optimize: false } }).compile(jsonSchemaOf(schema));
@@ -23,9 +22,8 @@ it(
     const tally = { true: 0, false: 0 };
     for (let round = 0; round < MAPPINGS; round++) {
       const schema = randomSchema(diceFor(round), TYPEORM_CAN);
-      const { entities } = typeOrmEntities(schema);
-      const database = createDatabase(Object.values(entities), { synchronize: false });
-      await database.open();
+      const database = await openTypeOrm(schema);
+      const { entities } = database;
       try {
         const [tables, rows] = [physicalTables(schema), randomRows(schema, diceFor(round, 0), TYPEORM_CAN)];
         await createTables(tables, database.execute);

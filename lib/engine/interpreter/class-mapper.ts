@@ -20,6 +20,8 @@ export interface MapperSource {
   /** Whether every mapping tracks identity, and not only the recursive ones. */
   readonly tracksAll: boolean;
   readonly replaces: boolean;
+  /** Whether the calls are those of the repository that need more than generated code does. */
+  readonly servesRepository: boolean;
   mapperFor(ref: MappingRef): Mapper;
   routineFor(classMapper: ClassMapper, mode: Mode): Routine;
   /** Told of each plan that comes into use. */

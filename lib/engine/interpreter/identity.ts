@@ -1,10 +1,12 @@
 import { failures } from '../../errors/transfer-messages.js';
 import type { MappingRef } from '../../plan/plan.js';
+import { Trail } from '../../plan/recursion.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, classOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { Pending } from '../runtime/pending.js';
+import { FOR_REPOSITORY } from '../runtime/repository-call.js';
 import type { ClassMapper, Routine } from './class-mapper.js';
 import { sentValue } from './sent-value.js';
 
@@ -17,6 +19,11 @@ const UNDER_CONSTRUCTION = Symbol('under construction');
 export function tracking(ref: MappingRef, writes: boolean, constructs: boolean, routine: Routine): Routine {
   const wanted = writes && !constructs ? ref.entity?.declared : undefined;
   return (source, call, target, fresh) => {
+    const depth = call.options?.[FOR_REPOSITORY]?.depth;
+    if (depth !== undefined) {
+      call.trail ??= new Trail([ref.identity], depth);
+      return routine(source, call, target, fresh);
+    }
     let seen = seenBy(ref.identity, call);
     // One DTO may stand in two fields that hold unrelated classes.
     if (isUnrelated(seen.get(source), wanted, target)) seen = seenBy(ref, call);

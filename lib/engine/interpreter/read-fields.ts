@@ -39,7 +39,16 @@ export function resumeRead(
 }
 
 function readField(pipe: Pipe, entity: object, call: Call): unknown {
-  return call.isIn(pipe.field.readGroups) ? pipe.read(entity, call) : undefined;
+  const { field } = pipe;
+  if (!call.isIn(field.readGroups)) return undefined;
+  const { trail } = call;
+  if (trail === undefined || !('ref' in field)) return pipe.read(entity, call);
+  try {
+    call.trail = trail.into(field.ref);
+    return call.trail && pipe.read(entity, call);
+  } finally {
+    call.trail = trail;
+  }
 }
 
 function setField({ onDto }: FieldPlan, dto: object, value: unknown): void {

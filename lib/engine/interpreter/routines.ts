@@ -4,7 +4,7 @@ import { throwIfBlocked } from '../../plan/problems.js';
 import { type Fields, inherits } from '../../reflection/classes.js';
 import { describe, isArray } from '../../reflection/values.js';
 import { after } from '../runtime/pending.js';
-import type { Mode, ClassMapper, Routine } from './class-mapper.js';
+import type { ClassMapper, Mode, Routine } from './class-mapper.js';
 import { collectKeys } from './collect-keys.js';
 import { constructingDto, constructingEntity } from './constructors.js';
 import { withHook } from './hooks.js';
@@ -81,9 +81,21 @@ function writing(classMapper: ClassMapper, mode: Mode, compile: Compile): Routin
     ((dto, call, entity = {}, fresh = false) =>
       writeFields(writes, 0, [], { dto, entity, holder: entity, fresh }, call));
   const built = plan.constructEntity ? constructingEntity(plan, plan.constructEntity, pipes) : pipes;
-  const whole = withHook(plan.afterWrite, true, built);
+  const whole = withHook(
+    plan.afterWrite,
+    true,
+    classMapper.source.servesRepository ? recorded(plan, built) : built,
+  );
   if (!classMapper.tracked) return whole;
   return tracking(plan.ref, true, plan.constructEntity !== undefined, reservingFirst(classMapper, whole));
+}
+
+function recorded(plan: Plan, routine: Routine): Routine {
+  return (dto, call, entity, fresh) =>
+    after(
+      routine(dto, call, entity, fresh) as object,
+      (written) => (call.rows?.wrote(written, dto, plan), written),
+    );
 }
 
 function tagging({ discriminator, name }: Tag, { pipes }: ClassMapper, fill: Routine): Routine {

@@ -4,8 +4,8 @@ import type { FieldPlan } from '../../plan/plan.js';
 import { isCollection } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { incomingItems, itemsOf } from '../runtime/containers.js';
-import type { Place } from '../runtime/edit.js';
 import { editContainer } from '../runtime/edit-path.js';
+import type { Place } from '../runtime/edit.js';
 import { after, each, gatherItems, type Pending } from '../runtime/pending.js';
 import { readPath, readRelation } from '../runtime/read-path.js';
 import { checkItem, ItemMatcher } from './collections/item-matcher.js';
@@ -128,7 +128,8 @@ export class CollectionPipe implements Pipe<'collection'> {
     return after(this.match(incoming, stored, shown, call), (matches) => {
       this.guard(dtos, stored, matches, place, call, shown);
       const write = (dto: unknown, index: number): unknown => {
-        const old = matches[index] === NEW ? undefined : stored[matches[index]];
+        const old =
+          matches[index] === NEW ? this.matcher.movedHere(dto, stored, place, call) : stored[matches[index]];
         return withParent(field, mapper.write(dto, old, call, place), old, entity, place, call);
       };
       return after(each(dtos, call, write, segments), (results) =>

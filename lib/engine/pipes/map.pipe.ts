@@ -9,8 +9,8 @@ import { describe, isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { reportValue } from '../runtime/changes.js';
 import { entriesOf, type Entry, isMapLike, itemsOf } from '../runtime/containers.js';
-import type { Place } from '../runtime/edit.js';
 import { editContainer } from '../runtime/edit-path.js';
+import type { Place } from '../runtime/edit.js';
 import { assign } from '../runtime/journal.js';
 import { after, each, type Pending } from '../runtime/pending.js';
 import { readRelation, requireLoaded } from '../runtime/read-path.js';
@@ -82,7 +82,17 @@ export class MapPipe implements Pipe<'map'> {
       this.guard(incoming, stored, matches, place, call);
       const write = (dto: unknown, index: number): unknown => {
         if (matches[index] !== NEW) return mapper.write(dto, stored[matches[index]], call, place);
-        return after(mapper.write(dto, undefined, call, place), (item) =>
+        const { relation } = place.property;
+        const byMapKey = field.itemKey && field.matchBy.length === 0 && relation;
+        const moved = byMapKey
+          ? call.rows?.claim(
+              relation,
+              { paths: [field.itemKey.name], keys: [[incoming[index][0]]] },
+              dto as object,
+              stored,
+            )
+          : this.matcher.movedHere(dto, stored, place, call);
+        return after(mapper.write(dto, moved, call, place), (item) =>
           this.withKey(item as object, incoming[index][0], call),
         );
       };

@@ -3,10 +3,10 @@ import { getOrCreate } from '../../reflection/caches.js';
 import { isCollection, isObject, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { incomingItems, itemsOf } from '../runtime/containers.js';
-import type { Place } from '../runtime/edit.js';
 import { editContainer, plainObjectFor } from '../runtime/edit-path.js';
+import type { Place } from '../runtime/edit.js';
 import { assign } from '../runtime/journal.js';
-import { after, each, gather } from '../runtime/pending.js';
+import { after, each, gather, type Pending } from '../runtime/pending.js';
 import { readRelation, requireLoaded } from '../runtime/read-path.js';
 import {
   arrange,
@@ -80,27 +80,24 @@ export class ReferenceListPipe extends ReferencePipe {
   private syncLinks(keys: unknown[], current: unknown, place: Place, call: Call): unknown {
     const stored = storedItems(current, this.field.where);
     const linked = stored.map((entity) => this.keyOf(entity) ?? entity);
-    return after(
-      each(keys, call, (key) => this.fetcher.fetch(key, call)),
-      (fetched) => {
-        const sync = this.match(stored, linked, fetched, (entity) => entity);
-        const { relation } = place.property;
-        if (relation)
-          guardLinks(
-            relation,
-            place.owner,
-            unmatched(stored, sync.matches),
-            newOnes(sync.results, sync.matches) as object[],
-            call,
-          );
-        return this.commit(sync, () => false, current, place, call);
-      },
-    );
+    return after(this.fetchNew(keys, call.rows ? linked : [], call), (fetched) => {
+      const sync = this.match(stored, linked, fetched, (entity) => entity);
+      const { relation } = place.property;
+      if (relation)
+        guardLinks(
+          relation,
+          place.owner,
+          unmatched(stored, sync.matches),
+          newOnes(sync.results, sync.matches) as object[],
+          call,
+        );
+      return this.commit(sync, () => false, current, place, call);
+    });
   }
 
   /** A row that stays is not touched. One that links to nothing is not shown, and so is not removed. */
   private syncRows(keys: unknown[], current: unknown, place: Place, call: Call): unknown {
-    const { path, where, lookup } = this.field;
+    const { path, where } = this.field;
     const [list, link] = path.steps.slice(-2);
     const stored = storedItems(current, where);
     const newRow = (entity: unknown): object => {
@@ -111,10 +108,7 @@ export class ReferenceListPipe extends ReferencePipe {
     return after(this.keysOfRows(stored, call) as unknown[], (linked) => {
       stored.forEach((row, at) => linked[at] === undefined && isObject(row) && requireLoaded([link], row));
       // A linked entity may be soft-deleted, and a client must still be able to send back what it got.
-      const known = new Set(linked.filter((key) => key != null).map(looseToken));
-      const fetch = (key: unknown): unknown =>
-        known.has(looseToken(key)) ? new Linked(key) : this.fetcher.fetch(key, call, lookup.required);
-      return after(each(keys, call, fetch), (fetched) => {
+      return after(this.fetchNew(keys, linked, call), (fetched) => {
         const sync = this.match(stored, linked, fetched, newRow);
         const shown = linked.map((key) => key != null);
         const { relation } = place.property;
@@ -122,6 +116,13 @@ export class ReferenceListPipe extends ReferencePipe {
         return this.commit(sync, (at) => !shown[at], current, place, call);
       });
     });
+  }
+
+  private fetchNew(keys: readonly unknown[], linked: readonly unknown[], call: Call): unknown[] | Pending {
+    const known = new Set(linked.filter((key) => key != null).map(looseToken));
+    return each(keys, call, (key) =>
+      known.has(looseToken(key)) ? new Linked(key) : this.fetcher.fetch(key, call),
+    );
   }
 
   /** What is linked already stays, and the keys give the order. A key is repeated only as often as it was. */

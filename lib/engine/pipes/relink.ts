@@ -5,8 +5,8 @@ import type { Fields } from '../../reflection/classes.js';
 import { isObject, isPlainObject, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { report } from '../runtime/changes.js';
-import type { Place } from '../runtime/edit.js';
 import { editPath } from '../runtime/edit-path.js';
+import type { Place } from '../runtime/edit.js';
 import type { Fetcher } from '../runtime/fetcher.js';
 import { after } from '../runtime/pending.js';
 
@@ -24,6 +24,7 @@ export function relink(
   const { path, where, lookup } = field;
   // The row that is linked may be soft-deleted, and a client must still be able to send back what it got.
   const isLinked = key !== null && !fresh && sameKey(linkedKey(field, holder), key);
+  if (isLinked && call.rows) return undefined;
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
     if (next === null && isLinked) return undefined;

@@ -1,13 +1,20 @@
-import type { BeanFactory, Transfer } from '../../adapters/adapter.interfaces.js';
+import {
+  type BeanFactory,
+  ROW_FILTER,
+  type RowFilter,
+  type Transfer,
+} from '../../adapters/adapter.interfaces.js';
 import type { Adapters } from '../../adapters/adapters-repository.js';
 import type { RowMoves } from '../../entity-model/row-moves.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { AdapterUse } from '../../plan/plan.js';
+import type { Trail } from '../../plan/recursion.js';
 import { isThenable } from '../../reflection/values.js';
 import { ChangeLog } from './changes.js';
 import type { HeldNull } from './edit.js';
 import { Lookups } from './lookups.js';
 import { abandon, Pending } from './pending.js';
+import { FOR_REPOSITORY, type RepositoryCall, type RowPolicy } from './repository-call.js';
 import { Scheduler } from './scheduler.js';
 
 /** Bounds on the work that one call may cause. Past one, the call fails with `LIMIT_EXCEEDED`. */
@@ -26,6 +33,7 @@ export interface Environment {
   readonly beanFactory: BeanFactory;
   /** Whether writes take an absent field for null. */
   readonly replaces: boolean;
+  readonly rowFilter: RowFilter | undefined;
   /** Sees each error that a call is about to throw. */
   noticeFailure(error: Error): void;
   /** Changes whenever `findAdapter` might answer differently. NaN if that cannot be known. */
@@ -38,6 +46,13 @@ export interface CallOptions {
   readonly locals?: object | undefined;
   readonly groups?: readonly string[] | undefined;
   readonly adapters?: Adapters | null | undefined;
+  readonly [FOR_REPOSITORY]?: RepositoryCall;
+}
+
+/** The retrievers of ORM plug-ins find the support's `rowFilter` on it. */
+export function transferFor(options: CallOptions | undefined, rowFilter: RowFilter | undefined): Transfer {
+  const transfer = { context: options?.context, locals: (options?.locals ?? {}) as Transfer['locals'] };
+  return rowFilter ? Object.defineProperty(transfer, ROW_FILTER, { value: rowFilter }) : transfer;
 }
 
 /** The undo journal is a list, newest first. With no `key`, `old` is a function that undoes the step. */
@@ -69,6 +84,8 @@ export class Call {
   heldNulls: Map<object, HeldNull[]> | undefined = undefined;
   lookups: Lookups | undefined = undefined;
   moves: RowMoves | undefined = undefined;
+  /** Where a read is, if it goes only to some depth. Such a read makes a tree, even of a cycle. */
+  declare trail: Trail | undefined;
   /** Set where the write starts from a new entity, and so has no stored row to lose. */
   onlyCreates = false;
   /** Whether anything may be pending. */
@@ -89,11 +106,12 @@ export class Call {
   }
 
   get transfer(): Transfer {
-    const { options } = this;
-    return (this.transferState ??= {
-      context: options?.context,
-      locals: (options?.locals ?? {}) as Transfer['locals'],
-    });
+    return (this.transferState ??= transferFor(this.options, this.environment.rowFilter));
+  }
+
+  /** Set where the repository is going to store the rows. */
+  get rows(): RowPolicy | undefined {
+    return this.options?.[FOR_REPOSITORY]?.rows;
   }
 
   get scheduler(): Scheduler {

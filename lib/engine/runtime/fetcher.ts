@@ -4,6 +4,7 @@ import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plug
 import { failures } from '../../errors/transfer-messages.js';
 import type { Lookup } from '../../plan/plan.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
+import { isObject } from '../../reflection/values.js';
 import { AdapterSlot, hasMethod, missingMethod } from './adapter-slot.js';
 import type { Call } from './call.js';
 import { type Batch, Lookups, type Request, type Source } from './lookups.js';
@@ -32,10 +33,18 @@ export class Fetcher {
   fetch(key: unknown, call: Call, required = this.lookup.required): unknown {
     const batch = this.batch(call);
     const position = batch.keys.add(key);
-    call.lookups?.send(batch);
+    if (call.rows === undefined || position < batch.sent) return this.take(batch, position, call, required);
+    // The other fields and items first get to add their keys.
+    return call.wait(Promise.resolve()).chain(() => this.take(batch, position, call, required));
+  }
+
+  private take(batch: Batch, position: number, call: Call, required: boolean): unknown {
+    const key = batch.keys.keys[position];
+    if (position >= batch.sent) call.lookups?.send(batch);
     const request = (batch.later?.[position] ?? batch.first) as Request;
     const take = (): unknown => {
-      const entity = request.entityFor(batch.keys.keys[position]);
+      const entity = request.entityFor(key);
+      if (isObject(entity)) call.rows?.fetched(entity);
       if (entity != null || !required) return entity ?? null;
       throw failures.notFound(this.lookup.entity ? nameOf(this.lookup.entity.declared) : 'entity', key);
     };

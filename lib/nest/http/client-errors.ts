@@ -1,4 +1,10 @@
-import { BadRequestException, ConflictException, HttpException, HttpStatus } from '@nestjs/common';
+import {
+  BadRequestException,
+  ConflictException,
+  HttpException,
+  HttpStatus,
+  NotFoundException,
+} from '@nestjs/common';
 import { TransferError, type TransferErrorCode } from '../../errors/geda.error.js';
 import { isObject } from '../../reflection/values.js';
 
@@ -11,7 +17,16 @@ const SENDERS_FAULT: readonly TransferErrorCode[] = [
   'UNKNOWN_KEY',
   'LIMIT_EXCEEDED',
   'CONFLICT',
+  'NO_ROW',
 ];
+
+type Answer = readonly [new (body: object, options: ErrorOptions) => HttpException, HttpStatus, string];
+
+const BAD_REQUEST: Answer = [BadRequestException, HttpStatus.BAD_REQUEST, 'Bad Request'];
+const OTHER_ANSWERS: Partial<Record<TransferErrorCode, Answer>> = {
+  CONFLICT: [ConflictException, HttpStatus.CONFLICT, 'Conflict'],
+  NO_ROW: [NotFoundException, HttpStatus.NOT_FOUND, 'Not Found'],
+};
 
 /** `RpcException` and `WsException`, whose packages may not be installed. */
 interface MessageException {
@@ -30,11 +45,7 @@ export function isSendersFault(error: unknown): error is TransferError {
 export function httpErrorFor(error: unknown): HttpException | undefined {
   if (error instanceof TransferError && error.cause instanceof HttpException) return error.cause;
   if (!isSendersFault(error)) return undefined;
-  const { code } = error;
-  const [Exception, statusCode, name] =
-    code === 'CONFLICT'
-      ? [ConflictException, HttpStatus.CONFLICT, 'Conflict']
-      : [BadRequestException, HttpStatus.BAD_REQUEST, 'Bad Request'];
+  const [Exception, statusCode, name] = OTHER_ANSWERS[error.code] ?? BAD_REQUEST;
   return new Exception({ statusCode, error: name, ...detailsOf(error) }, { cause: error });
 }
 

@@ -5,12 +5,14 @@ import { nestMessages } from '../../errors/nest-messages.js';
 import { storeOf } from '../../mapping/mapping-store.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
+import { DtoRepository } from '../../repository/dto-repository.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { BodyDeclaration } from '../http/body-declaration.js';
 import { Declaration } from '../transferable/declaration.js';
 import type { TransferableMethod } from '../transferable/transferable-method.js';
 import { Direction } from '../transferable/transferable.options.js';
 import type { GedaFeatureOptions } from './geda.options.js';
+import { repositoriesIn } from './repository.providers.js';
 
 const PRIMITIVES: readonly unknown[] = [String, Number, Boolean, BigInt];
 
@@ -49,6 +51,13 @@ export function gatherMappings(
   for (const { dtos = [], beans = {} } of features) {
     for (const dto of dtos) if (!declared.has(dto) || isMapped(dto)) verification.add(cache, dto);
     for (const bean of Object.values(beans).filter(isMapped)) verification.add(cache, bean);
+  }
+  for (const { dto, ...choice } of features.flatMap(repositoriesIn)) {
+    verification.attempt(() => {
+      registries.cache(choice).noteRepository(dto);
+      verification.add(registries.cache(choice), dto, choice.entity, true);
+      verification.afterAdapters(() => new DtoRepository(support, dto, choice).current());
+    });
   }
   for (const method of methods) {
     if ('declarations' in method) addMethod(method, support, verification);

@@ -14,6 +14,7 @@ import type {
   GedaOptionsFactory,
 } from './geda.options.js';
 import { InstanceBuilder } from './instance-builder.js';
+import { repositoryProviders } from './repository.providers.js';
 import { BUILDER, privateProviders, publicProviders } from './root.providers.js';
 import type { Startup } from './startup.js';
 
@@ -61,20 +62,21 @@ export class GedaModule {
       inject: [STARTUP, InstanceBuilder],
       useFactory: (startup: Startup, builder: InstanceBuilder) => startup.addFeature(options, builder),
     };
+    const exported = [...registries, ...repositoryProviders(options)];
     // A class of its own keeps Nest from taking two features with alike options for one module.
     @Module({})
     class GedaFeatureModule {}
     return {
       module: GedaFeatureModule,
       imports: options.imports,
-      providers: [BUILDER, setup, ...registries, ...classProviders(options)],
-      exports: registries,
+      providers: [BUILDER, setup, ...exported, ...classProviders(options)],
+      exports: exported,
     };
   }
 }
 
 function root(known: GedaModuleOptions, options: Provider[], late: Provider[]): DynamicModule {
-  const exported = [...publicProviders(known), ...late];
+  const exported = [...publicProviders(known), ...late, ...repositoryProviders(known)];
   return {
     module: GedaModule,
     global: true,

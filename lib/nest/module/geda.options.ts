@@ -1,6 +1,7 @@
 import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
 import type { BeanFactory } from '../../adapters/adapter.interfaces.js';
 import type { Class } from '../../reflection/classes.js';
+import type { DtoRepositoryOptions } from '../../repository/repository.options.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { DtoSupportOptions } from '../../support/support.options.js';
 
@@ -15,6 +16,8 @@ export interface GedaFeatureOptions extends Pick<DtoSupportOptions, 'beans' | 'a
   readonly imports?: ModuleMetadata['imports'];
   /** DTO classes to verify at start-up, besides those that beans, registries and `@Transferable` name. */
   readonly dtos?: readonly Class[];
+  /** DTO classes to provide a `DtoRepository` for, each by itself or with the repository's options. */
+  readonly repositories?: readonly (Class | ({ readonly dto: Class } & DtoRepositoryOptions))[];
 }
 
 /** The options of `GedaModule.forRoot`. Whatever is given as a class is built by Nest, with injection. */

@@ -9,7 +9,7 @@ import {
 import type { Describer, EntityModel, OrmTraits, PropertyModel } from '../../entity-model/entity-model.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import { type Class, type Fields, inherits, isClass } from '../../reflection/classes.js';
+import { type Class, type Fields, inherits, isClass, lineage } from '../../reflection/classes.js';
 import { sampleOf } from '../../reflection/members.js';
 import { toArray } from '../../reflection/values.js';
 import { reviewMapping } from '../review-mapping.js';
@@ -26,7 +26,7 @@ import {
   targetOf,
   twinsOf,
 } from './metadata.js';
-import { isOwnSubscriber, initialValueCleaner, subscribe } from './own-subscribers.js';
+import { initialValueCleaner, isOwnSubscriber, subscribe } from './own-subscribers.js';
 
 type Event = keyof EventSubscriber;
 
@@ -115,8 +115,13 @@ export class Catalog implements Describer {
       .map(({ name }) => name);
     const model: EntityModel = {
       name: metadata.className,
+      table: metadata.root.tableName ?? metadata.className,
       orm: this.traits,
       classes: metadata.polymorphs ? [] : family.map((member) => member.class),
+      ancestors: lineage(metadata.class)
+        .slice(1)
+        .reverse()
+        .filter((type) => findMetadata(this.storage, type)?.root === metadata.root),
       properties,
       primaryKey,
       uniqueKeys: [primaryKey, ...unique].filter((paths) => paths.length > 0),

@@ -4,7 +4,7 @@ import { keyPartIn } from '../../entity-model/keys.js';
 import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isCollection } from '../../reflection/values.js';
-import { differenceOf, replaceItems } from './collections.js';
+import { differenceOf, replaceItems, setItemsQuietly } from './collections.js';
 import type { Base } from './describe-column.js';
 import { entityIn, isEntity, stateOf, wasLeftOut } from './entity-state.js';
 import { setTwins } from './foreign-key-twins.js';
@@ -76,6 +76,8 @@ function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => Entit
       return entity ? stateOf(entity).__initialized : owner[name] !== undefined || !wasLeftOut(owner, prop);
     },
     showsKey,
+    held: (owner: Fields) => entityIn(owner, name) ?? owner[name],
+    referenceTo: (key) => Reference.createNakedFromPK<object>(targetMeta?.class as never, key as never),
     hidesLink: (owner: Fields) => hidesLink(owner, prop),
     beforeSet(owner: Fields, value, journal) {
       revealLink(owner, prop, journal);
@@ -107,17 +109,27 @@ function collectionHooks(prop: Prop): Hooks {
     const held = (owner as Fields)[name];
     return Utils.isCollection<object>(held) ? held : undefined;
   };
+  const ensured = (owner: object): Collection<object> =>
+    collectionIn(owner) ?? Collection.create<object, Fields>(owner as Fields, name, undefined, true);
   const fill = (owner: object, items: readonly unknown[]): void =>
-    replaceItems(
-      collectionIn(owner) ?? Collection.create<object, Fields>(owner as Fields, name, undefined, true),
-      items as object[],
-    );
+    replaceItems(ensured(owner), items as object[]);
   return {
     get: (owner: Fields) => (collectionIn(owner)?.isInitialized() === false ? undefined : owner[name]),
     set: (owner, items) => fill(owner, [...((items ?? []) as Iterable<unknown>)]),
     items(owner) {
       const collection = collectionIn(owner);
       return collection?.isInitialized() ? collection.getItems(false) : undefined;
+    },
+    held: (owner) =>
+      collectionIn(owner)?.isInitialized() ? collectionIn(owner)?.getItems(false) : undefined,
+    // MikroORM would unlink, refuse or schedule for removal what the repository may yet give to another parent.
+    beforeItems(owner, items, { rows }) {
+      if (rows && prop.kind === ReferenceKind.ONE_TO_MANY) setItemsQuietly(ensured(owner), items as object[]);
+    },
+    beforeSet(owner, items, { rows }) {
+      if (rows && prop.kind === ReferenceKind.ONE_TO_MANY)
+        setItemsQuietly(ensured(owner), [...((items ?? []) as Iterable<object>)]);
+      return items;
     },
     replaceItems: fill,
     isLoaded: (owner) => collectionIn(owner)?.isInitialized() ?? !wasLeftOut(owner, prop),

@@ -33,9 +33,13 @@ export function findOptionsFor<Entity extends object>(
   const em = repository.getEntityManager();
   const catalog = catalogOf(em);
   const model = catalog.modelOf(em.getMetadata().get(entityOf(repository)) as Metadata);
+  return hintsFor(selectForDto(dto, model, catalog, options), em) as unknown as DtoFindOptions<Entity>;
+}
+
+export function hintsFor(selection: ColumnSelection, em: EntityManager): Hints {
   const hints: Hints = { fields: [], populate: [] };
-  addHints(hints, selectForDto(dto, model, catalog, options), '', em);
-  return hints as unknown as DtoFindOptions<Entity>;
+  addHints(hints, selection, '', em);
+  return hints;
 }
 
 /** The name alone may stand for two classes in version 7. */

@@ -51,8 +51,11 @@ export function targetOf({ targetMeta }: Prop): Class | undefined {
 
 /** The other properties that stand for the same foreign-key column, such as `cityId` beside `city`. */
 export function twinsOf(prop: Prop, metadata: Metadata): Prop[] {
+  // MikroORM reads a relation with `persist: false` through a formula of its own.
+  const isComputed = (it: Prop): boolean =>
+    it.formula !== undefined && !(isToOne(it) && it.persist === false);
   const columnOf = (it: Prop): string | undefined =>
-    it.fieldNames?.length === 1 && !it.formula && !it.getter && (isToOne(it) ? it.owner : !it.targetMeta)
+    it.fieldNames?.length === 1 && !isComputed(it) && !it.getter && (isToOne(it) ? it.owner : !it.targetMeta)
       ? it.fieldNames[0]
       : undefined;
   const column = columnOf(prop);

@@ -1,8 +1,10 @@
 import type { EntityManager } from '@mikro-orm/core';
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import { createPlugin } from '../create-plugin.js';
+import { dialectOf } from '../sql-types.js';
 import { catalogOf } from './describe-entity.js';
 import { rowFinder } from './retriever.js';
+import { MikroOrmSession } from './session.js';
 
 /**
  * The plug-in for MikroORM. Given the global entity manager, it works in the current `RequestContext`. A transaction
@@ -14,6 +16,16 @@ import { rowFinder } from './retriever.js';
 export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
   return createPlugin(options, {
     describer: { propertiesOf: (entityClass) => catalogOf(em).propertiesOf(entityClass) },
-    finder: (transaction) => rowFinder(em, () => transaction() ?? em),
+    connection: {
+      identity: em.getDriver(),
+      usual: () => em,
+      isTransaction: (manager) => manager.getContext(false).isInTransaction(),
+      // A fork keeps the caller's pending changes out of the flush that ends the transaction.
+      transact: (manager, work) => manager.fork({ disableTransactions: false }).transactional(work),
+      isSingle: () => dialectOf(em.getPlatform().constructor.name) === 'sqlite',
+      finder: (manager) => rowFinder(em, () => manager),
+      session: (manager) => new MikroOrmSession(manager),
+      alwaysLoaded: (model) => model.alwaysLoaded,
+    },
   });
 }

@@ -1,7 +1,8 @@
 import type { EntityManager } from '@mikro-orm/core';
 import { propertyAt } from '../../entity-model/entity-model.js';
 import type { Fields } from '../../reflection/classes.js';
-import { type BatchRetriever, OrmRetriever, type RowFinder, whereKeys } from '../orm-retriever.js';
+import { type BatchRetriever, OrmRetriever, type RowFinder } from '../orm-retriever.js';
+import { conditionOf } from './conditions.js';
 import { catalogOf, metadataOf } from './describe-entity.js';
 
 /**
@@ -24,13 +25,12 @@ export function rowFinder(em: EntityManager, current: () => EntityManager): RowF
     },
     // SQL Server takes 2,100 parameters, and SQLite 32,766.
     chunkSize: ({ orm }) => (orm.dialect === 'mssql' ? 2000 : 30_000),
-    find(model, paths, keys) {
-      const conditions = whereKeys(paths, keys, (values) => ({ $in: values }));
+    find(model, paths, keys, filter) {
       const populate = [...paths, ...model.alwaysLoaded].filter((path) => {
         const property = propertyAt(model, path);
         return property?.kind === 'column' && !property.eager;
       });
-      const where = conditions.length === 1 ? conditions[0] : { $or: conditions };
+      const where = conditionOf({ matches: [{ paths, keys }, ...filter] });
       const options = populate.length > 0 ? { populate: populate as never[] } : {};
       return current().find<Fields, string>(metadataOf(model).class as never, where, options);
     },

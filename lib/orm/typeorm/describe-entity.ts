@@ -1,7 +1,7 @@
 import type { DataSource, EntityMetadata, EntitySubscriberInterface } from 'typeorm';
 import type { Describer, EntityModel, OrmTraits, PropertyModel } from '../../entity-model/entity-model.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
+import { type Class, inherits, isClass, lineage, nameOf } from '../../reflection/classes.js';
 import { reviewMapping } from '../review-mapping.js';
 import { dialectOf } from '../sql-types.js';
 import { type Base, describeColumn, describeRelationId } from './describe-column.js';
@@ -15,6 +15,7 @@ import {
   dataSourceOf,
   entityOf,
   familyOf,
+  findEntity,
   findHolder,
   type Holder,
   isEmbedded,
@@ -60,8 +61,13 @@ function describe(holder: Holder): EntityModel {
   const alwaysLoaded: string[] = [];
   const model: EntityModel = {
     name: own?.name ?? nameOf(classOfHolder(holder)),
+    table: entity.tablePath + (isEmbedded(holder) ? `.${holder.propertyPath}` : ''),
     orm: traitsOf(entity),
     classes: family.flatMap((member) => classOfHolder(member) ?? []),
+    ancestors: lineage(classOfHolder(holder) ?? Object)
+      .slice(1)
+      .reverse()
+      .filter((type) => own && findEntity(dataSourceOf(own), type)?.tablePath === own.tablePath),
     properties,
     primaryKey: pathsOf(own?.primaryColumns ?? []),
     uniqueKeys: [own?.primaryColumns ?? [], ...uniques.map(({ columns }) => columns)]
@@ -145,7 +151,7 @@ function isHeard(family: readonly Holder[], events: readonly string[]): boolean 
   );
 }
 
-function listensTo(subscriber: EntitySubscriberInterface<object>, target: unknown): boolean {
+export function listensTo(subscriber: EntitySubscriberInterface<object>, target: unknown): boolean {
   const wanted: unknown = subscriber.listenTo?.() ?? Object;
   return wanted === Object || wanted === target || (isClass(target) && inherits(target, wanted as Class));
 }

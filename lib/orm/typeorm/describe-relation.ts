@@ -26,6 +26,7 @@ export function describeRelation(
   related: () => EntityModel,
 ): RelationModel {
   const { persistenceEnabled: saved, isWithJoinColumn } = relation;
+  const slot = slotOf(relation);
   const stored = (owner: object): boolean => isStored(holder, owner);
   const inverseKey = relation.inverseRelation ? foreignKeyOf(relation.inverseRelation) : [];
   const dependent = inverseKey.some(({ isNullable }) => !isNullable);
@@ -41,6 +42,10 @@ export function describeRelation(
     exclusive: relation.isOneToMany || relation.isOneToOne,
     owner: relation.isOwning,
     foreignKey: isWithJoinColumn ? relation.joinColumns.map(referencedPath) : undefined,
+    foreignKeyColumns: foreignKeyOf(relation).some(({ isVirtual }) => isVirtual)
+      ? undefined
+      : foreignKeyOf(relation).map(({ propertyPath }) => propertyPath),
+    held: (owner: Fields) => owner[slot],
     inverse: relation.inverseRelation?.propertyPath,
     cascade: { insert: relation.isCascadeInsert, update: relation.isCascadeUpdate },
     losesNewLinks: losesNewLinks(relation),

@@ -79,7 +79,7 @@ function foreignKeyColumns(relation: Relation): string[] {
   });
 }
 
-function createOwner(entity: object, { embeddedMetadata }: Member): Fields {
+export function createOwner(entity: object, { embeddedMetadata }: Member): Fields {
   let owner = entity as Fields;
   for (const embedded of embeddedMetadata?.embeddedMetadataTree ?? [])
     owner = (owner[embedded.propertyName] ??= embedded.create()) as Fields;

@@ -26,6 +26,12 @@ export function noteLink(owner: Fields, relation: Relation, link: LoadedLink): v
   owner[slotOf(relation)] = link.placeholder;
 }
 
+/** Notes a link whose row a query has left out. */
+export function hideLink(owner: Fields, relation: Relation, key: Fields): void {
+  noteLink(owner, relation, { key, placeholder: undefined });
+  conceal(owner, slotOf(relation));
+}
+
 /** The key of a linked row that the join left out. */
 export function hiddenKey(owner: Fields, relation: Relation): Fields | undefined {
   const slot = slotOf(relation);

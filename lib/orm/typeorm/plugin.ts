@@ -1,8 +1,12 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import { createPlugin } from '../create-plugin.js';
+import type { RowFinder } from '../orm-retriever.js';
+import { dialectOf } from '../sql-types.js';
+import { tableSession } from '../tables/table-session.js';
 import { describerOf } from './describe-entity.js';
 import { rowFinder } from './retriever.js';
+import { TypeOrmTables } from './tables.js';
 
 /**
  * The plug-in for a TypeORM data source, which need not be initialised yet. A transaction is its entity manager.
@@ -11,9 +15,19 @@ import { rowFinder } from './retriever.js';
  * GedaModule.forRootAsync({ inject: [DataSource], useFactory: (db: DataSource) => ({ orm: typeOrm(db) }) });
  */
 export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
+  const finder = (manager: EntityManager): RowFinder => rowFinder(dataSource, manager);
   return createPlugin(options, {
     describer: describerOf(dataSource),
-    finder: (transaction) => rowFinder(dataSource, () => transaction() ?? dataSource.manager),
     revision: () => dataSource.entityMetadatas.length,
+    connection: {
+      identity: dataSource,
+      usual: () => dataSource.manager,
+      isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
+      transact: (manager, work) => manager.transaction(work),
+      isSingle: () => dialectOf(dataSource.options.type) === 'sqlite',
+      finder,
+      session: (manager) => tableSession(new TypeOrmTables(manager, finder(manager))),
+      alwaysLoaded: ({ primaryKey }) => primaryKey.filter((path) => !path.includes('.')),
+    },
   });
 }

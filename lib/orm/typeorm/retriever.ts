@@ -1,8 +1,10 @@
-import { type DataSource, type EntityManager, In, type ObjectLiteral } from 'typeorm';
+import { type DataSource, type EntityManager, type ObjectLiteral } from 'typeorm';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { ColumnSelection } from '../column-selection.js';
-import { type BatchRetriever, OrmRetriever, type RowFinder, whereKeys } from '../orm-retriever.js';
+import { type BatchRetriever, OrmRetriever, type RowFinder } from '../orm-retriever.js';
+import { cellOfPath, metadataFor } from './cells.js';
+import { narrow } from './conditions.js';
 import { describeEntity, holderOf } from './describe-entity.js';
 import { type DtoFindOptions, optionsFor } from './find-options.js';
 import { dataSourceOf, entityOf, findEntity } from './metadata.js';
@@ -22,10 +24,10 @@ const findOptions = new WeakMap<EntityModel, Map<string, DtoFindOptions<ObjectLi
  * await dtos.assembleEntityAsync(dto, order, { adapters: { retriever: typeOrmRetriever(manager) } });
  */
 export function typeOrmRetriever(manager: EntityManager): BatchRetriever {
-  return new OrmRetriever(rowFinder(dataSourceOf(manager), () => manager));
+  return new OrmRetriever(rowFinder(dataSourceOf(manager), manager));
 }
 
-export function rowFinder(dataSource: DataSource, manager: () => EntityManager): RowFinder {
+export function rowFinder(dataSource: DataSource, manager: EntityManager): RowFinder {
   return {
     name: 'this TypeORM data source',
     modelOf(type) {
@@ -37,12 +39,15 @@ export function rowFinder(dataSource: DataSource, manager: () => EntityManager):
       const hasRelationIds = entityOf(holderOf(model)).relationIds.length > 0;
       return ROOMY_DRIVERS.test(dataSource.options.type) && !hasRelationIds ? LARGE_CHUNK : SMALL_CHUNK;
     },
-    find(model, paths, keys) {
-      const where = whereKeys(paths, keys, In);
-      return manager()
-        .createQueryBuilder<ObjectLiteral>(entityOf(holderOf(model)).target, 'entity')
-        .setFindOptions({ ...ordinaryOptions(model, paths), where })
-        .getMany();
+    find(model, paths, keys, filter) {
+      const metadata = metadataFor(model);
+      const builder = manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'entity');
+      builder.setFindOptions({ ...ordinaryOptions(model, paths) });
+      const matches = [{ paths, keys }, ...filter].map((it) => ({
+        ...it,
+        paths: it.paths.map((path) => cellOfPath(model, path)),
+      }));
+      return narrow(builder, metadata, { matches }).getMany();
     },
   };
 }

@@ -199,10 +199,12 @@ function itemShape(
   const { field, variant, describeDto, properties } = reached;
   const describeAs = (as: Variant): DtoShape =>
     describeDto(field.ref, relatedOf(field, properties), as, holding);
-  const ofNew = variant === 'patch' ? 'create' : variant === 'replace' ? 'replaceNew' : variant;
-  if (ofNew === variant) return describeAs(variant);
-  if (field.matchBy.length === 0) return describeAs(mayAllBeStored ? variant : ofNew);
-  return { kind: 'item', keys: field.matchBy, stored: describeAs(variant), added: describeAs(ofNew) };
+  if (variant === 'create' || variant === 'response') return describeAs(variant);
+  const [stored, added] = variant.startsWith('patch')
+    ? (['patch', 'patchNew'] as const)
+    : (['replace', 'replaceNew'] as const);
+  if (field.matchBy.length === 0) return describeAs(mayAllBeStored ? variant : added);
+  return { kind: 'item', keys: field.matchBy, stored: describeAs(stored), added: describeAs(added) };
 }
 
 function keyShape({ field, properties, variant }: Reached<'reference'>): Shape {

@@ -209,7 +209,7 @@ function differ(
 /** A path through an optional relation makes a row, which then needs all its required columns. */
 function creatorsOfOwner(facts: PropertyFacts, all: readonly PropertyFacts[]): string[] {
   const { field, properties, variant, moves } = facts;
-  const isNew = variant === 'create' || variant === 'replaceNew';
+  const isNew = variant !== 'patch' && variant !== 'replace';
   if (
     !isNew ||
     !moves ||

@@ -23,6 +23,7 @@ const SUFFIXES: Record<Variant, string> = {
   response: '',
   create: 'Create',
   patch: 'Patch',
+  patchNew: 'Create',
   replace: 'Replace',
   replaceNew: 'ReplaceNew',
 };

@@ -8,6 +8,7 @@ import type { ItemsPart } from '../../../plan/plan.js';
 import { isObject, isRecordLike } from '../../../reflection/values.js';
 import { AdapterSlot } from '../../runtime/adapter-slot.js';
 import type { Call } from '../../runtime/call.js';
+import type { Place } from '../../runtime/edit.js';
 import { after, each, gather, type Pending } from '../../runtime/pending.js';
 import { requireLoaded } from '../../runtime/read-path.js';
 import type { NestedMapper, Pipe } from '../pipe.js';
@@ -63,6 +64,14 @@ export class ItemMatcher {
     const pipes = this.part.matchBy.map((name) => this.mapper.pipeNamed(name));
     const keys = dtos.map((dto) => pipes.map((pipe) => sentKeyOf(pipe, dto as object, call)));
     return { paths: pipes.map(({ field }) => field.path.text), keys };
+  }
+
+  /** Under the repository, an item that matches nothing here may name a row that another parent gives up. */
+  movedHere(dto: unknown, siblings: readonly unknown[], { property }: Place, call: Call): object | undefined {
+    const { rows } = call;
+    if (rows === undefined || property.relation === undefined || this.part.matchBy.length === 0)
+      return undefined;
+    return rows.claim(property.relation, this.storedKeys([dto], call), dto as object, siblings);
   }
 
   private keyOfDto(dto: unknown, call: Call): unknown {

@@ -1,0 +1,38 @@
+import { issueMessages } from './issue-messages.js';
+import { formatKey, TransferFailure } from './transfer-failure.js';
+
+const invalid = (detail: string, cause?: unknown): TransferFailure =>
+  new TransferFailure('INVALID_VALUE', detail, cause === undefined ? undefined : { cause });
+
+/** The wording of what the repository refuses. It quotes keys, and never SQL. */
+export const rowFailures = {
+  noRow: (entity: string, key: unknown): TransferFailure =>
+    new TransferFailure('NO_ROW', `There is no ${entity} ${formatKey(key)}.`),
+  keyTaken: (entity: string, key: unknown): TransferFailure =>
+    new TransferFailure('CONFLICT', `Another ${entity} has the key ${formatKey(key)}.`),
+  notUnique: (cause: unknown): TransferFailure =>
+    new TransferFailure('CONFLICT', 'A key, or another value that has to be unique, is taken.', { cause }),
+  stillReferred: (cause: unknown): TransferFailure =>
+    new TransferFailure(
+      'CONFLICT',
+      'A row that would be deleted is in use, or one that is named no longer exists.',
+      { cause },
+    ),
+  collided: (cause: unknown): TransferFailure =>
+    new TransferFailure('CONFLICT', 'Another write to the same rows got in the way. Repeat the change.', {
+      cause,
+    }),
+  refusedValue: (cause: unknown): TransferFailure =>
+    invalid('The database does not take one of the values.', cause),
+  namesAnotherParent: (): TransferFailure =>
+    invalid('This names another parent than the one whose list it is in.'),
+  filteredValue: (): TransferFailure => invalid('This value is fixed, and cannot be changed.'),
+  notStored: (exists: boolean): TransferFailure =>
+    invalid(exists ? 'This cannot be changed once the row exists.' : 'This cannot be set on a new row.'),
+  cannotBeNull: (): TransferFailure => invalid(issueMessages.notNull()),
+  missingValue: (): TransferFailure => invalid('This is required, since the row is new.'),
+  circle: (): TransferFailure => invalid('New rows require each other, so none of them can be stored first.'),
+  notSortable: (name: string, known: readonly string[]): TransferFailure =>
+    invalid(`Cannot sort by "${formatKey(name)}". Expected one of: ${known.join(', ')}.`),
+  notACount: (): TransferFailure => invalid('Expected a whole number that is not negative.'),
+};

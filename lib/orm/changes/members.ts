@@ -1,0 +1,115 @@
+import type {
+  ColumnModel,
+  EmbeddedModel,
+  EntityModel,
+  PropertyModel,
+  RelationModel,
+} from '../../entity-model/entity-model.js';
+import { keyPartIn, textOfKey } from '../../entity-model/keys.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import { type Fields, instantiate } from '../../reflection/classes.js';
+import { isArray, isCollection, isObject } from '../../reflection/values.js';
+import type { KeyValues } from '../fetch-by-keys.js';
+
+/** A column or a relation of a row, wherever among its embedded objects it lies. */
+export class Member<Property extends PropertyModel = PropertyModel> {
+  readonly path: string;
+
+  constructor(
+    readonly property: Property,
+    /** The embedded objects around it, outermost first. */
+    readonly enclosing: readonly EmbeddedModel[],
+  ) {
+    this.path = [...enclosing, property].map(({ name }) => name).join('.');
+  }
+
+  /** The object that has the property: null inside an embedded object that is null, undefined where that is missing. */
+  ownerIn(entity: object): Fields | null | undefined {
+    let owner: unknown = entity;
+    for (const { name } of this.enclosing) owner = isObject(owner) ? owner[name] : owner;
+    return owner === null ? null : isObject(owner) && !isArray(owner) ? owner : undefined;
+  }
+
+  /** A column's value, or what a relation holds, without loading anything. Undefined where that is not loaded. */
+  valueIn(entity: object): unknown {
+    const owner = this.enclosing.length === 0 ? (entity as Fields) : this.ownerIn(entity);
+    if (owner == null) return owner;
+    const { property } = this;
+    if (property.held) return property.held(owner);
+    const value = property.get ? property.get(owner) : owner[property.name];
+    // The members of a single embedded object are listed by themselves.
+    return property.kind !== 'embedded' || isArray(value) ? value : undefined;
+  }
+
+  /** Puts a value there, and makes the embedded objects on the way. */
+  put(entity: object, value: unknown): void {
+    const owner = this.enclosing.reduce(
+      (outer, { name, target }) => (outer[name] ??= target ? instantiate(target) : {}) as Fields,
+      entity as Fields,
+    );
+    if (this.property.set) this.property.set(owner, value);
+    else owner[this.property.name] = value;
+  }
+}
+
+export interface Members {
+  /** A list of embedded objects is one value, and so counts as a column. */
+  readonly columns: readonly Member<ColumnModel | EmbeddedModel>[];
+  /** The to-one relations whose foreign key is in this row. */
+  readonly links: readonly Member<RelationModel>[];
+  /** The other relations. The far side of a one-to-one relation is a list of at most one. */
+  readonly lists: readonly Member<RelationModel>[];
+  readonly byPath: ReadonlyMap<string, Member>;
+}
+
+const known = new WeakMap<EntityModel, Members>();
+
+export function membersOf(model: EntityModel): Members {
+  return getOrCreate(known, model, () => {
+    const all = flatten(model, []);
+    const relations = all.filter(({ property }) => property.kind === 'relation') as Member<RelationModel>[];
+    return {
+      columns: all.filter(({ property }) => property.kind !== 'relation') as Members['columns'],
+      links: relations.filter(({ property }) => property.foreignKey !== undefined),
+      lists: relations.filter(({ property }) => property.foreignKey === undefined),
+      byPath: new Map(all.map((member) => [member.path, member])),
+    };
+  });
+}
+
+function flatten(model: EntityModel, enclosing: readonly EmbeddedModel[]): Member[] {
+  return [...model.properties.values()].flatMap((property) => [
+    new Member(property, enclosing),
+    ...(property.kind === 'embedded' ? flatten(property.related(), [...enclosing, property]) : []),
+  ]);
+}
+
+/** What a list holds, or undefined where it is not loaded. */
+export function itemsHeldBy(list: Member<RelationModel>, entity: object): object[] | undefined {
+  const held = list.valueIn(entity);
+  if (held === undefined) return undefined;
+  return (isCollection(held) ? [...held] : [held]).filter(isObject);
+}
+
+/** Relations, known by their table and name, so that those of a subclass count too. */
+export class RelationSet {
+  private readonly names = new Set<string>();
+
+  add({ holder, name }: RelationModel): void {
+    this.names.add(`${holder.table}.${name}`);
+  }
+
+  has({ holder, name }: RelationModel): boolean {
+    return this.names.has(`${holder.table}.${name}`);
+  }
+}
+
+export function primaryKeyIn(entity: object, model: EntityModel): KeyValues {
+  return model.primaryKey.map((path) => keyPartIn(entity, model, path));
+}
+
+/** A text that is the same for equal keys, or undefined for one that is incomplete. */
+export function tokenOfKey(key: KeyValues): string | undefined {
+  if (key.length === 1) return key[0] == null ? undefined : textOfKey(key[0]);
+  return key.some((part) => part == null) ? undefined : key.map(textOfKey).join('\0');
+}

@@ -1,0 +1,80 @@
+import type {
+  ColumnModel,
+  EmbeddedModel,
+  EntityModel,
+  RelationModel,
+} from '../../entity-model/entity-model.js';
+import { type Member, membersOf } from './members.js';
+import type { StoredRow } from './stored-graph.js';
+
+/** What is to become of one row. Without `stored`, it is new. */
+export class RowWrite {
+  /** The columns to store, with their values. */
+  readonly columns = new Map<Member<ColumnModel | EmbeddedModel>, unknown>();
+  /** The foreign keys to store, each with the entity that it is to point at. */
+  readonly links = new Map<Member<RelationModel>, object | null>();
+  /** The parent's link where it stays as it is, whatever the entity itself says by now. */
+  readonly keptLinks = new Map<Member<RelationModel>, object>();
+  /** Set where the row is updated although none of its columns has changed. */
+  touched = false;
+  /** The version that the row has, and is to get, where it has one and changes. */
+  version:
+    { readonly column: Member<ColumnModel>; readonly from: unknown; readonly to: unknown } | undefined =
+    undefined;
+
+  constructor(
+    readonly entity: object,
+    readonly model: EntityModel,
+    readonly stored: StoredRow | undefined,
+    /** The row, and its relation, through which this one was first reached. */
+    readonly via: { readonly row: RowWrite; readonly path: string } | undefined,
+  ) {}
+
+  get isChanged(): boolean {
+    return this.stored === undefined || this.touched || this.columns.size + this.links.size > 0;
+  }
+}
+
+export interface Removal {
+  readonly row: StoredRow;
+  readonly softly: boolean;
+}
+
+/** The rows of a join table that one owner gains and loses. */
+export interface JoinChange {
+  readonly relation: RelationModel;
+  readonly owner: object;
+  readonly added: readonly object[];
+  /** With `'all'`, the owner is about to be deleted. */
+  readonly removed: readonly object[] | 'all';
+}
+
+/** All that one write does to the database. */
+export interface RowChanges {
+  /** Every row that the write may change, by its entity. */
+  readonly rows: ReadonlyMap<object, RowWrite>;
+  /** A row comes before the one that it depends on. */
+  readonly removals: readonly Removal[];
+  readonly joins: readonly JoinChange[];
+}
+
+export function hasChanges({ rows, removals, joins }: RowChanges): boolean {
+  return removals.length + joins.length > 0 || [...rows.values()].some(({ isChanged }) => isChanged);
+}
+
+/** The child's own relation to the parent whose list it is in. */
+export function linkBackOf({ inverse }: RelationModel, child: EntityModel): Member<RelationModel> {
+  return membersOf(child).byPath.get(inverse as string) as Member<RelationModel>;
+}
+
+/** Whether a child that leaves its parent is deleted. Otherwise it is unlinked. */
+export function diesAsOrphan({ dependent, orphans }: RelationModel): boolean {
+  return dependent || orphans === 'delete' || orphans === 'soft-delete';
+}
+
+/** Gives a test for the stored rows that may point at a removed one until they are updated. */
+export function holdingRemoved({ removals }: RowChanges): (row: RowWrite) => boolean {
+  const tables = new Set(removals.map(({ row }) => row.model.table));
+  return ({ stored, links }) =>
+    stored !== undefined && [...links.keys()].some(({ property }) => tables.has(property.related().table));
+}

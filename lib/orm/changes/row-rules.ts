@@ -1,0 +1,144 @@
+import {
+  type ColumnModel,
+  keyColumnAt,
+  needsValue,
+  propertyAt,
+  type PropertyModel,
+  type RelationModel,
+} from '../../entity-model/entity-model.js';
+import { keyPartIn } from '../../entity-model/keys.js';
+import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
+import { rowFailures } from '../../errors/row-messages.js';
+import type { TransferFailure } from '../../errors/transfer-failure.js';
+import { failures } from '../../errors/transfer-messages.js';
+import { isObject, nestedRecord, toArray } from '../../reflection/values.js';
+import { isSameIn } from '../row-filter.js';
+import { type Member, membersOf } from './members.js';
+import type { RowWrite } from './row-changes.js';
+import type { WriteRecord } from './write-record.js';
+
+// What has to hold of each row that is written, whichever field or code has changed it.
+
+/** Gives a row the values that `rowFilter` demands. A body that sends another is refused. */
+export function applyRowFilter(
+  row: RowWrite,
+  demanded: ReadonlyMap<string, unknown>,
+  record: WriteRecord,
+): void {
+  const { byPath } = membersOf(row.model);
+  for (const [path, value] of demanded) {
+    const member = byPath.get(path) as Member;
+    const column = keyColumnAt(row.model, path);
+    const relation = member.property.kind === 'column' ? member.property.foreignKeyOf : member.property.name;
+    // A foreign key can be written as a column and as a relation.
+    const writers = [...byPath.values()].filter(
+      (it) =>
+        it === member ||
+        (relation !== undefined &&
+          (it.path === relation || (it.property.kind === 'column' && it.property.foreignKeyOf === relation))),
+    );
+    let isOverruled = row.stored === undefined;
+    for (const writer of writers) {
+      const written = writtenTo(row, writer, path);
+      if (written === undefined || isSameIn(column, written, value)) continue;
+      const origin = record.originOf(row, writer.path);
+      if (origin.isSent && (written !== null || row.stored))
+        throw record.refusal(rowFailures.filteredValue(), origin);
+      row.columns.delete(writer as Member<ColumnModel>);
+      row.links.delete(writer as Member<RelationModel>);
+      isOverruled = true;
+    }
+    if (isOverruled) giveValue(row, member, value);
+  }
+}
+
+function writtenTo(row: RowWrite, member: Member, demandedPath: string): unknown {
+  const { property, path } = member;
+  if (property.kind !== 'relation') {
+    const isOtherPart = path !== demandedPath && propertyAt(row.model, demandedPath)?.kind === 'column';
+    return isOtherPart ? undefined : row.columns.get(member as Member<ColumnModel>);
+  }
+  const target =
+    property.foreignKey?.length === 1 ? row.links.get(member as Member<RelationModel>) : undefined;
+  return target && keyPartIn(target, property.related(), property.foreignKey?.[0] as string);
+}
+
+function giveValue(row: RowWrite, member: Member, value: unknown): void {
+  const { property } = member;
+  if (property.kind === 'relation') {
+    const target =
+      value === null ? null : (row.links.get(member as Member<RelationModel>) ?? standInFor(property, value));
+    if (row.stored === undefined) row.links.set(member as Member<RelationModel>, target);
+    else if (target) row.keptLinks.set(member as Member<RelationModel>, target);
+    return;
+  }
+  const owner = member.ownerIn(row.entity);
+  member.put(row.entity, owner && property.beforeSet ? property.beforeSet(owner, value, NO_JOURNAL) : value);
+  if (row.stored === undefined) row.columns.set(member as Member<ColumnModel>, value);
+}
+
+function standInFor(relation: RelationModel, key: unknown): object {
+  return relation.referenceTo?.(key) ?? nestedRecord(relation.foreignKey ?? [], [key]);
+}
+
+/** Refuses what the database could not store as it was sent. */
+export function checkRow(row: RowWrite, record: WriteRecord): void {
+  const { model, stored } = row;
+  const refuse = (failure: TransferFailure, path: string): never => {
+    throw record.refusal(failure, record.originOf(row, path));
+  };
+  for (const [member, value] of [...row.columns, ...row.links] as [Member, unknown][]) {
+    const { property, path } = member;
+    const isTransient = property.kind === 'column' && property.transient === true;
+    if (stored && changesKey(row, member, value)) refuse(failures.keyChanged(), path);
+    if (isTransient || !(stored ? property.updates : property.inserts)) {
+      if (!isTransient && !isForeignKey(property) && record.originOf(row, path).isSent)
+        refuse(rowFailures.notStored(stored !== undefined), path);
+      if (!isForeignKey(property)) row.columns.delete(member as Member<ColumnModel>);
+    } else if (value === null && !property.nullable && member.ownerIn(row.entity) !== null) {
+      const origin = record.originOf(row, path);
+      if (stored ? origin.field : origin.isSent) refuse(rowFailures.cannotBeNull(), path);
+      // A new row leaves the column to its default, or to a listener.
+      if (!stored)
+        (row.columns.delete(member as Member<ColumnModel>),
+          row.links.delete(member as Member<RelationModel>));
+    }
+  }
+  if (stored) return;
+  const given = [...row.columns.keys(), ...row.links.keys()].flatMap(({ path, property }) => [
+    path,
+    ...toArray(isForeignKey(property) ? property.foreignKeyOf : undefined),
+  ]);
+  for (const member of membersOf(model).byPath.values()) {
+    const { property, path, enclosing } = member;
+    if (property.kind === 'embedded' || given.includes(path) || !needsValue(property, given)) continue;
+    if (enclosing.some(({ nullable }) => nullable) && member.ownerIn(row.entity) == null) continue;
+    const { field } = record.originOf(row, path);
+    // What no field can write is the application's to fill.
+    if (field !== undefined && (field.path.text.endsWith(property.name) || enclosing.length > 0))
+      refuse(rowFailures.missingValue(), path);
+  }
+}
+
+function isForeignKey(property: PropertyModel): property is ColumnModel {
+  return property.kind === 'column' && property.foreignKeyOf !== undefined;
+}
+
+function changesKey({ model, stored }: RowWrite, { property, path }: Member, value: unknown): boolean {
+  const isPart = (part: string): boolean => {
+    const column = propertyAt(model, part);
+    return (
+      part === path ||
+      (column?.kind === 'column' &&
+        column.foreignKeyOf === path &&
+        (property as RelationModel).foreignKey?.length === 1)
+    );
+  };
+  const index = model.primaryKey.findIndex(isPart);
+  if (index < 0) return false;
+  const next =
+    property.kind === 'relation' && isObject(value)
+      ? keyPartIn(value, property.related(), property.foreignKey?.[0] as string)
+      : value;
+  return !isSameIn(keyColumnAt(model, model.primaryKey[index]), stored?.key[index], next);
+}

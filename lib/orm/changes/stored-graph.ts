@@ -1,0 +1,129 @@
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import { keyPartIn } from '../../entity-model/keys.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import { sameItems } from '../../reflection/equality.js';
+import { isObject } from '../../reflection/values.js';
+import type { KeyValues } from '../fetch-by-keys.js';
+import { keep } from './kept-value.js';
+import { itemsHeldBy, type Member, membersOf, primaryKeyIn, tokenOfKey } from './members.js';
+
+/** An entity as it was before the write. The arrays follow the order of the model's members. */
+export class StoredRow {
+  readonly key: KeyValues;
+  readonly values: unknown[];
+  /** The token of each foreign key: null for no link, and undefined where it was not loaded. */
+  readonly links: (string | null | undefined)[];
+  readonly linked: unknown[];
+  readonly lists: readonly (readonly object[] | undefined)[];
+
+  constructor(
+    readonly entity: object,
+    readonly model: EntityModel,
+  ) {
+    const { columns, links, lists } = membersOf(model);
+    this.key = primaryKeyIn(entity, model);
+    this.values = columns.map((column) => keep(column.valueIn(entity)));
+    this.linked = links.map((link) => link.valueIn(entity));
+    this.links = links.map((link, index) => linkTokenIn(entity, link, this.linked[index]));
+    this.lists = lists.map((list) => itemsHeldBy(list, entity));
+  }
+
+  /** An ORM with an identity map puts what a later query loads into the same entity, and that is no change. */
+  takeInLoaded(): void {
+    const { entity, values, links, linked } = this;
+    const members = membersOf(this.model);
+    members.columns.forEach((column, at) => {
+      if (values[at] === undefined && column.property.eager) values[at] = keep(column.valueIn(entity));
+    });
+    members.links.forEach((link, at) => {
+      if (links[at] === undefined) links[at] = linkTokenIn(entity, link, (linked[at] = link.valueIn(entity)));
+    });
+  }
+}
+
+/** The token of the key that a relation's foreign key would get for a related entity. */
+export function tokenOfTarget(
+  { foreignKey = [], related }: RelationModel,
+  target: object,
+): string | undefined {
+  const model = related();
+  return tokenOfKey(foreignKey.map((path) => keyPartIn(target, model, path)));
+}
+
+function linkTokenIn(entity: object, link: Member<RelationModel>, held: unknown): string | null | undefined {
+  const { property } = link;
+  if (isObject(held)) return tokenOfTarget(property, held);
+  const owner = link.ownerIn(entity);
+  if (held !== null || owner == null || !property.hidesLink?.(owner)) return held as null | undefined;
+  return tokenOfKey((property.foreignKey ?? []).map((path) => property.peek?.(owner, path)));
+}
+
+/** Remembers every entity that can be reached from a loaded one. */
+export class StoredGraph {
+  /** The rows that may be written, and that no parent holds alone. */
+  readonly shared: StoredRow[] = [];
+  private readonly rows = new Map<object, StoredRow>();
+  private readonly indexes = new Map<string, Map<string | undefined, StoredRow>>();
+
+  /** `concrete` gives the model of an entity's own class, which may be a subclass. */
+  constructor(readonly concrete: (entity: object, declared: EntityModel) => EntityModel) {}
+
+  /** `descends` says which relations can lead to a row that is written. */
+  remember(root: object, rootModel: EntityModel, descends: (relation: RelationModel) => boolean): void {
+    const queue = [this.add(root, rootModel)];
+    const reach = (related: unknown, { property }: Member<RelationModel>): void => {
+      if (!isObject(related) || this.rows.has(related)) return;
+      const row = this.add(related, property.related());
+      queue.push(row);
+      if (!property.exclusive) this.shared.push(row);
+    };
+    for (const row of queue) {
+      const { links, lists } = membersOf(row.model);
+      links.forEach((link, index) => descends(link.property) && reach(row.linked[index], link));
+      lists.forEach((list, index) => {
+        if (list.property.exclusive || descends(list.property))
+          row.lists[index]?.forEach((item) => reach(item, list));
+      });
+    }
+  }
+
+  get(entity: object): StoredRow | undefined {
+    return this.rows.get(entity);
+  }
+
+  /** Remembers an entity that was fetched later, unless its row is known by another. */
+  rowFor(entity: object, model: EntityModel): StoredRow {
+    return (
+      this.rows.get(entity) ??
+      this.child(model, model.primaryKey, primaryKeyIn(entity, model)) ??
+      this.add(entity, model)
+    );
+  }
+
+  /** The row with these values among those that some parent holds alone. */
+  child(model: EntityModel, paths: readonly string[], key: KeyValues): StoredRow | undefined {
+    const index = getOrCreate(this.indexes, `${model.table} ${paths.join()}`, () => {
+      const children = [...this.rows.values()].flatMap(({ model: owner, lists }) =>
+        membersOf(owner).lists.flatMap(({ property }, at) =>
+          property.exclusive && property.related().table === model.table ? (lists[at] ?? []) : [],
+        ),
+      );
+      const rows = children.flatMap((child) => this.rows.get(child) ?? []);
+      const isPrimary = sameItems(paths, model.primaryKey);
+      return new Map(
+        rows.map((row) => [
+          tokenOfKey(isPrimary ? row.key : paths.map((path) => keyPartIn(row.entity, model, path))),
+          row,
+        ]),
+      );
+    });
+    const token = tokenOfKey(key);
+    return token === undefined ? undefined : index.get(token);
+  }
+
+  private add(entity: object, declared: EntityModel): StoredRow {
+    const row = new StoredRow(entity, this.concrete(entity, declared));
+    this.rows.set(entity, row);
+    return row;
+  }
+}

@@ -1,0 +1,133 @@
+import type { RowPolicy } from '../../engine/runtime/repository-call.js';
+import {
+  type EntityModel,
+  identifiesRow,
+  propertyAt,
+  type RelationModel,
+} from '../../entity-model/entity-model.js';
+import type { NamedKeys } from '../../entity-model/row-moves.js';
+import { rowFailures } from '../../errors/row-messages.js';
+import { type Segment, toGedaError, type TransferFailure, within } from '../../errors/transfer-failure.js';
+import { failures } from '../../errors/transfer-messages.js';
+import type { FieldPlan, Plan } from '../../plan/plan.js';
+import type { Fields } from '../../reflection/classes.js';
+import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
+import type { RowWrite } from './row-changes.js';
+import type { StoredGraph } from './stored-graph.js';
+
+/** A stored row that an item has named under another parent. It moves only if its own parent gives it up. */
+export interface Claim {
+  readonly dto: object;
+  readonly failure: TransferFailure;
+}
+
+/** The field that writes some part of a row, and what the body has for it. */
+export interface Origin {
+  readonly field: FieldPlan | undefined;
+  readonly dto: object | undefined;
+  readonly isSent: boolean;
+}
+
+/** What the mapping did in one write, beyond what the entities show. */
+export class WriteRecord implements RowPolicy {
+  readonly claims = new Map<object, Claim>();
+  private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
+  private readonly fetchedOnes = new Set<object>();
+
+  constructor(
+    private readonly graph: StoredGraph,
+    private readonly body: object,
+  ) {}
+
+  wrote(target: object, dto: object, plan: Plan): void {
+    this.sources.set(target, { dto: dto as Fields, plan });
+  }
+
+  fetched(entity: object): void {
+    if (this.fetchedOnes.size < this.fetchedOnes.add(entity).size) this.graph.get(entity)?.takeInLoaded();
+  }
+
+  wasFetched(entity: object): boolean {
+    return this.fetchedOnes.has(entity);
+  }
+
+  planOf(target: object): Plan | undefined {
+    return this.sources.get(target)?.plan;
+  }
+
+  claim(
+    relation: RelationModel,
+    { paths, keys: [key] }: NamedKeys,
+    dto: object,
+    siblings: readonly unknown[],
+  ): object | undefined {
+    const model = relation.related();
+    if (key.every((part) => (part ?? '') === '')) return undefined;
+    const shown = key.length > 1 ? key : key[0];
+    const isGenerated = paths.some((path) => isGeneratedKey(model, path));
+    const failure = isGenerated ? failures.unknownKey(shown) : rowFailures.keyTaken(model.name, shown);
+    const row =
+      relation.exclusive && identifiesRow(model, paths) ? this.graph.child(model, paths, key) : undefined;
+    if (row === undefined || siblings.includes(row.entity)) {
+      if (isGenerated) throw failure;
+      return undefined;
+    }
+    if (this.claims.has(row.entity)) throw failures.duplicateKey(shown);
+    this.claims.set(row.entity, { dto, failure });
+    return row.entity;
+  }
+
+  /** Finds the field for a path of a row. A row that a field's path has made goes by the row where that starts. */
+  originOf(row: RowWrite, path: string): Origin {
+    const names = path.split('.');
+    const owners = [row.entity as unknown];
+    for (const name of names.slice(0, -1)) owners.push((owners.at(-1) as Fields | undefined)?.[name]);
+    for (let depth = owners.length - 1; depth >= 0; depth--) {
+      const source = this.sources.get(owners[depth] as object);
+      if (source === undefined) continue;
+      const rest = `${names.slice(depth).join('.')}.`;
+      const writers = source.plan.fields.filter(
+        (it) => it.writes && (`${it.path.text}.`.startsWith(rest) || rest.startsWith(`${it.path.text}.`)),
+      );
+      const field = writers.find(({ name }) => source.dto[name] !== undefined) ?? writers.at(0);
+      // An inner object's own mapping has the last word on what is in it.
+      return { field, dto: source.dto, isSent: field !== undefined && source.dto[field.name] !== undefined };
+    }
+    return row.via
+      ? this.originOf(row.via.row, `${row.via.path}.${path}`)
+      : { field: undefined, dto: undefined, isSent: false };
+  }
+
+  /** The error for a failure at a field, or at an object of the body. */
+  refusal(failure: TransferFailure, { dto, field }: Partial<Origin>): Error {
+    const segments = [...((dto && segmentsTo(dto, this.body)) ?? []), ...toArray(field?.name)];
+    return toGedaError(
+      segments.reduceRight<Error>((inner, segment) => within(inner, segment), failure),
+      true,
+    );
+  }
+}
+
+export function isGeneratedKey(model: EntityModel, path: string): boolean {
+  const column = propertyAt(model, path);
+  return (
+    model.primaryKey.includes(path) && column?.kind === 'column' && (column.generated || column.hasDefault)
+  );
+}
+
+/** Worked out only for an error, by searching the body. */
+function segmentsTo(wanted: object, value: unknown): Segment[] | undefined {
+  if (value === wanted) return [];
+  if (!isObject(value)) return undefined;
+  for (const [key, inner] of isArray(value)
+    ? value.entries()
+    : isMap(value)
+      ? value
+      : Object.entries(value)) {
+    const rest = segmentsTo(wanted, inner);
+    const isName =
+      typeof key === 'number' || (typeof key === 'string' && /^[a-z_$][\w$]*$/i.test(key) && !isMap(value));
+    if (rest !== undefined) return [isName ? key : { key }, ...rest];
+  }
+  return undefined;
+}

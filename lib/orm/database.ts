@@ -1,0 +1,96 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { getOrCreate } from '../reflection/caches.js';
+import type { RowFinder } from './orm-retriever.js';
+import type { Connection, Session } from './store.js';
+
+/** A write that is under way. What its converters, rules and callbacks ask of the database goes through it. */
+interface Running {
+  readonly identity: object;
+  readonly transaction: unknown;
+  readonly finder: RowFinder;
+  readonly outer: Running | undefined;
+  ended: boolean;
+}
+
+const running = new AsyncLocalStorage<Running>();
+const turns = new WeakMap<object, Turns>();
+
+/** Decides which transaction each piece of work runs in, for one plug-in. */
+export class Database<Handle = unknown> {
+  constructor(
+    readonly connection: Connection<Handle>,
+    private readonly currentTransaction: () => Handle | null | undefined,
+  ) {}
+
+  /** For the plug-in's retriever. */
+  finder(): RowFinder {
+    return this.running()?.finder ?? this.connection.finder(this.handle(undefined));
+  }
+
+  read<T>(given: unknown, work: (session: Session) => Promise<T>): Promise<T> {
+    const { connection } = this;
+    const handle = this.handle(given);
+    if (connection.isTransaction(handle) || !connection.isSingle() || this.running())
+      return work(connection.session(handle));
+    // Another caller's transaction would show what it may yet roll back.
+    return this.inTurn(() => this.run(handle, work));
+  }
+
+  /** Runs in the caller's transaction, or else in one of its own. */
+  write<T>(given: unknown, work: (session: Session) => Promise<T>): Promise<T> {
+    const { connection } = this;
+    const handle = this.handle(given);
+    if (connection.isTransaction(handle)) return this.run(handle, work);
+    const transact = (): Promise<T> => connection.transact(handle, (own) => this.run(own, work));
+    return connection.isSingle() && !this.running() ? this.inTurn(transact) : transact();
+  }
+
+  private handle(given: unknown): Handle {
+    const handle = given ?? this.running()?.transaction ?? this.currentTransaction();
+    return (handle as Handle | null | undefined) ?? this.connection.usual();
+  }
+
+  private running(): Running | undefined {
+    let write = running.getStore();
+    while (write !== undefined && (write.ended || write.identity !== this.connection.identity))
+      write = write.outer;
+    return write;
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    return getOrCreate(turns, this.connection.identity, () => new Turns()).take(work);
+  }
+
+  private async run<T>(transaction: Handle, work: (session: Session) => Promise<T>): Promise<T> {
+    const session = this.connection.session(transaction);
+    // A connection runs one query at a time, and none may follow the end of its transaction.
+    const queries = new Turns();
+    const finder = {
+      ...session.finder,
+      find: ((...args) => queries.take(() => session.finder.find(...args))) as RowFinder['find'],
+    };
+    const write = {
+      identity: this.connection.identity,
+      transaction,
+      finder,
+      outer: running.getStore(),
+      ended: false,
+    };
+    try {
+      return await running.run(write, work, session);
+    } finally {
+      write.ended = true;
+      await queries.take(() => Promise.resolve());
+    }
+  }
+}
+
+class Turns {
+  private last: Promise<unknown> = Promise.resolve();
+
+  take<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.last.then(work);
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+}

@@ -1,0 +1,151 @@
+import { type EntityManager, FlushMode, LoadStrategy, LockMode, Utils } from '@mikro-orm/core';
+import { type EntityModel, keyColumnAt, type RelationModel } from '../../entity-model/entity-model.js';
+import { compareValues } from '../../plan/ordering.js';
+import type { Fields } from '../../reflection/classes.js';
+import { isObject, nestedRecord } from '../../reflection/values.js';
+import { primaryKeyIn } from '../changes/members.js';
+import type { RowChanges } from '../changes/row-changes.js';
+import type { ColumnSelection } from '../column-selection.js';
+import type { KeyValues } from '../fetch-by-keys.js';
+import type { RowFinder } from '../orm-retriever.js';
+import type { RowQuery, Session } from '../store.js';
+import { setItemsQuietly } from './collections.js';
+import { conditionOf } from './conditions.js';
+import { metadataOf } from './describe-entity.js';
+import { entityIn } from './entity-state.js';
+import { hintsFor } from './find-options.js';
+import { flushChanges } from './flush-changes.js';
+import { entityNameOf } from './metadata.js';
+import { rowFinder } from './retriever.js';
+
+/** To-one relations are joined, and each collection has a query of its own. Before 6.5, every relation has. */
+const STRATEGY = (LoadStrategy as Partial<typeof LoadStrategy>).BALANCED ?? LoadStrategy.SELECT_IN;
+
+/** Works in forks of an entity manager, so that neither its entities nor its pending changes take part. */
+export class MikroOrmSession implements Session {
+  readonly finder: RowFinder;
+  private own: EntityManager | undefined = undefined;
+
+  constructor(private readonly outer: EntityManager) {
+    this.finder = rowFinder(outer, () => this.em);
+  }
+
+  /** Holds the entities that are written. */
+  private get em(): EntityManager {
+    return (this.own ??= this.fork());
+  }
+
+  read(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
+    return find(this.fork(), selection, query, {});
+  }
+
+  count(model: EntityModel, query: RowQuery): Promise<number> {
+    return this.fork().count(classOfModel(model), conditionOf(query));
+  }
+
+  async load(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
+    const { em } = this;
+    const { model } = selection;
+    if (model.orm.dialect === 'sqlite') return find(em, selection, query, {});
+    const lockMode = LockMode.PESSIMISTIC_WRITE;
+    if (!mayJoin(selection)) return find(em, selection, query, { lockMode });
+    // A query that joins cannot lock, and after waiting for a lock would still show the joined rows as they were.
+    const name = entityNameOf(metadataOf(model), em.getMetadata());
+    const [conditions, ctx] = [storedCondition(model, query), em.getTransactionContext<unknown>()];
+    await em
+      .getDriver()
+      .find(name, conditions, { fields: model.primaryKey, lockMode, ctx, schema: em.schema } as never);
+    return find(em, selection, query, {});
+  }
+
+  childrenOf(relation: RelationModel, parents: readonly object[]): Promise<object[]> {
+    const where = { [relation.inverse as string]: { $in: parents } };
+    return this.em.find(classOfModel(relation.related()), where as never, { filters: false });
+  }
+
+  save(changes: RowChanges): Promise<void> {
+    return flushChanges(this.em, changes);
+  }
+
+  keyOf(entity: object, model: EntityModel): KeyValues {
+    return primaryKeyIn(entity, model);
+  }
+
+  private fork(): EntityManager {
+    return this.outer.fork({ keepTransactionContext: true, flushMode: FlushMode.COMMIT });
+  }
+}
+
+function classOfModel(model: EntityModel): never {
+  return metadataOf(model).class as never;
+}
+
+/** The driver takes values as the columns have them. */
+function storedCondition(model: EntityModel, { matches }: RowQuery): never {
+  const stored = matches.map(({ paths, keys }) => ({
+    paths,
+    keys: keys.map((key) =>
+      key.map((value, at) =>
+        value === null ? null : (keyColumnAt(model, paths[at])?.toDatabase?.(value) ?? value),
+      ),
+    ),
+  }));
+  return conditionOf({ matches: stored });
+}
+
+function mayJoin({ model, nested }: ColumnSelection): boolean {
+  const joinsByItself = [...model.properties.values()].some(
+    (it) => it.kind === 'relation' && !it.toMany && (it.eager || !it.foreignKey || it.related().hidesRows()),
+  );
+  const joins = (below: ColumnSelection): boolean =>
+    below.property?.kind === 'relation' ? !below.property.toMany && !below.isKeyOnly : mayJoin(below);
+  return joinsByItself || [...nested.values()].some(joins);
+}
+
+async function find(
+  em: EntityManager,
+  selection: ColumnSelection,
+  query: RowQuery,
+  more: object,
+): Promise<object[]> {
+  const { order = [], skip: offset, take: limit, withHidden } = query;
+  const orderBy = order.map(({ path, descending }) => nestedRecord([path], [descending ? 'desc' : 'asc']));
+  const options = {
+    ...hintsFor(selection, em),
+    strategy: STRATEGY,
+    orderBy,
+    offset,
+    limit,
+    ...(withHidden && { filters: false }),
+    ...more,
+  };
+  const entities: object[] = await em.find(
+    classOfModel(selection.model),
+    conditionOf(query),
+    options as never,
+  );
+  orderLists(selection, entities);
+  return entities;
+}
+
+/** A database gives rows in any order unless it is asked for one, so lists that declare none get that of their keys. */
+function orderLists({ model, nested }: ColumnSelection, owners: readonly object[]): void {
+  for (const [name, below] of nested) {
+    if (below.isKeyOnly) continue;
+    const { orderBy, fixedOrder } = metadataOf(model).properties[name];
+    const compare = (one: object, other: object): number => {
+      const [left, right] = [primaryKeyIn(one, below.model), primaryKeyIn(other, below.model)];
+      return left.reduce<number>((order, part, at) => order || compareValues(part, right[at], 1), 0);
+    };
+    const related = owners.flatMap((owner): unknown[] => {
+      const held = (owner as Fields)[name];
+      if (!Utils.isCollection<object>(held)) return [entityIn(owner, name) ?? held];
+      const items = held.getItems(false);
+      const isSorted =
+        orderBy || fixedOrder || items.every((item, at) => at === 0 || compare(items[at - 1], item) <= 0);
+      if (!isSorted) setItemsQuietly(held, items.sort(compare));
+      return items;
+    });
+    if (below.nested.size > 0) orderLists(below, [...new Set(related.filter(isObject))]);
+  }
+}

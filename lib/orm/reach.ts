@@ -1,0 +1,59 @@
+import { entriesOf } from '../engine/runtime/containers.js';
+import { type FieldPlan, isVersion, type MappingRef } from '../plan/plan.js';
+import { Trail } from '../plan/recursion.js';
+import type { Fields } from '../reflection/classes.js';
+import { isObject, toArray } from '../reflection/values.js';
+
+/** Which fields of a mapping, at one place in it, something is loaded for. */
+export interface Reach {
+  takes(field: FieldPlan): boolean;
+  /** The reach inside a nested DTO, or undefined where that is not loaded. */
+  inside(field: FieldPlan & { readonly ref: MappingRef }): Reach | undefined;
+}
+
+/** The fields that pass a test, with a recursive DTO coming back `depth` times. */
+export function reachToDepth(root: MappingRef, depth: number, takes: Reach['takes'] = () => true): Reach {
+  const along = (trail: Trail | undefined): Reach | undefined =>
+    trail && { takes, inside: ({ ref }) => along(trail.into(ref)) };
+  return along(new Trail([root.identity], depth)) as Reach;
+}
+
+/** The fields that some checked bodies write. */
+export function reachOfBodies(bodies: readonly object[], replaces: boolean): Reach {
+  return reachOf(bodies as Fields[], replaces, 0);
+}
+
+/** `spare` is how many more levels of a tree are loaded, since the body may bring a row up from there. */
+function reachOf(bodies: readonly Fields[], replaces: boolean, spare: number, repeats?: string): Reach {
+  const isSent = ({ name }: FieldPlan): boolean => bodies.some((body) => body[name] !== undefined);
+  return {
+    takes: (field) =>
+      isVersion(field) ||
+      (field.writes &&
+        (isSent(field) ||
+          (replaces && field.isReplaced && bodies.length > 0) ||
+          (spare > 0 && field.name === repeats))),
+    inside(field) {
+      const inner = field.kind === 'parent' ? [] : bodies.flatMap((body) => dtosIn(field, body[field.name]));
+      if (field.kind !== 'collection' || !field.ref.plan(field.ref.expectedClass()).recursive)
+        return reachOf(inner, replaces, 0);
+      const levels = field.name === repeats ? spare : 2 * levelsOf(inner, field.name) + 1;
+      return reachOf(inner, replaces, Math.max(levels - 1, 0), field.name);
+    },
+  };
+}
+
+function dtosIn(field: FieldPlan, value: unknown): Fields[] {
+  if (!isObject(value)) return [];
+  if (field.kind !== 'map') return toArray<unknown>(value).filter(isObject);
+  return entriesOf(value)
+    .map((entry) => entry[field.keysAreItems ? 0 : 1])
+    .filter(isObject);
+}
+
+function levelsOf(items: readonly Fields[], name: string): number {
+  let levels = 0;
+  for (let level = items; level.some((item) => item[name] !== undefined); levels++)
+    level = level.flatMap((item) => toArray(item[name]).filter(isObject));
+  return levels;
+}

@@ -1,0 +1,250 @@
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import { looseToken } from '../../entity-model/keys.js';
+import { getOrCreate, groupBy } from '../../reflection/caches.js';
+import { type Member, membersOf, type RelationSet, tokenOfKey } from '../changes/members.js';
+import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
+import type { KeyValues } from '../fetch-by-keys.js';
+import { COMPOSITE_CHUNK } from '../orm-retriever.js';
+import {
+  type Cells,
+  type EntityMaker,
+  inChunks,
+  type JoinRow,
+  PLAIN_ENTITIES,
+  type TableQuery,
+  type Tables,
+} from './tables.js';
+
+/** An entity with the cells that have been loaded for it. */
+export interface LoadedRow {
+  readonly entity: object;
+  readonly model: EntityModel;
+  readonly cells: Cells;
+}
+
+/** What one query has to fetch for a selection. */
+interface TablePlan {
+  readonly cells: readonly string[];
+  readonly relations: readonly (readonly [path: string, below: ColumnSelection])[];
+}
+
+const plans = new WeakMap<ColumnSelection, TablePlan>();
+
+/** Loads a selection with one query for each relation in it, however many rows there are. */
+export class GraphLoader {
+  private readonly maker: EntityMaker;
+  private readonly identities = new Map<string, LoadedRow>();
+  private readonly fresh: LoadedRow[] = [];
+
+  /** `known` gets every row. With `edited`, the entities are for a write: their rows are locked, and each has one. */
+  constructor(
+    private readonly tables: Tables,
+    private readonly known?: Map<object, LoadedRow>,
+    private readonly edited?: RelationSet,
+  ) {
+    this.maker = tables.entities ?? PLAIN_ENTITIES;
+  }
+
+  async load(selection: ColumnSelection, query: TableQuery): Promise<object[]> {
+    const found = await this.tables.select(selection.model, this.planOf(selection).cells, {
+      ...query,
+      locks: this.edited !== undefined,
+    });
+    const rows = found.map((cells) => this.rowOf(selection.model, cells));
+    await this.loadRelations(selection, rows);
+    // A listener finds the related entities ready, as it does after a join.
+    for (const [model, loaded] of groupBy(this.fresh.splice(0).reverse(), (row) => row.model))
+      await this.maker.loaded(
+        model,
+        loaded.map(({ entity }) => entity),
+      );
+    return rows.map(({ entity }) => entity);
+  }
+
+  /** The rows that have one of some keys in these cells. Each cell is asked for by itself, which needs no OR. */
+  async selectBy(
+    model: EntityModel,
+    cells: readonly string[],
+    by: readonly string[],
+    keys: readonly KeyValues[],
+    query: Partial<TableQuery>,
+  ): Promise<Cells[]> {
+    const order = model.primaryKey.map((path) => ({ path, descending: false }));
+    let all: Cells[] = [];
+    for (const some of inChunks(keys, Math.floor(this.tables.finder.chunkSize(model) / by.length))) {
+      const valuesAt = (at: number): KeyValues[] => [
+        ...new Map(some.map((key) => [looseToken(key[at]), [key[at]]])).values(),
+      ];
+      const matches =
+        by.length === 1
+          ? [{ paths: by, keys: some }]
+          : by.map((cell, at) => ({ paths: [cell], keys: valuesAt(at) }));
+      const found = await this.tables.select(model, [...new Set([...cells, ...by])], {
+        ...query,
+        matches,
+        order,
+      });
+      const wanted = by.length > 1 ? new Set(some.map(tokenOfKey)) : undefined;
+      all = all.concat(wanted ? found.filter((row) => wanted.has(tokenIn(row, by))) : found);
+    }
+    return all;
+  }
+
+  rowOf(declared: EntityModel, cells: Cells): LoadedRow {
+    const identity = this.edited && `${declared.table} ${tokenIn(cells, this.tables.keyCells(declared))}`;
+    const known = identity === undefined ? undefined : this.identities.get(identity);
+    if (known !== undefined) {
+      this.maker.fill(known.entity, known.model, Object.assign(known.cells, cells));
+      return known;
+    }
+    const row = this.make(declared, cells);
+    if (identity !== undefined) this.identities.set(identity, row);
+    this.fresh.push(row);
+    return row;
+  }
+
+  private make(declared: EntityModel, cells: Cells): LoadedRow {
+    const { entity, model } = this.maker.create(declared, cells);
+    this.maker.fill(entity, model, cells);
+    const row = { entity, model, cells };
+    this.known?.set(entity, row);
+    for (const path of model.primaryKey) {
+      const member = membersOf(model).byPath.get(path);
+      if (member?.property.kind === 'relation') this.attachKeys([row], member as Member<RelationModel>);
+    }
+    return row;
+  }
+
+  private planOf(selection: ColumnSelection): TablePlan {
+    return getOrCreate(plans, selection, () => {
+      const cells = new Set(this.tables.keyCells(selection.model));
+      const relations: [string, ColumnSelection][] = [];
+      const add = ({ columns, nested }: ColumnSelection, prefix: string): void => {
+        for (const name of columns) cells.add(prefix + name);
+        for (const [name, below] of nested) {
+          if (below.property?.kind !== 'relation') add(below, `${prefix}${name}.`);
+          else if (relations.push([prefix + name, below]))
+            for (const cell of this.tables.join(below.property).own) cells.add(cell);
+        }
+      };
+      add(selection, '');
+      return { cells: [...cells], relations };
+    });
+  }
+
+  private async loadRelations(selection: ColumnSelection, rows: readonly LoadedRow[]): Promise<void> {
+    for (const [path, below] of rows.length > 0 ? this.planOf(selection).relations : []) {
+      const member = membersOf(selection.model).byPath.get(path) as Member<RelationModel>;
+      // A relation of one subclass is listed for the whole family.
+      const owners = rows.filter(({ model }) => membersOf(model).byPath.has(path));
+      if (below.isKeyOnly && pointsAtPrimaryKey(member.property)) this.attachKeys(owners, member);
+      else await this.loadRelations(below, await this.attachRows(owners, member, below));
+    }
+  }
+
+  /** Stands an entity that has only its key for the related row, which then needs no query. */
+  private attachKeys(owners: readonly LoadedRow[], link: Member<RelationModel>): void {
+    const { own, other } = this.tables.join(link.property);
+    const standIns = new Map<string, object>();
+    for (const { entity, cells } of owners) {
+      if (this.edited && link.valueIn(entity) !== undefined) continue;
+      const token = tokenIn(cells, own);
+      const make = (): object =>
+        this.make(link.property.related(), cellsOf(other, valuesIn(cells, own))).entity;
+      this.maker.attach(entity, link, token === undefined ? null : getOrCreate(standIns, token, make));
+    }
+  }
+
+  /** Gives the related rows. */
+  private async attachRows(
+    owners: readonly LoadedRow[],
+    member: Member<RelationModel>,
+    below: ColumnSelection,
+  ): Promise<LoadedRow[]> {
+    const relation = member.property;
+    const { own, other } = this.tables.join(relation);
+    const keys = distinctKeys(owners.map(({ cells }) => valuesIn(cells, own)));
+    const joinRows = relation.toMany && !relation.exclusive ? await this.joinRows(relation, keys) : undefined;
+    const rows = await this.relatedRows(
+      relation,
+      below,
+      joinRows ? distinctKeys(joinRows.map(([, key]) => key)) : keys,
+    );
+    const byKey = groupedByToken(rows, other);
+    const through = joinRows && groupBy(joinRows, ([key]) => tokenOfKey(key));
+    for (const { entity, cells } of owners) {
+      const token = tokenIn(cells, own);
+      const held = through
+        ? (through.get(token) ?? []).flatMap(([, key]) => byKey(tokenOfKey(key)))
+        : byKey(token);
+      const isHidden = token !== undefined && held.length === 0 && relation.foreignKey !== undefined;
+      const entities = held.map((row) => row.entity);
+      this.maker.attach(
+        entity,
+        member,
+        relation.toMany ? entities : (entities[0] ?? null),
+        isHidden ? valuesIn(cells, own) : undefined,
+      );
+    }
+    return rows;
+  }
+
+  private async joinRows(relation: RelationModel, keys: readonly KeyValues[]): Promise<JoinRow[]> {
+    let rows: JoinRow[] = [];
+    const size = keys[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.finder.chunkSize(relation.related());
+    for (const some of inChunks(keys, size))
+      rows = rows.concat((await this.tables.joinTables?.select(relation, some)) ?? []);
+    return rows;
+  }
+
+  private async relatedRows(
+    relation: RelationModel,
+    below: ColumnSelection,
+    keys: readonly KeyValues[],
+  ): Promise<LoadedRow[]> {
+    const { model } = below;
+    const { other } = this.tables.join(relation);
+    const { cells, relations } = this.planOf(below);
+    const isJustKeys =
+      relation.toMany &&
+      !relation.exclusive &&
+      relations.length === 0 &&
+      cells.every((cell) => other.includes(cell));
+    if (isJustKeys && !model.hidesRows() && !this.edited?.has(relation))
+      return keys.map((key) => this.make(model, cellsOf(other, key)));
+    const found = await this.selectBy(model, cells, other, keys, { locks: this.edited?.has(relation) });
+    return found.map((row) => this.rowOf(model, row));
+  }
+}
+
+export function valuesIn(row: Cells, cells: readonly string[]): KeyValues {
+  return cells.map((cell) => row[cell]);
+}
+
+export function cellsOf(names: readonly string[], values: KeyValues): Cells {
+  const cells: Cells = {};
+  names.forEach((name, at) => (cells[name] = values[at]));
+  return cells;
+}
+
+function tokenIn(row: Cells, cells: readonly string[]): string | undefined {
+  return tokenOfKey(valuesIn(row, cells));
+}
+
+function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {
+  const byToken = new Map(keys.map((key) => [tokenOfKey(key), key]));
+  byToken.delete(undefined);
+  return [...byToken.values()];
+}
+
+/** A collation may have matched a foreign key that is spelt in another letter case than the key itself. */
+function groupedByToken(
+  rows: readonly LoadedRow[],
+  cells: readonly string[],
+): (token: string | undefined) => LoadedRow[] {
+  const exact = groupBy(rows, (row) => tokenIn(row.cells, cells));
+  const ignoresCase = ['mysql', 'mssql'].includes(rows[0]?.model.orm.dialect);
+  const loose = ignoresCase ? groupBy(rows, (row) => tokenIn(row.cells, cells)?.toLowerCase()) : undefined;
+  return (token) =>
+    (token === undefined ? undefined : (exact.get(token) ?? loose?.get(token.toLowerCase()))) ?? [];
+}

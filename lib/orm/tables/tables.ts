@@ -1,0 +1,96 @@
+import { type EntityModel, propertyAt, type RelationModel } from '../../entity-model/entity-model.js';
+import { type Fields, instantiate } from '../../reflection/classes.js';
+import type { Member } from '../changes/members.js';
+import type { KeyValues, Match } from '../fetch-by-keys.js';
+import type { RowFinder } from '../orm-retriever.js';
+import type { RowQuery } from '../store.js';
+
+// An ORM that can read and write single tables needs no more than this to serve the repository.
+
+/** A row's values, in the form that an entity has them. A column's cell has the name of the column's path. */
+export type Cells = Record<string, unknown>;
+
+/** How a relation ties two tables together. */
+export interface Join {
+  /** The cells of the owner's row and of the related one that are equal, or that a join table's rows point at. */
+  readonly own: readonly string[];
+  readonly other: readonly string[];
+}
+
+export interface TableQuery extends RowQuery {
+  /** These name cells, where those of a `RowQuery` name paths. */
+  readonly matches: readonly Match[];
+  readonly locks?: boolean;
+}
+
+/** A row of a join table: the owner's key, and that of the related row. */
+export type JoinRow = readonly [own: KeyValues, other: KeyValues];
+
+export interface RowEvent {
+  readonly kind: 'insert' | 'update' | 'remove' | 'soft-remove';
+  readonly entity: object;
+  readonly model: EntityModel;
+  /** The row as it was loaded, and the paths that change. */
+  readonly stored: Cells | undefined;
+  readonly changed: readonly string[];
+}
+
+/** The tables of one connection or transaction. */
+export interface Tables {
+  readonly finder: RowFinder;
+  /** The cells of a model's primary key, in the order of its paths. */
+  keyCells(model: EntityModel): readonly string[];
+  join(relation: RelationModel): Join;
+
+  select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]>;
+  count(model: EntityModel, query: TableQuery): Promise<number>;
+  /** Gives the cells that the database or the ORM has made for each row, the key among them. */
+  insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]>;
+  /** Tells whether there was a row with the cells of `where`. */
+  update(model: EntityModel, where: Cells, cells: Cells): Promise<boolean>;
+  delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void>;
+
+  /** Only for an ORM whose many-to-many relations hide their join tables. */
+  readonly joinTables?: {
+    select(relation: RelationModel, owners: readonly KeyValues[]): Promise<JoinRow[]>;
+    insert(relation: RelationModel, rows: readonly JoinRow[]): Promise<void>;
+    /** Without `others`, all the owner's rows go. */
+    delete(relation: RelationModel, owner: KeyValues, others?: readonly KeyValues[]): Promise<void>;
+  };
+
+  /** Only for an ORM whose entities are more than instances with the cells as their properties. */
+  readonly entities?: EntityMaker;
+}
+
+export interface EntityMaker {
+  /** An entity of the right class, with nothing in it, and that class's model. */
+  create(model: EntityModel, row: Cells): { readonly entity: object; readonly model: EntityModel };
+  fill(entity: object, model: EntityModel, row: Cells): void;
+  /** Puts what was loaded into a relation. `hiddenKey` is that of a linked row which the query left out. */
+  attach(entity: object, relation: Member<RelationModel>, held: unknown, hiddenKey?: KeyValues): void;
+  /** Runs the application's listeners. */
+  loaded(model: EntityModel, entities: readonly object[]): Promise<void>;
+  /** Runs them for a write, and tells whether there were any. */
+  announce(moment: 'before' | 'after', events: readonly RowEvent[]): Promise<boolean>;
+}
+
+/** Entities that are instances with the cells as their properties. */
+export const PLAIN_ENTITIES: EntityMaker = {
+  create: (model) => ({ entity: instantiate(model.classes[0]), model }),
+  fill: (entity, _model, row) => void Object.assign(entity, row),
+  attach: (entity, { path }, held) => void ((entity as Fields)[path] = held),
+  loaded: () => Promise.resolve(),
+  announce: () => Promise.resolve(false),
+};
+
+/** The cell that a path's value is in. A relation stands for its foreign key. */
+export function cellAt(tables: Tables, model: EntityModel, path: string): string {
+  const property = propertyAt(model, path);
+  return property?.kind === 'relation' ? tables.join(property).own[0] : path;
+}
+
+export function inChunks<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
+  );
+}

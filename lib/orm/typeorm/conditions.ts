@@ -1,0 +1,101 @@
+import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
+import type { KeyValues, Match } from '../fetch-by-keys.js';
+import type { SortTerm } from '../store.js';
+import type { TableQuery } from '../tables/tables.js';
+import { cellOfPath, columnAt, metadataFor, typeColumnOf } from './cells.js';
+import { type Column, dataSourceOf } from './metadata.js';
+
+/** Writes conditions as SQL. Every value becomes a parameter, and every name comes from the metadata. */
+export class Conditions {
+  readonly parameters: ObjectLiteral = {};
+  private count = 0;
+
+  /** Without `alias`, the columns stand by their bare names. */
+  constructor(
+    private readonly metadata: EntityMetadata,
+    private readonly alias?: string,
+  ) {}
+
+  nameOf(column: Column, alias = this.alias): string {
+    const { driver } = dataSourceOf(this.metadata);
+    return (alias === undefined ? '' : `${driver.escape(alias)}.`) + driver.escape(column.databaseName);
+  }
+
+  /** That the columns have one of some keys. */
+  anyOf(columns: readonly Column[], keys: readonly KeyValues[]): string {
+    if (columns.length === 1 && keys.length > 1)
+      return `${this.nameOf(columns[0])} IN (:...${this.add(keys.map(([value]) => this.stored(columns[0], value)))})`;
+    const equals = (column: Column, value: unknown): string =>
+      `${this.nameOf(column)} ${value === null ? 'IS NULL' : `= :${this.add(this.stored(column, value))}`}`;
+    return `(${keys.map((key) => columns.map((column, at) => equals(column, key[at])).join(' AND ')).join(' OR ')})`;
+  }
+
+  matching({ paths, keys }: Match): string {
+    return this.anyOf(
+      paths.map((cell) => columnAt(this.metadata, cell) as Column),
+      keys,
+    );
+  }
+
+  private stored(column: Column, value: unknown): unknown {
+    return dataSourceOf(this.metadata).driver.preparePersistentValue(value, typeColumnOf(column));
+  }
+
+  private add(value: unknown): string {
+    const name = `geda_${this.count++}`;
+    this.parameters[name] = value;
+    return name;
+  }
+}
+
+type Builder = SelectQueryBuilder<ObjectLiteral>;
+
+/** A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions. */
+export function narrow(
+  builder: Builder,
+  metadata: EntityMetadata,
+  { matches, where, withHidden }: TableQuery,
+): Builder {
+  const conditions = new Conditions(metadata, builder.alias);
+  if (withHidden) builder.withDeleted();
+  for (const match of matches) builder.andWhere(conditions.matching(match));
+  if (where !== undefined) {
+    const inner = builder.subQuery().select('1').from(metadata.target, 'found');
+    inner.setFindOptions({ where: where as ObjectLiteral, loadEagerRelations: false }).select('1');
+    const own = inner.expressionMap.wheres.splice(0);
+    const same = metadata.primaryColumns.map(
+      (it) => `${conditions.nameOf(it, 'found')} = ${conditions.nameOf(it)}`,
+    );
+    inner.where(same.join(' AND '));
+    if (own.length > 0)
+      inner.expressionMap.wheres.push({ type: 'and', condition: { operator: 'brackets', condition: own } });
+    builder.andWhere(`EXISTS ${inner.getQuery()}`).setParameters(inner.getParameters());
+  }
+  return builder.setParameters(conditions.parameters);
+}
+
+/** Joins the to-one relations on the way to each column. */
+export function sort(builder: Builder, model: EntityModel, order: readonly SortTerm[]): void {
+  const aliases = new Map<string, string>();
+  for (const [index, { path, descending }] of order.entries()) {
+    const names = path.split('.');
+    let [alias, start, holder] = [builder.alias, 0, model];
+    const properties = propertiesAlong(model, names);
+    properties.slice(0, -1).forEach((property, at) => {
+      if (property.kind !== 'relation') return;
+      const relation = `${alias}.${names.slice(start, at + 1).join('.')}`;
+      if (!aliases.has(relation))
+        builder.leftJoin(relation, aliases.set(relation, `sorted${aliases.size}`).get(relation) as string);
+      [alias, start, holder] = [aliases.get(relation) as string, at + 1, property.related()];
+    });
+    const direction = descending ? 'DESC' : 'ASC';
+    const cell = cellOfPath(holder, names.slice(start).join('.'));
+    const { query, isVirtualProperty } = columnAt(metadataFor(holder), cell) as Column;
+    if (!isVirtualProperty || query === undefined) builder.addOrderBy(`${alias}.${cell}`, direction);
+    else
+      builder
+        .addSelect(`(${query(builder.escape(alias))})`, `sorted_${index}`)
+        .addOrderBy(`sorted_${index}`, direction);
+  }
+}

@@ -1,0 +1,62 @@
+import type { EntityManager } from 'typeorm';
+import type { RelationModel } from '../../entity-model/entity-model.js';
+import type { Fields } from '../../reflection/classes.js';
+import { cellsOf } from '../tables/graph-loader.js';
+import type { Tables } from '../tables/tables.js';
+import { cellNames, joinTableOf, relationFor, typeColumnOf, valueSetOf } from './cells.js';
+import { Conditions } from './conditions.js';
+import { type Column, dataSourceOf } from './metadata.js';
+
+/** The rows behind many-to-many relations. */
+export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
+  const { driver } = dataSourceOf(manager);
+  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableOf> =>
+    joinTableOf(relationFor(relation));
+  const targetOf = (column: Column): Column => typeColumnOf(column.referencedColumn as Column);
+  return {
+    async select(relation, owners) {
+      const { table, own, other } = tableOf(relation);
+      const conditions = new Conditions(table, 'link');
+      const columns = [...own, ...other];
+      const builder = manager.createQueryBuilder().select([]).from(table.target, 'link');
+      columns.forEach((column, at) => builder.addSelect(conditions.nameOf(column), `c${at}`));
+      for (const column of other) builder.addOrderBy(`link.${column.propertyPath}`);
+      const rows = await builder
+        .where(conditions.anyOf(own, owners), conditions.parameters)
+        .getRawMany<Fields>();
+      return rows.map((row) => {
+        const values = columns.map((column, at): unknown =>
+          driver.prepareHydratedValue(row[`c${at}`], targetOf(column)),
+        );
+        return [values.slice(0, own.length), values.slice(own.length)];
+      });
+    },
+
+    async insert(relation, rows) {
+      const { table, own, other } = tableOf(relation);
+      const names = cellNames([...own, ...other]);
+      const values = rows.map((keys) => valueSetOf(table, cellsOf(names, keys.flat())));
+      await manager
+        .createQueryBuilder()
+        .insert()
+        .into(table.target)
+        .values(values)
+        .updateEntity(false)
+        .callListeners(false)
+        .execute();
+    },
+
+    async delete(relation, owner, others) {
+      const { table, own, other } = tableOf(relation);
+      const conditions = new Conditions(table);
+      const all = [conditions.anyOf(own, [owner]), ...(others ? [conditions.anyOf(other, others)] : [])];
+      await manager
+        .createQueryBuilder()
+        .delete()
+        .from(table.target)
+        .where(all.join(' AND '), conditions.parameters)
+        .callListeners(false)
+        .execute();
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import { GedaError } from '../errors/geda.error.js';
+import { rowFailures } from '../errors/row-messages.js';
+import type { TransferFailure } from '../errors/transfer-failure.js';
+import { isDataException } from '../orm/sql-types.js';
+import type { Fields } from '../reflection/classes.js';
+import { isObject } from '../reflection/values.js';
+
+/** How each database, or Prisma, says it: by SQLSTATE, by MySQL's or SQL Server's number, or in SQLite's words. */
+const KINDS: readonly (readonly [(cause: unknown) => TransferFailure, readonly unknown[], RegExp])[] = [
+  [
+    rowFailures.notUnique,
+    ['23505', '23P01', 1062, 2601, 2627, 'P2002'],
+    /^(SQLITE_\w+: )?UNIQUE constraint failed/,
+  ],
+  [
+    rowFailures.stillReferred,
+    ['23503', '23001', 1451, 1452, 'P2003', 'P2014'],
+    /^(SQLITE_\w+: )?FOREIGN KEY constraint failed/,
+  ],
+  [rowFailures.collided, ['40001', '40P01', 1213, 1020, 'P2034'], /(?!)/],
+  [
+    rowFailures.refusedValue,
+    ['23514', 1264, 1265, 1292, 1366, 1406, 3819, 4025, 'P2000', 'P2020'],
+    /^(SQLITE_\w+: )?CHECK constraint failed/,
+  ],
+];
+
+/** The failure that an error of the database stands for, if it is the doing of whoever sent the body. */
+export function failureFor(error: unknown): TransferFailure | undefined {
+  if (error instanceof GedaError) return undefined;
+  const chain: Fields[] = [];
+  for (
+    let link = error;
+    isObject(link) && !chain.includes(link);
+    link = link.driverError ?? link.cause ?? (link.meta as Fields | undefined)?.driverAdapterError
+  )
+    chain.push(link);
+  const codes = chain.flatMap(({ code, errno, number, originalCode }) => [code, errno, number, originalCode]);
+  // An ORM may put the statement, and so the sender's own text, before the database's words.
+  const messages = chain.map(({ message }) =>
+    String(message).replace(/^.* - (?=SQLITE_|[A-Z ]+ constraint failed)/s, ''),
+  );
+  const kind = KINDS.find(
+    ([, known, words]) =>
+      codes.some((code) => known.includes(code)) || messages.some((text) => words.test(text)),
+  );
+  if (kind !== undefined) return kind[0](error);
+  return codes.some(isDataException) ? rowFailures.refusedValue(error) : undefined;
+}

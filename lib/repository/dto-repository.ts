@@ -1,0 +1,176 @@
+import { TransferError } from '../errors/geda.error.js';
+import { ormErrors } from '../errors/orm-messages.js';
+import { rowFailures } from '../errors/row-messages.js';
+import { toGedaError, within } from '../errors/transfer-failure.js';
+import { usageErrors } from '../errors/usage-messages.js';
+import type { Untyped } from '../mapping/options.js';
+import { getOrCreate } from '../reflection/caches.js';
+import type { Class } from '../reflection/classes.js';
+import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
+import type { CreateOf, PatchOf } from '../schema/body-types.js';
+import type { SchemaMode } from '../schema/shape.js';
+import type { DtoSupport } from '../support/dto-support.js';
+import { Operation } from './operation.js';
+import type {
+  DtoRepositoryOptions,
+  FindOptions,
+  Page,
+  ReadOptions,
+  WriteOptions,
+} from './repository.options.js';
+import { Resource } from './resource.js';
+import { matchesForKey } from './row-key.js';
+import { sortOrderFor } from './sort-order.js';
+import { writeBody } from './write-body.js';
+
+/**
+ * Reads rows as DTOs, and stores bodies as rows. A write is checked, and then stored whole or not at all.
+ *
+ * @example
+ * const orders = new DtoRepository(support, OrderDto);
+ * const order = await orders.patch(7, { note: 'Ring twice' });
+ */
+export class DtoRepository<Dto extends object, Entity = Untyped, Where = object> {
+  private resource: Resource | undefined = undefined;
+  private readonly checkers = new Map<string, BodyChecker>();
+  private readonly choice: MappingChoice;
+
+  constructor(
+    private readonly support: DtoSupport,
+    private readonly dto: Class<Dto> | string,
+    { entity, registry }: DtoRepositoryOptions = {},
+  ) {
+    this.choice = { entity, registry };
+  }
+
+  /** A page of DTOs, and how many rows there are in all. */
+  find(options: FindOptions<Where> = {}): Promise<Page<Dto>> {
+    return this.run(options, FIND_OPTIONS, async (operation) => {
+      const { resource, groups } = operation;
+      const [skip = 0, take] = [countIn(options, 'skip'), countIn(options, 'take')];
+      const order = sortOrderFor(options.orderBy, resource, groups);
+      const matches = operation.filtered([]);
+      if (matches === undefined) return { items: [], total: 0 };
+      const condition = { matches, where: options.where ?? undefined };
+      return resource.database.read(options.transaction, async (session) => {
+        const items =
+          take === 0
+            ? []
+            : await operation.read<Dto>(session, { ...condition, order, skip: skip || undefined, take });
+        const isLast = items.length < (take ?? Infinity) && (items.length > 0 || skip === 0);
+        return {
+          items,
+          total: isLast ? skip + items.length : await session.count(resource.model, condition),
+        };
+      });
+    });
+  }
+
+  /** The DTO of the row with a key, or null. The key may be an object with further values that the row must have. */
+  findOne(key: RowKey, options: ReadOptions = {}): Promise<Dto | null> {
+    return this.run(options, READ_OPTIONS, (operation) => this.readOne(key, operation, options));
+  }
+
+  /** Like `findOne`, but a missing row is a `NO_ROW`, which a client gets as a 404. */
+  get(key: RowKey, options: ReadOptions = {}): Promise<Dto> {
+    return this.run(options, READ_OPTIONS, async (operation) => {
+      const dto = await this.readOne(key, operation, options);
+      if (dto === null) throw operation.noRow(key);
+      return dto;
+    });
+  }
+
+  /** Stores a new row, and gives its DTO as stored. */
+  create(body: CreateOf<Dto>, options: WriteOptions<Entity> = {}): Promise<Dto> {
+    return this.write('create', undefined, body, options);
+  }
+
+  /** Stores the fields that a body has, and gives the DTO as stored. */
+  patch(key: RowKey, body: PatchOf<Dto>, options: WriteOptions<Entity> = {}): Promise<Dto> {
+    return this.write('patch', key, body, options);
+  }
+
+  /** Like `patch`, but a field that the body leaves out becomes null. */
+  replace(key: RowKey, body: CreateOf<Dto>, options: WriteOptions<Entity> = {}): Promise<Dto> {
+    return this.write('replace', key, body, options);
+  }
+
+  /** @internal */
+  current(): Resource {
+    const cache = this.support.registries.cache(this.choice);
+    if (this.resource?.cache !== cache) this.resource = new Resource(cache, this.dto, this.choice.entity);
+    return this.resource;
+  }
+
+  private async readOne(
+    key: unknown,
+    operation: Operation,
+    { transaction }: ReadOptions,
+  ): Promise<Dto | null> {
+    const matches = operation.filtered(matchesForKey(key, operation.resource));
+    if (matches === undefined) return null;
+    const found = await operation.resource.database.read(transaction, (session) =>
+      operation.read<Dto>(session, { matches }),
+    );
+    return found.at(0) ?? null;
+  }
+
+  private write(
+    mode: Exclude<SchemaMode, 'response'>,
+    key: unknown,
+    sent: unknown,
+    options: WriteOptions<Entity>,
+  ): Promise<Dto> {
+    return this.run(options, WRITE_OPTIONS, async (operation) => {
+      const { resource, groups, demanded } = operation;
+      const matches = operation.filtered(mode === 'create' ? [] : matchesForKey(key, resource));
+      const given = [...demanded.keys()];
+      const newChecker = (): BodyChecker => new BodyChecker(this.support, this.dto, mode, this.choice, given);
+      const body = await getOrCreate(this.checkers, [mode, ...given].join(), newChecker).accept(sent, {
+        groups,
+      });
+      if (matches === undefined)
+        throw mode === 'create' ? ormErrors.unfitFilter(resource.model.name) : operation.noRow(key);
+      const write = {
+        body,
+        replaces: mode === 'replace',
+        row: mode === 'create' ? undefined : { key, matches },
+      };
+      return resource.database.write(options.transaction, (session) =>
+        writeBody<Dto>(write, operation, session, options),
+      );
+    });
+  }
+
+  private async run<T>(
+    options: ReadOptions,
+    known: readonly string[],
+    work: (operation: Operation) => Promise<T>,
+  ): Promise<T> {
+    const unknown = Object.keys(options).find((name) => !known.includes(name));
+    if (unknown !== undefined) throw usageErrors.unknownName('option of this call', unknown, known);
+    const resource = this.current();
+    try {
+      return await work(new Operation(this.support, this.dto, resource, options, this.choice.registry));
+    } catch (error) {
+      if (error instanceof TransferError) resource.cache.noticeFailure(error);
+      throw error;
+    }
+  }
+}
+
+/** A primary key, or an object of plain values that includes one. */
+export type RowKey = string | number | bigint | object;
+
+const READ_OPTIONS = ['context', 'adapters', 'groups', 'locals', 'preserveIdentity', 'transaction', 'depth'];
+const WRITE_OPTIONS = [...READ_OPTIONS, 'beforeSave', 'onChanges'];
+const FIND_OPTIONS = [...READ_OPTIONS, 'where', 'orderBy', 'skip', 'take'];
+
+/** A count may come from a query string, and so as text. */
+function countIn(options: FindOptions<unknown>, name: 'skip' | 'take'): number | undefined {
+  const given: unknown = options[name] ?? undefined;
+  const count = typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given;
+  if (count === undefined || (Number.isSafeInteger(count) && (count as number) >= 0))
+    return count as number | undefined;
+  throw toGedaError(within(rowFailures.notACount(), name), true);
+}

@@ -1,0 +1,89 @@
+import type { Transfer } from '../adapters/adapter.interfaces.js';
+import { transferFor } from '../engine/runtime/call.js';
+import { FOR_REPOSITORY, type RowPolicy } from '../engine/runtime/repository-call.js';
+import { rowFailures } from '../errors/row-messages.js';
+import { toGedaError, within } from '../errors/transfer-failure.js';
+import { failures } from '../errors/transfer-messages.js';
+import type { Match } from '../orm/fetch-by-keys.js';
+import { demandedValues, matchesFor } from '../orm/row-filter.js';
+import type { RowQuery, Session } from '../orm/store.js';
+import type { Class } from '../reflection/classes.js';
+import type { MappingChoice } from '../schema/body-checker.js';
+import { callOptions } from '../support/call-options.js';
+import type { DtoSupport } from '../support/dto-support.js';
+import type { TransferOptions } from '../support/support.options.js';
+import type { ReadOptions } from './repository.options.js';
+import type { Resource } from './resource.js';
+
+/** One call of the repository: who asks, and what they may see. */
+export class Operation {
+  readonly groups: readonly string[];
+  readonly transfer: Transfer;
+  /** What `rowFilter` demands of the rows at the top. */
+  readonly demanded: ReadonlyMap<string, unknown>;
+  private readonly depth: number;
+  private readonly options: TransferOptions;
+
+  constructor(
+    private readonly support: DtoSupport,
+    private readonly dto: Class | string,
+    readonly resource: Resource,
+    { context, adapters, groups, locals, preserveIdentity, depth = 1 }: ReadOptions,
+    registry: MappingChoice['registry'],
+  ) {
+    const { maxDepth } = resource.cache.limits;
+    if (!Number.isInteger(depth) || depth < 0 || depth > maxDepth)
+      throw toGedaError(
+        within(depth > maxDepth ? failures.tooDeep(maxDepth) : rowFailures.notACount(), 'depth'),
+        true,
+      );
+    // `perCall` is asked here, and not again by each transfer.
+    const caller = callOptions({ groups, locals }, support.perCall);
+    this.groups = caller?.groups ?? [];
+    this.options = {
+      context,
+      adapters,
+      preserveIdentity,
+      registry,
+      groups: this.groups,
+      locals: caller?.locals ?? {},
+    };
+    this.depth = depth;
+    this.transfer = transferFor(this.options, resource.cache.rowFilter);
+    this.demanded = demandedValues(resource.model, this.transfer);
+  }
+
+  /** Adds the conditions of `rowFilter`. Undefined stands for conditions that no row meets. */
+  filtered(matches: readonly Match[] | undefined): Match[] | undefined {
+    const own = matches && matchesFor(this.resource.model, this.demanded);
+    return own && [...matches, ...own];
+  }
+
+  async read<Dto>(session: Session, query: RowQuery): Promise<Dto[]> {
+    const { resource, depth } = this;
+    const entities = await session.read(resource.selectionToRead(depth), query);
+    const options = {
+      ...this.options,
+      [FOR_REPOSITORY]: { depth: resource.isRecursive ? depth : undefined },
+    };
+    return (await this.support.assembleDtosAsync(this.dto, entities, options)) as Dto[];
+  }
+
+  /** Gives the written entity, which is new unless one was loaded. */
+  async map(
+    body: object,
+    loaded: object | undefined,
+    replaces: boolean,
+    rows: RowPolicy,
+    onChanges?: TransferOptions['onChanges'],
+  ): Promise<object> {
+    const mode = replaces ? ('replace' as const) : undefined;
+    const options = { ...this.options, dtoClass: this.dto, mode, onChanges, [FOR_REPOSITORY]: { rows } };
+    const target = loaded ?? this.resource.ref.entity?.key ?? (this.resource.ref.entity?.declared as Class);
+    return this.support.assembleEntityAsync(body, target, options);
+  }
+
+  noRow(key: unknown): Error {
+    return toGedaError(rowFailures.noRow(this.resource.model.name, key), true);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Change } from '../engine/runtime/changes.js';
+import type { Callback, Untyped } from '../mapping/options.js';
+import type { MappingChoice } from '../schema/body-checker.js';
+import type { TransferOptions } from '../support/support.options.js';
+
+/** The options of `DtoRepository`'s constructor. */
+export type DtoRepositoryOptions = MappingChoice;
+
+/** The options of each of the repository's calls. */
+export interface ReadOptions extends Omit<
+  TransferOptions,
+  'dtoClass' | 'registry' | 'beanFactory' | 'mode' | 'onChanges'
+> {
+  /** The ORM's own handle of a transaction to run in. Default: the plug-in's `currentTransaction`. */
+  readonly transaction?: object | undefined;
+  /** How often a DTO that contains itself may come back in the result. Default: 1. */
+  readonly depth?: number | undefined;
+}
+
+/** The options of `DtoRepository.find`. */
+export interface FindOptions<Where = object> extends ReadOptions {
+  /** A condition in the ORM's own language. Never pass on what a client sent. */
+  readonly where?: Where | undefined;
+  /** Names of the DTO's fields, each with `-` before it to descend. It is safe for a query string. */
+  readonly orderBy?: string | readonly string[] | undefined;
+  readonly skip?: number | undefined;
+  readonly take?: number | undefined;
+}
+
+/** The options of the repository's writes. */
+export interface WriteOptions<Entity = Untyped> extends ReadOptions {
+  /** Gets the written entity before its rows are stored. It may change the entity's columns, and may throw. */
+  readonly beforeSave?: Callback<[entity: Entity, changes: Change[]], unknown>;
+  /** Gets what the body changed, once the rows are written. If it throws, the transaction fails. */
+  readonly onChanges?: (changes: Change[]) => unknown;
+}
+
+/** Some of the rows that a condition matches, and how many there are in all. */
+export interface Page<Dto> {
+  items: Dto[];
+  total: number;
+}

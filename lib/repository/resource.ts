@@ -1,0 +1,90 @@
+import type { MapperCache } from '../assembler/mapper-cache.js';
+import { type EntityModel, modelOf } from '../entity-model/entity-model.js';
+import { DATABASE_OF, type OrmPlugin, type StoringPlugin } from '../entity-model/orm-plugin.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
+import { ormErrors } from '../errors/orm-messages.js';
+import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
+import { ColumnSelection } from '../orm/column-selection.js';
+import type { Database } from '../orm/database.js';
+import { type Reach, reachOfBodies, reachToDepth } from '../orm/reach.js';
+import { addToSelection } from '../orm/select-for-dto.js';
+import { widenSelection } from '../orm/widen-selection.js';
+import type { MappingRef } from '../plan/plan.js';
+import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
+import { type Class, nameOf } from '../reflection/classes.js';
+
+/** A DTO with its entity and database, as they are for one state of the support's registries. */
+export class Resource {
+  readonly ref: MappingRef;
+  readonly model: EntityModel;
+  readonly orm: OrmPlugin;
+  readonly database: Database;
+  readonly writes: MappingWrites;
+  readonly isRecursive: boolean;
+  private readonly selections = new Map<
+    number,
+    { readonly selection: ColumnSelection; readonly listeners: string }
+  >();
+
+  constructor(
+    readonly cache: MapperCache,
+    dto: Class | string,
+    entity: Class | string | undefined,
+  ) {
+    this.ref = (entity === undefined ? cache.root(dto) : cache.rootFor(dto, entity)).ref;
+    const { where } = this.ref;
+    const plan = this.ref.plan(this.ref.expectedClass());
+    throwIfBlocked(plan.problems, false);
+    cache.noteRepository(plan.dtoClass);
+    const type = this.ref.entity?.concrete;
+    if (type === undefined) throw mistakeAt(where, mappingMessages.noAutoBinding());
+    const orm = cache.planner.settings.orm as (OrmPlugin & StoringPlugin) | undefined;
+    const [database, model] = [orm?.[DATABASE_OF]?.(type), modelOf(orm, type)];
+    if (orm === undefined || database === undefined) throw ormErrors.noPlugin(where);
+    if (model === undefined || model.primaryKey.length === 0)
+      throw ormErrors.notAnEntity(where, nameOf(type));
+    [this.model, this.orm, this.database] = [model, orm, database as Database];
+    this.writes = writesOf(this.ref, model);
+    this.isRecursive = plan.recursive;
+  }
+
+  /** What reading the DTO needs. A subscriber that comes later may need more. */
+  selectionToRead(depth: number): ColumnSelection {
+    const key = this.isRecursive ? depth : 1;
+    const known = this.selections.get(key);
+    if (known !== undefined && known.listeners === listenersIn(known.selection)) return known.selection;
+    const selection = this.select(false, [this.readable(key)]);
+    this.selections.set(key, { selection, listeners: listenersIn(selection) });
+    return selection;
+  }
+
+  /** What writing a body needs. With `whole`, the application's code is going to see all that the DTO shows. */
+  selectionToWrite(body: object, replaces: boolean, whole: boolean): ColumnSelection {
+    const sent = reachOfBodies([body], replaces);
+    const selection = this.select(
+      true,
+      whole || this.model.listeners().onSave ? [sent, this.readable(1)] : [sent],
+    );
+    selection.includeColumns();
+    return selection;
+  }
+
+  private readable(depth: number): Reach {
+    return reachToDepth(this.ref, depth, ({ reads }) => reads);
+  }
+
+  private select(writes: boolean, reaches: readonly Reach[]): ColumnSelection {
+    const { connection } = this.database;
+    const selection = new ColumnSelection(this.model, {
+      alwaysLoaded: (model) => connection.alwaysLoaded(model),
+      writes,
+    });
+    for (const reach of reaches) addToSelection(selection, this.ref, reach);
+    widenSelection(selection);
+    return selection;
+  }
+}
+
+function listenersIn(selection: ColumnSelection): string {
+  return selection.flatten().reduce((text, { model }) => text + Number(model.listeners().onLoad), '');
+}

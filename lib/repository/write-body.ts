@@ -1,0 +1,81 @@
+import type { Change } from '../engine/runtime/changes.js';
+import { modelOf } from '../entity-model/entity-model.js';
+import { toGedaError } from '../errors/transfer-failure.js';
+import { mayWriteThrough } from '../orm/changes/compare-graph.js';
+import { hasChanges } from '../orm/changes/row-changes.js';
+import { StoredGraph } from '../orm/changes/stored-graph.js';
+import { workOutChanges } from '../orm/changes/work-out-changes.js';
+import { WriteRecord } from '../orm/changes/write-record.js';
+import type { Match } from '../orm/fetch-by-keys.js';
+import type { Session } from '../orm/store.js';
+import { classOf } from '../reflection/classes.js';
+import { failureFor } from './database-errors.js';
+import type { Operation } from './operation.js';
+import type { WriteOptions } from './repository.options.js';
+
+/** A checked body, and the row that it is for. Without `key`, it makes a new one. */
+export interface BodyWrite {
+  readonly body: object;
+  readonly replaces: boolean;
+  readonly row: { readonly key: unknown; readonly matches: readonly Match[] } | undefined;
+}
+
+/** Loads, maps, stores and reads again, all in the session's transaction. */
+export async function writeBody<Dto>(
+  { body, replaces, row }: BodyWrite,
+  operation: Operation,
+  session: Session,
+  { beforeSave, onChanges }: WriteOptions<never>,
+): Promise<Dto> {
+  const { resource, transfer } = operation;
+  const { model, orm, writes } = resource;
+  const graph = new StoredGraph((entity, declared) => {
+    const own = declared.classes.length > 1 ? modelOf(orm, classOf(entity)) : undefined;
+    return own?.table === declared.table ? own : declared;
+  });
+
+  let loaded: object | undefined;
+  if (row !== undefined) {
+    const selection = resource.selectionToWrite(body, replaces, beforeSave !== undefined);
+    [loaded] = await session.load(selection, row, writes.edited);
+    if (loaded === undefined) throw operation.noRow(row.key);
+    graph.remember(loaded, model, (relation) => mayWriteThrough(writes, relation));
+  }
+
+  let log: Change[] = [];
+  const record = new WriteRecord(graph, body);
+  const root = await operation.map(
+    body,
+    loaded,
+    replaces,
+    record,
+    (beforeSave ?? onChanges) && ((all) => void (log = all)),
+  );
+  await (beforeSave as ((entity: object, changes: Change[]) => unknown) | undefined)?.(root, log);
+
+  const stored = loaded && graph.get(loaded);
+  const { changes, again } = await workOutChanges({
+    root,
+    model,
+    stored,
+    graph,
+    record,
+    writes,
+    session,
+    transfer,
+    retriever: orm.retriever,
+  });
+  if (hasChanges(changes)) {
+    await session.save(changes, again).catch((error: unknown) => {
+      const failure = failureFor(error);
+      throw failure ? toGedaError(failure, true) : error;
+    });
+  }
+  await onChanges?.(log);
+
+  const key = session.keyOf(loaded ?? root, model);
+  const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
+  const [dto] = await operation.read<Dto>(session, { matches });
+  // The body may have set the very column by which queries hide a row.
+  return dto ?? (await operation.read<Dto>(session, { matches, withHidden: true }))[0];
+}

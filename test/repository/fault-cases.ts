@@ -1,0 +1,62 @@
+import { setTimeout } from 'node:timers/promises';
+import { expect, it } from '@jest/globals';
+import { deferred } from '../support/helpers.js';
+
+const FAULTS = {
+  fails: 'SELECT 1 / 0 FROM no_such_table',
+  'has its connection killed': 'SELECT pg_terminate_backend(pg_backend_pid()), pg_sleep(5)',
+};
+
+/** `subject.pg` is the driver that the ORM uses. PostgreSQL itself then fails in place of one statement. */
+export function itSurvivesFaults({ repositories, allRows, execute, transaction, pg }) {
+  async function withFault(position, fault, work) {
+    const { query } = pg.Client.prototype;
+    let count = 0;
+    pg.Client.prototype.query = function (statement, ...rest) {
+      // A COMMIT that the server never got leaves the transaction open, which no real failure does.
+      const isSpared = fault === FAULTS.fails && /^commit/i.test(statement.text ?? statement);
+      if (isSpared || count++ !== position) return query.call(this, statement, ...rest);
+      return query.call(this, fault, ...rest.filter((it) => typeof it === 'function'));
+    };
+    try {
+      return await work().then(
+        () => 'stored',
+        () => 'failed',
+      );
+    } finally {
+      pg.Client.prototype.query = query;
+      // A pool learns of a dead connection a moment after the statement has failed.
+      await setTimeout(20);
+    }
+  }
+
+  it.each(Object.entries(FAULTS))(
+    'changes no row and leaks no connection when any one statement %s',
+    async (_how, fault) => {
+      const { orders } = repositories();
+      const before = await allRows();
+      const body = {
+        note: 'New',
+        customerId: 2,
+        tags: ['rush'],
+        lines: [
+          { id: 1, quantity: 3 },
+          { productId: 3, quantity: 1, remarks: [{ text: 'a' }] },
+        ],
+      };
+      let position = 0;
+      for (; (await withFault(position, fault, () => orders.patch(1, body))) === 'failed'; position++)
+        expect(await allRows()).toEqual(before);
+      expect([position > 12, (await orders.get(1)).version]).toEqual([true, 2]);
+      const open = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND state LIKE 'idle in%'`;
+      expect(await execute(open)).toEqual([]);
+      // These end only if the whole pool is free.
+      const arrivals = [deferred(), deferred(), deferred()];
+      await Promise.all(
+        arrivals.map((own) =>
+          transaction(() => (own.resolve(), Promise.all(arrivals.map(({ promise }) => promise)))),
+        ),
+      );
+    },
+  );
+}

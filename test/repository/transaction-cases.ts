@@ -1,0 +1,63 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { expect, it } from '@jest/globals';
+import { rejectionOf } from '../support/helpers.js';
+
+export function itRunsInTransactions({ repositories, rows, allRows, transaction }) {
+  const fifty = Array.from({ length: 50 }, (_, index) => index);
+
+  it("joins the caller's, whether it is passed or current", async () => {
+    const current = new AsyncLocalStorage();
+    const { orders, customers } = repositories({ plugin: { currentTransaction: () => current.getStore() } });
+    const before = await allRows();
+    const work = async (handle) => {
+      const { id } = await customers.create({ tenant: 1, name: 'Eve' }, { transaction: handle });
+      await current.run(handle, () => orders.patch(1, { customerId: id }));
+      throw new Error((await orders.get(1, { transaction: handle })).customerName);
+    };
+    expect((await rejectionOf(transaction(work))).message).toBe('Eve');
+    expect(await allRows()).toEqual(before);
+    await transaction((handle) => orders.patch(1, { note: 'Kept' }, { transaction: handle }));
+    expect(await rows('orders', 'note', '"id" = 1')).toEqual([['Kept']]);
+  });
+
+  it('takes the calls that its callbacks make into its own', async () => {
+    const { orders, tags } = repositories();
+    const audit = (code) => async () => {
+      await tags.create({ code, label: (await orders.get(1)).note });
+      if (code === 'undone') throw new Error('No');
+    };
+    await orders.patch(1, { note: 'Seen' }, { onChanges: audit('kept') });
+    await rejectionOf(orders.patch(1, { note: 'Lost' }, { onChanges: audit('undone') }));
+    expect(await rows('tags', 'code label', '"label" IS NOT NULL')).toEqual([['kept', 'Seen']]);
+  });
+
+  it('lets 50 writers lose no field', async () => {
+    const { orders } = repositories();
+    const count = (order) => (order.extras = { count: (order.extras?.count ?? 0) + 1 });
+    const bodies = {
+      10: { note: 'Ten' },
+      20: { customerId: 2 },
+      30: { tags: ['rush'] },
+      40: { lines: [{ id: 1, productId: 3 }] },
+    };
+    await Promise.all(fifty.map((number) => orders.patch(1, bodies[number] ?? {}, { beforeSave: count })));
+    expect(await orders.get(1)).toMatchObject({
+      version: 51,
+      extras: { count: 50 },
+      note: 'Ten',
+      customerId: 2,
+      tags: ['rush'],
+      lines: [{ productId: 3 }],
+    });
+  });
+
+  it('lets one of 50 writers with one version win', async () => {
+    const { orders } = repositories();
+    const outcomes = await Promise.allSettled(
+      fifty.map((number) => orders.patch(1, { version: 1, lines: [{ productId: 3, quantity: number }] })),
+    );
+    const codes = outcomes.map((outcome: any) => outcome.reason?.code);
+    expect(codes.filter((code) => code !== 'CONFLICT')).toEqual([undefined]);
+    expect(await rows('items', 'quantity', '"orderId" = 1')).toEqual([[codes.indexOf(undefined)]]);
+  });
+}
