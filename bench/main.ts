@@ -8,15 +8,10 @@ import { chart, formatRatio } from './chart.js';
 import { listRoute } from './http.js';
 import { races } from './races.js';
 import { heapGrowth, scaling } from './scaling.js';
+import { printTable } from './table.js';
 import { checkAgreement, type Race, time, type Timing } from './timing.js';
 import { warmUp } from './warm-up.js';
 import { writeBack } from './write-back.js';
-
-function printTable([head, ...rows]: string[][]): void {
-  console.log(
-    `\n${[head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`,
-  );
-}
 
 const [filter] = process.argv.slice(2) as (string | undefined)[];
 const real = await realCalls();

@@ -75,7 +75,10 @@ async function batchSize(loop: (count: number) => unknown): Promise<number> {
 }
 
 /** The contestants take turns in short rounds, so that a slow spell of the machine hits them all. */
-export async function time({ title, contestants }: Race): Promise<Timing[]> {
+export async function time(
+  { title, contestants }: Race,
+  milliseconds = ROUND_MILLISECONDS,
+): Promise<Timing[]> {
   const entries = [];
   for (const [name, prepare] of Object.entries(contestants)) {
     const loop = loopOf(`${title}: ${name}`, prepare());
@@ -83,7 +86,7 @@ export async function time({ title, contestants }: Race): Promise<Timing[]> {
   }
   for (let round = 0; round < ROUNDS; round++) {
     for (const { name, loop, count, rounds } of entries) {
-      const bench = new Bench({ time: ROUND_MILLISECONDS, iterations: 5, warmup: false, throws: true });
+      const bench = new Bench({ time: milliseconds, iterations: 5, warmup: false, throws: true });
       const [{ result }] = await bench.add(name, () => loop(count)).run();
       assert.ok(result.state === 'completed');
       rounds.push((result.latency.p50 * 1e6) / count);

@@ -13,6 +13,7 @@ interface Running {
 }
 
 const running = new AsyncLocalStorage<Running>();
+let underWay = 0;
 const turns = new WeakMap<object, Turns>();
 
 /** Decides which transaction each piece of work runs in, for one plug-in. */
@@ -76,10 +77,13 @@ export class Database<Handle = unknown> {
       outer: running.getStore(),
       ended: false,
     };
+    underWay++;
     try {
       return await running.run(write, work, session);
     } finally {
       write.ended = true;
+      // While it is on, every promise of the process pays for it.
+      if (--underWay === 0) running.disable();
       await queries.take(() => Promise.resolve());
     }
   }

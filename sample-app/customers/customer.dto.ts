@@ -1,24 +1,11 @@
-import { ApiProperty, PartialType } from '@nestjs/swagger';
 import { IsEmail } from 'class-validator';
 import { Dto, DtoField } from 'nestjs-geda';
-import { IsText } from '../common/validators.js';
+import { shortText } from '../common/rules.js';
 import { Customer } from './customer.entity.js';
 
 @Dto(() => Customer)
 export class CustomerDto {
-  @DtoField({ readOnly: true })
-  @ApiProperty({ readOnly: true })
-  id!: number;
-
-  @DtoField()
-  @IsText('Station Kiosk')
-  name!: string;
-
-  @DtoField()
-  @IsEmail()
-  @IsText('kiosk@example.com')
-  email!: string;
+  @DtoField({ readOnly: true }) readonly id!: number;
+  @DtoField({ schema: shortText }) name!: string;
+  @DtoField({ schema: shortText }) @IsEmail() email!: string;
 }
-
-@Dto({ from: [CustomerDto] })
-export class PatchCustomerDto extends PartialType(CustomerDto, { skipNullProperties: false }) {}

@@ -1,8 +1,7 @@
-import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
-import { ApiPageOf, type Page, PageQuery } from '../common/paging.js';
-import { IdParams } from '../common/validators.js';
-import { CustomerDto, PatchCustomerDto } from './customer.dto.js';
+import { Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import { type CreateOf, DtoBody, type Page, type PatchOf, Transferable } from 'nestjs-geda';
+import { IdParams, PageQuery } from '../common/parameters.js';
+import { CustomerDto } from './customer.dto.js';
 import { CustomersService } from './customers.service.js';
 
 @Controller('customers')
@@ -10,26 +9,35 @@ export class CustomersController {
   constructor(private readonly customers: CustomersService) {}
 
   @Get()
-  @ApiPageOf(CustomerDto)
+  @Transferable({ returns: CustomerDto, page: true })
   list(@Query() query: PageQuery): Promise<Page<CustomerDto>> {
     return this.customers.list(query);
   }
 
   @Get(':id')
-  @ApiOkResponse({ type: CustomerDto })
+  @Transferable({ returns: CustomerDto })
   get(@Param() { id }: IdParams): Promise<CustomerDto> {
     return this.customers.get(id);
   }
 
   @Post()
-  @ApiCreatedResponse({ type: CustomerDto })
-  create(@Body() body: CustomerDto): Promise<CustomerDto> {
+  @Transferable({ returns: CustomerDto })
+  create(@DtoBody(CustomerDto) body: CreateOf<CustomerDto>): Promise<CustomerDto> {
     return this.customers.create(body);
   }
 
+  @Put(':id')
+  @Transferable({ returns: CustomerDto })
+  replace(
+    @Param() { id }: IdParams,
+    @DtoBody(CustomerDto) body: CreateOf<CustomerDto>,
+  ): Promise<CustomerDto> {
+    return this.customers.write(id, body, 'replace');
+  }
+
   @Patch(':id')
-  @ApiOkResponse({ type: CustomerDto })
-  patch(@Param() { id }: IdParams, @Body() body: PatchCustomerDto): Promise<CustomerDto> {
-    return this.customers.patch(id, body);
+  @Transferable({ returns: CustomerDto })
+  patch(@Param() { id }: IdParams, @DtoBody(CustomerDto) body: PatchOf<CustomerDto>): Promise<CustomerDto> {
+    return this.customers.write(id, body);
   }
 }

@@ -1,47 +1,54 @@
-import { Injectable } from '@nestjs/common';
+import { BadRequestException, Injectable, NotFoundException } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Direction, Transferable } from 'nestjs-geda';
-import { findOptionsFor } from 'nestjs-geda/typeorm';
+import { type CreateOf, Direction, DtoSupport, type Page, type PatchOf, Transferable } from 'nestjs-geda';
 import { Repository } from 'typeorm';
-import { findById } from '../common/find-by-id.js';
-import { findPage, type Page, PageQuery } from '../common/paging.js';
-import { Patcher } from '../database/patcher.service.js';
-import { Transactions } from '../database/transactions.service.js';
-import { CustomerDto, PatchCustomerDto } from './customer.dto.js';
+import { audited } from '../common/audit.js';
+import { pageOf, type PageQuery } from '../common/parameters.js';
+import { CustomerDto } from './customer.dto.js';
 import { Customer } from './customer.entity.js';
 
-// A decorator cannot change a method's type, so the signature above each method shows callers the DTOs.
+// The service loads and saves by itself. The signature above each converted method shows callers the DTOs.
 @Injectable()
 export class CustomersService {
   constructor(
     @InjectRepository(Customer) private readonly customers: Repository<Customer>,
-    private readonly transactions: Transactions,
-    private readonly patcher: Patcher,
+    private readonly dtos: DtoSupport,
   ) {}
 
   list(query: PageQuery): Promise<Page<CustomerDto>>;
-  @Transferable({ returns: CustomerDto, resultPath: 'items' })
-  list(query: PageQuery): Promise<Page<Customer | CustomerDto>> {
-    return findPage(this.customers, findOptionsFor(CustomerDto, this.customers), query);
+  @Transferable({ returns: CustomerDto, page: true })
+  async list(query: PageQuery): Promise<Page<Customer | CustomerDto>> {
+    const [, minus, field] = /^(-?)(id|name|email)$/.exec(query.sort) ?? [];
+    if (field === undefined) throw new BadRequestException('sort must be id, name or email');
+    const order = { [field]: minus ? -1 : 1, ...(field !== 'id' && ({ id: 1 } as const)) } as const;
+    const [items, total] = await this.customers.findAndCount({ ...pageOf(query), order });
+    return { items, total };
   }
 
-  get(id: number): Promise<CustomerDto>;
-  @Transferable({ returns: CustomerDto })
-  get(id: number): Promise<Customer | CustomerDto> {
-    return findById(this.customers, id, findOptionsFor(CustomerDto, this.customers));
+  async get(id: number): Promise<CustomerDto> {
+    return this.dtos.assembleDto(CustomerDto, await this.load(id));
   }
 
-  create(body: CustomerDto): Promise<CustomerDto>;
+  create(body: CreateOf<CustomerDto>): Promise<CustomerDto>;
   @Transferable({ before: Direction.DTO_TO_ENTITY, dto: CustomerDto, returns: CustomerDto })
-  async create(customer: Customer | CustomerDto): Promise<Customer | CustomerDto> {
-    return this.transactions.run((manager) => manager.save(customer));
+  create(customer: Customer | CreateOf<CustomerDto>): Promise<Customer | CustomerDto> {
+    return this.customers.save(customer);
   }
 
-  patch(id: number, body: PatchCustomerDto): Promise<CustomerDto>;
+  write(id: number, body: PatchOf<CustomerDto>, mode?: 'replace'): Promise<CustomerDto>;
   @Transferable({ returns: CustomerDto })
-  patch(id: number, body: PatchCustomerDto): Promise<Customer | CustomerDto> {
-    return this.patcher.patch(PatchCustomerDto, body, (manager) =>
-      findById(manager.withRepository(this.customers), id),
-    );
+  write(id: number, body: PatchOf<CustomerDto>, mode?: 'replace'): Promise<Customer | CustomerDto> {
+    return audited(`Customer ${id}`, async (options) => {
+      const customer = await this.load(id);
+      return this.customers.save(
+        this.dtos.assembleEntity(body, customer, { ...options, dtoClass: CustomerDto, mode }),
+      );
+    });
+  }
+
+  private async load(id: number): Promise<Customer> {
+    const customer = await this.customers.findOneBy({ id });
+    if (customer === null) throw new NotFoundException(`There is no Customer ${id}`);
+    return customer;
   }
 }

@@ -1,99 +1,41 @@
-import { ApiProperty, ApiPropertyOptional, OmitType, PartialType } from '@nestjs/swagger';
-import { Type } from 'class-transformer';
-import {
-  ArrayMaxSize,
-  IsArray,
-  IsDefined,
-  IsObject,
-  IsOptional,
-  Matches,
-  ValidateIf,
-  ValidateNested,
-} from 'class-validator';
-import {
-  Dto,
-  DtoCollection,
-  DtoField,
-  DtoReference,
-  DtoVirtualField,
-  type ValueConverter,
-} from 'nestjs-geda';
-import { IsText, IsWhole } from '../common/validators.js';
-import { AddressDto, PatchAddressDto } from './address.dto.js';
-import { OrderLineDto } from './order-line.dto.js';
-import { Order } from './order.entity.js';
+import { IsArray } from 'class-validator';
+import { Dto, DtoCollection, DtoField, DtoReference, DtoVirtualField } from 'nestjs-geda';
+import { z } from 'zod';
+import { shortText } from '../common/rules.js';
+import { Order, OrderLine } from './order.entity.js';
 
-const total: ValueConverter<number, Order> = {
-  convertToDto: ({ lines }) => lines.reduce((sum, line) => sum + line.quantity * line.product.priceCents, 0),
+const total = {
+  convertToDto: ({ lines }: Order) =>
+    lines.reduce((sum, line) => sum + line.quantity * line.product.priceCents, 0),
 };
+
+class AddressDto {
+  @DtoField({ schema: shortText }) street!: string;
+  @DtoField({ schema: shortText }) city!: string;
+}
+
+@Dto(() => OrderLine)
+class OrderLineDto {
+  @DtoField({ readOnly: true }) readonly id!: number;
+  @DtoReference('product') productId!: number;
+  @DtoField({ value: 'product.name', readOnly: true }) readonly productName!: string;
+  @DtoField({ schema: z.int().min(1).max(10_000) }) quantity!: number;
+}
 
 @Dto(() => Order)
 export class OrderDto {
-  @DtoField({ readOnly: true })
-  @ApiProperty({ readOnly: true })
-  id!: number;
+  @DtoField({ readOnly: true }) readonly id!: number;
+  @DtoField({ version: true }) readonly version!: number;
+  @DtoReference('customer') customerId!: number;
+  @DtoField({ schema: z.string().min(1).max(1000) }) note?: string | null;
+  @DtoField({ types: [String, Date] }) deliverBy?: string | null;
+  @DtoField({ dto: () => AddressDto }) address!: AddressDto;
 
-  @DtoField({ readOnly: true })
-  @ApiProperty({ readOnly: true })
-  version!: number;
-
-  @DtoReference<Order>('customer')
-  @IsWhole(1)
-  customerId!: number;
-
-  @DtoField()
-  @ApiPropertyOptional({ type: String, nullable: true })
-  @IsOptional()
-  @IsText('Ring twice', 1000)
-  note?: string | null;
-
-  @DtoField({ types: [String, Date] })
-  @ApiPropertyOptional({ type: String, nullable: true, example: '2027-01-15T09:00:00Z' })
-  @IsOptional()
-  @Matches(/^(?!\s*([-+]|0\d{3}))/, {
-    message: '$property must be an ISO 8601 date as text, in the years 1000 to 9999',
-  })
-  deliverBy?: string | null;
-
-  @DtoField({ dto: () => AddressDto })
-  @ApiProperty()
-  @Type(() => AddressDto)
-  @ValidateNested()
-  @IsObject()
-  address!: AddressDto;
-
-  @DtoCollection({ dto: () => OrderLineDto, matchBy: 'id', onUnknownKey: 'reject', orderBy: ['id'] })
-  @ApiProperty({ type: [OrderLineDto] })
-  @Type(() => OrderLineDto)
-  @ValidateNested()
-  @ArrayMaxSize(500)
+  // Without `@IsArray`, null or a PUT with no lines would remove them all.
+  @DtoCollection({ dto: () => OrderLineDto, matchBy: 'id', orderBy: ['id'], maxItems: 500 })
   @IsArray()
   lines!: OrderLineDto[];
 
-  @DtoVirtualField({
-    converter: total,
-    readOnly: true,
-    needs: ['lines.quantity', 'lines.product.priceCents'],
-  })
-  @ApiProperty({ readOnly: true })
-  totalCents!: number;
-}
-
-@Dto({ from: [OrderDto] })
-export class PatchOrderDto extends PartialType(OmitType(OrderDto, ['address', 'version']), {
-  skipNullProperties: false,
-}) {
-  @ApiPropertyOptional()
-  @Type(() => PatchAddressDto)
-  @ValidateIf((_body, address) => address !== undefined)
-  @ValidateNested()
-  @IsObject()
-  address?: PatchAddressDto;
-
-  // `lines` is the whole list, so one that was written without seeing another client's line would remove it.
-  @ApiPropertyOptional({ description: 'The version that the client last saw. Required with lines.' })
-  @ValidateIf((body: PatchOrderDto, version) => version !== undefined || body.lines !== undefined)
-  @IsDefined({ message: 'version must be sent with lines, so that no change is overwritten unseen' })
-  @IsWhole(1)
-  version?: number;
+  @DtoVirtualField({ converter: total, needs: ['lines.quantity', 'lines.product.priceCents'] })
+  readonly totalCents!: number;
 }

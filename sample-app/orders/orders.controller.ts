@@ -1,35 +1,58 @@
-import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
-import { ApiPageOf, type Page, PageQuery } from '../common/paging.js';
-import { IdParams } from '../common/validators.js';
-import { OrderDto, PatchOrderDto } from './order.dto.js';
-import { OrdersService } from './orders.service.js';
+import { BadRequestException, Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import {
+  type CreateOf,
+  DtoBody,
+  DtoRepository,
+  InjectDtoRepository,
+  type Page,
+  type PatchOf,
+  Transferable,
+} from 'nestjs-geda';
+import { audited } from '../common/audit.js';
+import { IdParams, pageOf, PageQuery } from '../common/parameters.js';
+import { OrderDto } from './order.dto.js';
 
 @Controller('orders')
 export class OrdersController {
-  constructor(private readonly orders: OrdersService) {}
+  constructor(@InjectDtoRepository(OrderDto) private readonly orders: DtoRepository<OrderDto>) {}
 
   @Get()
-  @ApiPageOf(OrderDto)
+  @Transferable({ returns: OrderDto, page: true })
   list(@Query() query: PageQuery): Promise<Page<OrderDto>> {
-    return this.orders.list(query);
+    return this.orders.find(pageOf(query));
   }
 
   @Get(':id')
-  @ApiOkResponse({ type: OrderDto })
+  @Transferable({ returns: OrderDto })
   get(@Param() { id }: IdParams): Promise<OrderDto> {
     return this.orders.get(id);
   }
 
   @Post()
-  @ApiCreatedResponse({ type: OrderDto })
-  create(@Body() body: OrderDto): Promise<OrderDto> {
+  @Transferable({ returns: OrderDto })
+  create(@DtoBody(OrderDto) body: CreateOf<OrderDto>): Promise<OrderDto> {
     return this.orders.create(body);
   }
 
-  @Patch(':id')
-  @ApiOkResponse({ type: OrderDto })
-  patch(@Param() { id }: IdParams, @Body() body: PatchOrderDto): Promise<OrderDto> {
-    return this.orders.patch(id, body);
+  @Put(':id')
+  @Transferable({ returns: OrderDto })
+  replace(@Param() { id }: IdParams, @DtoBody(OrderDto) body: CreateOf<OrderDto>): Promise<OrderDto> {
+    requireVersion(body);
+    return audited(`Order ${id}`, (options) => this.orders.replace(id, body, options));
   }
+
+  @Patch(':id')
+  @Transferable({ returns: OrderDto })
+  patch(@Param() { id }: IdParams, @DtoBody(OrderDto) body: PatchOf<OrderDto>): Promise<OrderDto> {
+    requireVersion(body);
+    return audited(`Order ${id}`, (options) => this.orders.patch(id, body, options));
+  }
+}
+
+/** `lines` is the whole list, so one that was written without seeing another client's line would remove it. */
+function requireVersion({ lines, version }: PatchOf<OrderDto>): void {
+  if (lines !== undefined && version === undefined)
+    throw new BadRequestException([
+      'version must be sent with lines, so that no change is overwritten unseen',
+    ]);
 }

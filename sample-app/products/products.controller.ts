@@ -1,35 +1,48 @@
-import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
-import { ApiPageOf, type Page, PageQuery } from '../common/paging.js';
-import { IdParams } from '../common/validators.js';
-import { ProductDto, PatchProductDto } from './product.dto.js';
-import { ProductsService } from './products.service.js';
+import { Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import {
+  type CreateOf,
+  DtoBody,
+  DtoRepository,
+  InjectDtoRepository,
+  type Page,
+  type PatchOf,
+  Transferable,
+} from 'nestjs-geda';
+import { audited } from '../common/audit.js';
+import { IdParams, pageOf, PageQuery } from '../common/parameters.js';
+import { ProductDto } from './product.dto.js';
 
 @Controller('products')
 export class ProductsController {
-  constructor(private readonly products: ProductsService) {}
+  constructor(@InjectDtoRepository(ProductDto) private readonly products: DtoRepository<ProductDto>) {}
 
   @Get()
-  @ApiPageOf(ProductDto)
+  @Transferable({ returns: ProductDto, page: true })
   list(@Query() query: PageQuery): Promise<Page<ProductDto>> {
-    return this.products.list(query);
+    return this.products.find(pageOf(query));
   }
 
   @Get(':id')
-  @ApiOkResponse({ type: ProductDto })
+  @Transferable({ returns: ProductDto })
   get(@Param() { id }: IdParams): Promise<ProductDto> {
     return this.products.get(id);
   }
 
   @Post()
-  @ApiCreatedResponse({ type: ProductDto })
-  create(@Body() body: ProductDto): Promise<ProductDto> {
+  @Transferable({ returns: ProductDto })
+  create(@DtoBody(ProductDto) body: CreateOf<ProductDto>): Promise<ProductDto> {
     return this.products.create(body);
   }
 
+  @Put(':id')
+  @Transferable({ returns: ProductDto })
+  replace(@Param() { id }: IdParams, @DtoBody(ProductDto) body: CreateOf<ProductDto>): Promise<ProductDto> {
+    return audited(`Product ${id}`, (options) => this.products.replace(id, body, options));
+  }
+
   @Patch(':id')
-  @ApiOkResponse({ type: ProductDto })
-  patch(@Param() { id }: IdParams, @Body() body: PatchProductDto): Promise<ProductDto> {
-    return this.products.patch(id, body);
+  @Transferable({ returns: ProductDto })
+  patch(@Param() { id }: IdParams, @DtoBody(ProductDto) body: PatchOf<ProductDto>): Promise<ProductDto> {
+    return audited(`Product ${id}`, (options) => this.products.patch(id, body, options));
   }
 }

@@ -83,7 +83,7 @@ describe('orders', () => {
   it('take back what a GET gave, as no change', async () => {
     const order = await create();
     audit.length = 0;
-    expect((await patch(order, order)).body).toEqual({ ...order, version: 2 });
+    expect((await patch(order, order)).body).toEqual(order);
     expect(audit).toEqual([]);
   });
 
@@ -92,6 +92,20 @@ describe('orders', () => {
     await patch(order, { note: 'Ring twice', customerId: 2 });
     await patch(order, { version: undefined, note: null });
     expect(await stored(order)).toEqual({ ...order, customerId: 2, version: 3 });
+  });
+
+  it('are replaced by a PUT, which needs all that cannot be null', async () => {
+    const order = (await patch(await create(), { note: 'Ring twice' })).body;
+    const put = (body) => send('PUT', `/orders/${order.id}`, { version: order.version, ...body });
+    expect((await put({ customerId: 2 })).body.issues.map(({ path }) => path)).toEqual(['address', 'lines']);
+    const { body } = await put({ ...draft(), lines: [order.lines[1]] });
+    expect(body).toEqual({ ...order, note: null, version: 3, lines: [order.lines[1]], totalCents: 620 });
+    expect([await stored(order), (await put(draft())).status]).toEqual([body, 409]);
+  });
+
+  it('are sorted by a field, and by nothing else', async () => {
+    const { body } = await send('GET', '/orders?sort=-customerId&size=1');
+    expect([body.items[0].id, (await send('GET', '/orders?sort=totalCents')).status]).toEqual([2, 400]);
   });
 
   it('refuse an unknown product with its path, and change nothing', async () => {
@@ -131,24 +145,27 @@ describe('orders', () => {
 
   it.each([
     ['{"note":', /JSON/],
-    [undefined, /must be a JSON object/],
-    [[], /must be a JSON object/],
+    [undefined, /Expected an object, but got undefined/],
+    [[], /Expected an object, but got an array/],
     [{ lines: [] }, /version must be sent with lines/],
-    [{ version: 1, lines: null }, /lines must be an array/],
-    [{ version: 1, lines: [null] }, /lines/],
+    [{ version: 1, lines: null }, /lines: This cannot be null/],
+    [{ version: 1, lines: [null] }, /lines\[0\]: Expected an object/],
     [{ version: 1, lines: [[]] }, /lines\[0\]: Expected an object/],
-    [{ version: 1, lines: [{ quantity: 1 }] }, /lines\.0\.productId must be an integer/],
-    [{ version: 1, lines: [{ productId: 1, quantity: '2' }] }, /lines\.0\.quantity must be an integer/],
-    [{ customerId: null }, /customerId must be an integer/],
-    [{ customerId: 2 ** 40 }, /customerId must not be greater/],
-    [{ address: null }, /address must be an object/],
-    [{ address: { city: null } }, /address\.city must be a string/],
+    [{ version: 1, lines: [{ quantity: 1 }] }, /lines\[0\]\.productId: This is required/],
+    [
+      { version: 1, lines: [{ productId: 1, quantity: '2,0' }] },
+      /lines\[0\]\.quantity: A comma is ambiguous/,
+    ],
+    [{ customerId: null }, /customerId: This cannot be null/],
+    [{ customerId: 2 ** 40 }, /customerId: /],
+    [{ address: null }, /address: Expected an object/],
+    [{ address: { city: null } }, /address\.city: This cannot be null/],
     [{ note: 'a\0b' }, /NUL/],
     [Buffer.from('{"note":"Tromsø"}', 'latin1'), /UTF-8/],
     [Buffer.from('\uFEFF{}', 'utf16le'), /UTF-8/],
     [{ deliverBy: '01/02/2027' }, /day and month is ambiguous/],
     [{ deliverBy: '2027-02-01T09:00' }, /no offset/],
-    [{ deliverBy: '-009999-01-01' }, /years 1000 to 9999/],
+    [{ deliverBy: '-009999-01-01' }, /from 0001-01-01/],
   ])('refuse the body %j, and name the cause', async (body, cause) => {
     const order = await create();
     const answer = await send('PATCH', `/orders/${order.id}`, body);
@@ -187,13 +204,17 @@ describe.each([
     expect((await send('GET', `${path}/${id}`)).body).toEqual(expected);
     expect(Object.keys((await send('GET', path)).body.items[0])).toEqual(Object.keys(expected));
     expect((await send('POST', path, change)).status).toBe(400);
+    expect((await send('PUT', `${path}/${id}`, change)).status).toBe(400);
+    expect((await send('PUT', `${path}/${id}`, fields)).body).toEqual({ id, ...fields });
+    expect((await send('GET', `${path}?sort=-id`)).body.items[0].id).toBe(id);
+    expect((await send('GET', `${path}?sort=${Object.keys(secret)}`)).status).toBe(400);
   });
 });
 
 it('serves Swagger UI', async () => {
   expect((await send('GET', '/docs')).body).toContain('swagger-ui');
   const { schemas } = (await send('GET', '/docs-json')).body.components;
-  expect([schemas.OrderDto.required.includes('lines'), schemas.PatchOrderDto.required]).toEqual([
+  expect([schemas.OrderDto.required.includes('lines'), schemas.OrderDtoPatch.required]).toEqual([
     true,
     undefined,
   ]);

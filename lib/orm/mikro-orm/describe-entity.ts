@@ -11,7 +11,7 @@ import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, type Fields, inherits, isClass, lineage } from '../../reflection/classes.js';
 import { sampleOf } from '../../reflection/members.js';
-import { toArray } from '../../reflection/values.js';
+import { isPlainObject, toArray } from '../../reflection/values.js';
 import { reviewMapping } from '../review-mapping.js';
 import { dialectOf } from '../sql-types.js';
 import { type Base, describeColumn } from './describe-column.js';
@@ -186,9 +186,17 @@ export class Catalog implements Describer {
 
   private subscribersTo(events: readonly Event[]): EventSubscriber[] {
     return [...this.events.getSubscribers()].filter(
-      (subscriber) => !isOwnSubscriber(subscriber) && events.some((event) => event in subscriber),
+      (subscriber) =>
+        !isOwnSubscriber(subscriber) &&
+        !isOfTransaction(subscriber) &&
+        events.some((event) => event in subscriber),
     );
   }
+}
+
+/** MikroORM gives each transaction a subscriber of its own, which reads no property. */
+function isOfTransaction(subscriber: EventSubscriber): boolean {
+  return isPlainObject(subscriber) && Object.keys(subscriber).join() === 'afterFlush';
 }
 
 /** Whether a list of classes, names and schemas has this entity. */

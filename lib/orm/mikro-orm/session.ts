@@ -1,5 +1,10 @@
 import { type EntityManager, FlushMode, LoadStrategy, LockMode, Utils } from '@mikro-orm/core';
-import { type EntityModel, keyColumnAt, type RelationModel } from '../../entity-model/entity-model.js';
+import {
+  type EntityModel,
+  keyColumnAt,
+  type PropertyModel,
+  type RelationModel,
+} from '../../entity-model/entity-model.js';
 import { compareValues } from '../../plan/ordering.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject, nestedRecord } from '../../reflection/values.js';
@@ -93,13 +98,14 @@ function storedCondition(model: EntityModel, { matches }: RowQuery): never {
   return conditionOf({ matches: stored });
 }
 
-function mayJoin({ model, nested }: ColumnSelection): boolean {
-  const joinsByItself = [...model.properties.values()].some(
-    (it) => it.kind === 'relation' && !it.toMany && (it.eager || !it.foreignKey || it.related().hidesRows()),
-  );
-  const joins = (below: ColumnSelection): boolean =>
-    below.property?.kind === 'relation' ? !below.property.toMany && !below.isKeyOnly : mayJoin(below);
-  return joinsByItself || [...nested.values()].some(joins);
+/** MikroORM passes a lock on to the queries for the collections, so theirs count too. */
+function mayJoin(selection: ColumnSelection): boolean {
+  const isJoinedAnyway = (it: PropertyModel): boolean =>
+    it.kind === 'relation' && !it.toMany && (it.eager || !it.foreignKey || it.related().hidesRows());
+  return selection.flatten().some(({ model, property, isKeyOnly }) => {
+    const isJoined = property?.kind === 'relation' && !(property.toMany && property.exclusive);
+    return !isKeyOnly && (isJoined || [...model.properties.values()].some(isJoinedAnyway));
+  });
 }
 
 async function find(

@@ -1,36 +1,25 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { looseToken } from '../../entity-model/keys.js';
 import { getOrCreate, groupBy } from '../../reflection/caches.js';
+import { isObject } from '../../reflection/values.js';
 import { type Member, membersOf, type RelationSet, tokenOfKey } from '../changes/members.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
 import type { KeyValues } from '../fetch-by-keys.js';
 import { COMPOSITE_CHUNK } from '../orm-retriever.js';
+import { cellsOf, distinctKeys, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
+import { type TablePlan, tablePlanOf } from './table-plan.js';
 import {
   type Cells,
   type EntityMaker,
   inChunks,
+  joinedCell,
   type JoinRow,
   PLAIN_ENTITIES,
   type TableQuery,
   type Tables,
 } from './tables.js';
 
-/** An entity with the cells that have been loaded for it. */
-export interface LoadedRow {
-  readonly entity: object;
-  readonly model: EntityModel;
-  readonly cells: Cells;
-}
-
-/** What one query has to fetch for a selection. */
-interface TablePlan {
-  readonly cells: readonly string[];
-  readonly relations: readonly (readonly [path: string, below: ColumnSelection])[];
-}
-
-const plans = new WeakMap<ColumnSelection, TablePlan>();
-
-/** Loads a selection with one query for each relation in it, however many rows there are. */
+/** Loads a selection with at most one query for each relation in it, however many rows there are. */
 export class GraphLoader {
   private readonly maker: EntityMaker;
   private readonly identities = new Map<string, LoadedRow>();
@@ -46,10 +35,9 @@ export class GraphLoader {
   }
 
   async load(selection: ColumnSelection, query: TableQuery): Promise<object[]> {
-    const found = await this.tables.select(selection.model, this.planOf(selection).cells, {
-      ...query,
-      locks: this.edited !== undefined,
-    });
+    const { cells: wanted, joined } = this.planOf(selection);
+    const more = this.edited ? { locks: true } : { joined };
+    const found = await this.tables.select(selection.model, wanted, { ...query, ...more });
     const rows = found.map((cells) => this.rowOf(selection.model, cells));
     await this.loadRelations(selection, rows);
     // A listener finds the related entities ready, as it does after a join.
@@ -71,7 +59,7 @@ export class GraphLoader {
   ): Promise<Cells[]> {
     const order = model.primaryKey.map((path) => ({ path, descending: false }));
     let all: Cells[] = [];
-    for (const some of inChunks(keys, Math.floor(this.tables.finder.chunkSize(model) / by.length))) {
+    for (const some of inChunks(keys, Math.floor(this.tables.catalog.chunkSize(model) / by.length))) {
       const valuesAt = (at: number): KeyValues[] => [
         ...new Map(some.map((key) => [looseToken(key[at]), [key[at]]])).values(),
       ];
@@ -116,20 +104,7 @@ export class GraphLoader {
   }
 
   private planOf(selection: ColumnSelection): TablePlan {
-    return getOrCreate(plans, selection, () => {
-      const cells = new Set(this.tables.keyCells(selection.model));
-      const relations: [string, ColumnSelection][] = [];
-      const add = ({ columns, nested }: ColumnSelection, prefix: string): void => {
-        for (const name of columns) cells.add(prefix + name);
-        for (const [name, below] of nested) {
-          if (below.property?.kind !== 'relation') add(below, `${prefix}${name}.`);
-          else if (relations.push([prefix + name, below]))
-            for (const cell of this.tables.join(below.property).own) cells.add(cell);
-        }
-      };
-      add(selection, '');
-      return { cells: [...cells], relations };
-    });
+    return tablePlanOf(this.tables, selection);
   }
 
   private async loadRelations(selection: ColumnSelection, rows: readonly LoadedRow[]): Promise<void> {
@@ -165,11 +140,9 @@ export class GraphLoader {
     const { own, other } = this.tables.join(relation);
     const keys = distinctKeys(owners.map(({ cells }) => valuesIn(cells, own)));
     const joinRows = relation.toMany && !relation.exclusive ? await this.joinRows(relation, keys) : undefined;
-    const rows = await this.relatedRows(
-      relation,
-      below,
-      joinRows ? distinctKeys(joinRows.map(([, key]) => key)) : keys,
-    );
+    const wanted = joinRows ? distinctKeys(joinRows.map(([, key]) => key)) : keys;
+    const rows =
+      this.rowsThatCameAlong(owners, member, other) ?? (await this.relatedRows(relation, below, wanted));
     const byKey = groupedByToken(rows, other);
     const through = joinRows && groupBy(joinRows, ([key]) => tokenOfKey(key));
     for (const { entity, cells } of owners) {
@@ -189,9 +162,20 @@ export class GraphLoader {
     return rows;
   }
 
+  private rowsThatCameAlong(
+    owners: readonly LoadedRow[],
+    { path, property }: Member<RelationModel>,
+    by: readonly string[],
+  ): LoadedRow[] | undefined {
+    const found = owners.map(({ cells }) => cells[joinedCell(path)] as Cells | null | undefined);
+    if (found.includes(undefined)) return undefined;
+    const distinct = new Map(found.filter(isObject).map((cells) => [tokenIn(cells, by), cells]));
+    return [...distinct.values()].map((cells) => this.rowOf(property.related(), cells));
+  }
+
   private async joinRows(relation: RelationModel, keys: readonly KeyValues[]): Promise<JoinRow[]> {
     let rows: JoinRow[] = [];
-    const size = keys[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.finder.chunkSize(relation.related());
+    const size = keys[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(relation.related());
     for (const some of inChunks(keys, size))
       rows = rows.concat((await this.tables.joinTables?.select(relation, some)) ?? []);
     return rows;
@@ -204,7 +188,7 @@ export class GraphLoader {
   ): Promise<LoadedRow[]> {
     const { model } = below;
     const { other } = this.tables.join(relation);
-    const { cells, relations } = this.planOf(below);
+    const { cells, relations, joined } = this.planOf(below);
     const isJustKeys =
       relation.toMany &&
       !relation.exclusive &&
@@ -212,39 +196,13 @@ export class GraphLoader {
       cells.every((cell) => other.includes(cell));
     if (isJustKeys && !model.hidesRows() && !this.edited?.has(relation))
       return keys.map((key) => this.make(model, cellsOf(other, key)));
-    const found = await this.selectBy(model, cells, other, keys, { locks: this.edited?.has(relation) });
+    const found = await this.selectBy(
+      model,
+      cells,
+      other,
+      keys,
+      this.edited ? { locks: this.edited.has(relation) } : { joined },
+    );
     return found.map((row) => this.rowOf(model, row));
   }
-}
-
-export function valuesIn(row: Cells, cells: readonly string[]): KeyValues {
-  return cells.map((cell) => row[cell]);
-}
-
-export function cellsOf(names: readonly string[], values: KeyValues): Cells {
-  const cells: Cells = {};
-  names.forEach((name, at) => (cells[name] = values[at]));
-  return cells;
-}
-
-function tokenIn(row: Cells, cells: readonly string[]): string | undefined {
-  return tokenOfKey(valuesIn(row, cells));
-}
-
-function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {
-  const byToken = new Map(keys.map((key) => [tokenOfKey(key), key]));
-  byToken.delete(undefined);
-  return [...byToken.values()];
-}
-
-/** A collation may have matched a foreign key that is spelt in another letter case than the key itself. */
-function groupedByToken(
-  rows: readonly LoadedRow[],
-  cells: readonly string[],
-): (token: string | undefined) => LoadedRow[] {
-  const exact = groupBy(rows, (row) => tokenIn(row.cells, cells));
-  const ignoresCase = ['mysql', 'mssql'].includes(rows[0]?.model.orm.dialect);
-  const loose = ignoresCase ? groupBy(rows, (row) => tokenIn(row.cells, cells)?.toLowerCase()) : undefined;
-  return (token) =>
-    (token === undefined ? undefined : (exact.get(token) ?? loose?.get(token.toLowerCase()))) ?? [];
 }

@@ -16,7 +16,7 @@ import {
 import type { StoredRow } from '../changes/stored-graph.js';
 import type { KeyValues } from '../fetch-by-keys.js';
 import { COMPOSITE_CHUNK } from '../orm-retriever.js';
-import { cellsOf, type LoadedRow } from './graph-loader.js';
+import { cellsOf, type LoadedRow } from './cells.js';
 import {
   type Cells,
   type EntityMaker,
@@ -173,7 +173,7 @@ export class RowWriter {
     skips: (target: object) => boolean,
   ): Promise<void> {
     const size =
-      Math.min(this.tables.finder.chunkSize(model), MOST_PARAMETERS) / membersOf(model).byPath.size;
+      Math.min(this.tables.catalog.chunkSize(model), MOST_PARAMETERS) / membersOf(model).byPath.size;
     for (const rows of inChunks(all, Math.max(1, Math.floor(size / 2)))) {
       const given = rows.map((row) => this.cellsFor(row, skips));
       const made = await this.tables.insert(model, given);

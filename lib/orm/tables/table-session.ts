@@ -1,7 +1,10 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import { getOrCreate } from '../../reflection/caches.js';
 import { membersOf } from '../changes/members.js';
+import { ColumnSelection } from '../column-selection.js';
 import type { RowQuery, Session } from '../store.js';
-import { GraphLoader, type LoadedRow } from './graph-loader.js';
+import type { LoadedRow } from './cells.js';
+import { GraphLoader } from './graph-loader.js';
 import { RowWriter } from './row-writer.js';
 import { cellAt, type TableQuery, type Tables } from './tables.js';
 
@@ -17,7 +20,16 @@ export function tableSession(tables: Tables): Session {
     })),
   });
   return {
-    finder: tables.finder,
+    finder: {
+      ...tables.catalog,
+      find(model, paths, keys, filter) {
+        const selection = ordinarySelection(model, paths);
+        return new GraphLoader(tables, known).load(
+          selection,
+          onCells(model, { matches: [{ paths, keys }, ...filter] }),
+        );
+      },
+    },
     read: (selection, query) => new GraphLoader(tables).load(selection, onCells(selection.model, query)),
     count: (model, query) => tables.count(model, onCells(model, query)),
     load: (selection, query, edited) =>
@@ -43,4 +55,25 @@ export function tableSession(tables: Tables): Session {
       );
     },
   };
+}
+
+const selections = new WeakMap<EntityModel, Map<string, ColumnSelection>>();
+
+/** What the ORM's own query would load, and the key that is asked for. */
+function ordinarySelection(model: EntityModel, paths: readonly string[]): ColumnSelection {
+  return getOrCreate(
+    getOrCreate(selections, model, () => new Map<string, ColumnSelection>()),
+    paths.join(),
+    () => {
+      const selection = new ColumnSelection(model, { alwaysLoaded: ownKeyParts, writes: true });
+      selection.includeEager();
+      for (const path of paths) selection.includePath(path);
+      return selection;
+    },
+  );
+}
+
+/** The parts of a primary key that lie in no embedded object. */
+export function ownKeyParts({ primaryKey }: EntityModel): string[] {
+  return primaryKey.filter((path) => !path.includes('.'));
 }

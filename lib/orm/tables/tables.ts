@@ -21,6 +21,18 @@ export interface TableQuery extends RowQuery {
   /** These name cells, where those of a `RowQuery` name paths. */
   readonly matches: readonly Match[];
   readonly locks?: boolean;
+  /** The to-one relations whose rows are to come along, each under `joinedCell(path)`, or null where there is none. */
+  readonly joined?: readonly JoinedTable[];
+}
+
+export interface JoinedTable {
+  readonly path: string;
+  readonly relation: RelationModel;
+  readonly cells: readonly string[];
+}
+
+export function joinedCell(path: string): string {
+  return `${path}:`;
 }
 
 /** A row of a join table: the owner's key, and that of the related row. */
@@ -37,7 +49,10 @@ export interface RowEvent {
 
 /** The tables of one connection or transaction. */
 export interface Tables {
-  readonly finder: RowFinder;
+  /** What `RowFinder` asks besides rows. */
+  readonly catalog: Omit<RowFinder, 'find'>;
+  /** Set where `select` takes `joined`, which saves a query. */
+  readonly canJoin?: boolean;
   /** The cells of a model's primary key, in the order of its paths. */
   keyCells(model: EntityModel): readonly string[];
   join(relation: RelationModel): Join;
@@ -77,7 +92,9 @@ export interface EntityMaker {
 /** Entities that are instances with the cells as their properties. */
 export const PLAIN_ENTITIES: EntityMaker = {
   create: (model) => ({ entity: instantiate(model.classes[0]), model }),
-  fill: (entity, _model, row) => void Object.assign(entity, row),
+  fill(entity, { properties }, row) {
+    for (const cell in row) if (properties.has(cell)) (entity as Fields)[cell] = row[cell];
+  },
   attach: (entity, { path }, held) => void ((entity as Fields)[path] = held),
   loaded: () => Promise.resolve(),
   announce: () => Promise.resolve(false),

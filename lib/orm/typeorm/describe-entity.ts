@@ -138,8 +138,10 @@ function traitsOf(entity: EntityMetadata): OrmTraits {
 }
 
 function isHeard(family: readonly Holder[], events: readonly string[]): boolean {
-  const types = events.map((event) => event.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
-  if (family.some(({ listeners }) => listeners.some(({ type }) => types.includes(type)))) return true;
+  const eventOf = (type: string): string =>
+    type.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  if (family.some(({ listeners }) => listeners.some(({ type }) => events.includes(eventOf(type)))))
+    return true;
   const [first] = family;
   return (
     !isEmbedded(first) &&

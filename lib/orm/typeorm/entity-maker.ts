@@ -6,7 +6,7 @@ import { findMember } from '../../reflection/members.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { type Member, membersOf } from '../changes/members.js';
 import type { KeyValues } from '../fetch-by-keys.js';
-import { cellsOf, valuesIn } from '../tables/graph-loader.js';
+import { cellsOf, valuesIn } from '../tables/cells.js';
 import type { Cells, EntityMaker, RowEvent } from '../tables/tables.js';
 import { columnAt, joinOf, metadataFor, relationFor } from './cells.js';
 import { describeEntity, listensTo } from './describe-entity.js';
@@ -90,6 +90,9 @@ export class TypeOrmEntities implements EntityMaker {
 
   async announce(moment: 'before' | 'after', events: readonly RowEvent[]): Promise<boolean> {
     const { broadcaster } = this.manager.queryRunner as QueryRunner;
+    const { subscribers } = dataSourceOf(this.manager);
+    if (subscribers.length === 0 && events.every(({ model }) => metadataFor(model).listeners.length === 0))
+      return false;
     const heard = { count: 0, promises: [] } as unknown as Heard;
     const when = moment === 'before' ? 'Before' : 'After';
     for (const { kind, entity, model, stored, changed } of events) {

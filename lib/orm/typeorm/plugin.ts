@@ -3,7 +3,7 @@ import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.
 import { createPlugin } from '../create-plugin.js';
 import type { RowFinder } from '../orm-retriever.js';
 import { dialectOf } from '../sql-types.js';
-import { tableSession } from '../tables/table-session.js';
+import { ownKeyParts, tableSession } from '../tables/table-session.js';
 import { describerOf } from './describe-entity.js';
 import { rowFinder } from './retriever.js';
 import { TypeOrmTables } from './tables.js';
@@ -27,7 +27,7 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
       isSingle: () => dialectOf(dataSource.options.type) === 'sqlite',
       finder,
       session: (manager) => tableSession(new TypeOrmTables(manager, finder(manager))),
-      alwaysLoaded: ({ primaryKey }) => primaryKey.filter((path) => !path.includes('.')),
+      alwaysLoaded: ownKeyParts,
     },
   });
 }

@@ -1,28 +1,28 @@
-import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityManager, EntityMetadata } from 'typeorm';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import type { Fields } from '../../reflection/classes.js';
 import type { KeyValues } from '../fetch-by-keys.js';
-import type { RowFinder } from '../orm-retriever.js';
 import type { Cells, EntityMaker, Join, TableQuery, Tables } from '../tables/tables.js';
-import { cellNames, columnAt, joinOf, metadataFor, relationFor, typeColumnOf, valueSetOf } from './cells.js';
-import { Conditions, narrow, sort } from './conditions.js';
+import { cellNames, joinOf, metadataFor, relationFor, valueSetOf } from './cells.js';
+import { Conditions } from './conditions.js';
 import { TypeOrmEntities } from './entity-maker.js';
 import { joinTablesOf } from './join-tables.js';
 import { dataSourceOf } from './metadata.js';
+import { countRows, selectCells } from './select-cells.js';
 
 const joins = new WeakMap<RelationModel, Join>();
 const keys = new WeakMap<EntityModel, string[]>();
 
 /** Reads and writes single tables through TypeORM's query builders, which apply its transformers and timestamps. */
 export class TypeOrmTables implements Tables {
+  readonly canJoin = true;
   readonly entities: EntityMaker;
   readonly joinTables: Tables['joinTables'];
 
   constructor(
     private readonly manager: EntityManager,
-    readonly finder: RowFinder,
+    readonly catalog: Tables['catalog'],
   ) {
     this.entities = new TypeOrmEntities(manager);
     this.joinTables = joinTablesOf(manager);
@@ -36,40 +36,12 @@ export class TypeOrmTables implements Tables {
     return getOrCreate(joins, relation, () => joinOf(relationFor(relation)));
   }
 
-  async select(model: EntityModel, wanted: readonly string[], query: TableQuery): Promise<Cells[]> {
-    const metadata = metadataFor(model);
-    const { driver } = dataSourceOf(metadata);
-    const columns = [
-      ...new Set([...wanted.map((cell) => columnAt(metadata, cell)), metadata.discriminatorColumn]),
-    ].filter((it) => it !== undefined);
-    const [cells, typed, aliases] = [
-      cellNames(columns),
-      columns.map(typeColumnOf),
-      columns.map((_, at) => `c${at}`),
-    ];
-    const builder = this.from(metadata, query).select([]);
-    cells.forEach((cell, at) => builder.addSelect(`row.${cell}`, aliases[at]));
-    builder.orderBy();
-    sort(builder, model, query.order ?? []);
-    // MySQL and SQLite take no offset without a limit.
-    builder.offset(query.skip).limit(query.take ?? (query.skip && Number.MAX_SAFE_INTEGER));
-    const { dialect } = model.orm;
-    if (query.locks && dialect !== 'sqlite')
-      builder.setLock(driver.options.type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
-    return (await builder.getRawMany<Fields>()).map((raw) => {
-      const row: Cells = {};
-      for (let at = 0; at < cells.length; at++) {
-        const value = raw[aliases[at]];
-        row[cells[at]] =
-          value === null && typed[at] !== columns[at] ? null : driver.prepareHydratedValue(value, typed[at]);
-      }
-      return row;
-    });
+  select(model: EntityModel, wanted: readonly string[], query: TableQuery): Promise<Cells[]> {
+    return selectCells(this.manager, model, wanted, query);
   }
 
-  async count(model: EntityModel, query: TableQuery): Promise<number> {
-    const builder = this.from(metadataFor(model), query).select('COUNT(*)', 'total').orderBy();
-    return Number((await builder.getRawOne<Fields>())?.total);
+  count(model: EntityModel, query: TableQuery): Promise<number> {
+    return countRows(this.manager, model, query);
   }
 
   async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
@@ -136,10 +108,6 @@ export class TypeOrmTables implements Tables {
       ? start.softDelete().from(metadata.target).updateEntity(false)
       : start.delete().from(metadata.target);
     await builder.where(condition, conditions.parameters).callListeners(false).execute();
-  }
-
-  private from(metadata: EntityMetadata, query: TableQuery): SelectQueryBuilder<ObjectLiteral> {
-    return narrow(this.manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'row'), metadata, query);
   }
 }
 

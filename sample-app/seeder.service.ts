@@ -1,16 +1,16 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Customer } from '../customers/customer.entity.js';
-import { Order } from '../orders/order.entity.js';
-import { Product } from '../products/product.entity.js';
-import { Transactions } from './transactions.service.js';
+import { DataSource } from 'typeorm';
+import { Customer } from './customers/customer.entity.js';
+import { Order } from './orders/order.entity.js';
+import { Product } from './products/product.entity.js';
 
 /** Gives an empty database some rows to try. */
 @Injectable()
 export class Seeder implements OnModuleInit {
-  constructor(private readonly transactions: Transactions) {}
+  constructor(private readonly db: DataSource) {}
 
   async onModuleInit(): Promise<void> {
-    await this.transactions.run(async (manager) => {
+    await this.db.transaction(async (manager) => {
       if (await manager.exists(Customer)) return;
       const [cafe, hotel] = await manager.save(Customer, [
         { name: 'Corner Café', email: 'cafe@example.com', creditLimitCents: 50_000 },

@@ -1,0 +1,116 @@
+import { typeOrm } from 'nestjs-geda/typeorm';
+import {
+  Column,
+  DataSource,
+  Entity,
+  type EntityManager,
+  In,
+  ManyToOne,
+  OneToMany,
+  PrimaryGeneratedColumn,
+  VersionColumn,
+} from 'typeorm';
+import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop } from './shop.js';
+
+@Entity('customers')
+class Customer {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() name!: string;
+}
+
+@Entity('products')
+class Product {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() name!: string;
+  @Column() cents!: number;
+}
+
+@Entity('orders')
+class Order {
+  @PrimaryGeneratedColumn() id!: number;
+  @VersionColumn() version!: number;
+  @Column('varchar', { length: 200, nullable: true }) note!: string | null;
+  @Column({ default: 0 }) margin!: number;
+  @Column() customerId!: number;
+  @ManyToOne(() => Customer, { nullable: false }) customer!: Customer;
+  @OneToMany(() => Line, 'order') lines!: Line[];
+}
+
+@Entity('lines')
+class Line {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() quantity!: number;
+  @Column() orderId!: number;
+  @Column() productId!: number;
+  @ManyToOne(() => Order, 'lines', { nullable: false }) order!: Order;
+  @ManyToOne(() => Product, { nullable: false }) product!: Product;
+}
+
+const SHOWN = { id: true, version: true, note: true, customerId: true };
+
+async function withLines(manager: EntityManager, orders: readonly Order[]): Promise<OrderJson[]> {
+  const byId = new Map(
+    orders.map(({ id, version, note, customerId }): [number, OrderJson] => [
+      id,
+      { id, version, note, customerId, lines: [] },
+    ]),
+  );
+  const lines = await manager.find(Line, {
+    select: { id: true, quantity: true, orderId: true, product: { id: true, name: true } },
+    relations: { product: true },
+    where: { orderId: In([...byId.keys()]) },
+    order: { id: 'ASC' },
+  });
+  for (const { id, orderId, product, quantity } of lines)
+    byId.get(orderId)?.lines.push({ id, productId: product.id, productName: product.name, quantity });
+  return [...byId.values()];
+}
+
+export async function open(url: string): Promise<Shop> {
+  const db = await new DataSource({
+    type: 'postgres',
+    url,
+    entities: [Customer, Product, Order, Line],
+  }).initialize();
+  return {
+    orm: typeOrm(db),
+    Order,
+    close: () => db.destroy(),
+
+    async page(skip) {
+      const orders = await db.manager.find(Order, { select: SHOWN, order: { id: 'ASC' }, skip, take: PAGE });
+      return { items: await withLines(db.manager, orders), total: await db.manager.count(Order) };
+    },
+
+    patch(id, sent) {
+      const { version, lines, ...fields } = orderPatch.parse(sent);
+      return db.transaction(async (manager) => {
+        const order = await manager.findOneOrFail(Order, {
+          where: { id },
+          lock: { mode: 'for_no_key_update' },
+        });
+        ensure(order.version === version, 'Stale version');
+        const { changed, added, removed, productIds } = lineChanges(
+          await manager.findBy(Line, { orderId: id }),
+          lines,
+        );
+        if (fields.customerId !== undefined && fields.customerId !== order.customerId)
+          ensure(await manager.existsBy(Customer, { id: fields.customerId }), 'Unknown customer');
+        if (productIds.length > 0)
+          ensure(
+            (await manager.countBy(Product, { id: In(productIds) })) === productIds.length,
+            'Unknown product',
+          );
+        if (removed.length > 0) await manager.delete(Line, removed);
+        for (const { id: lineId, ...values } of changed) await manager.update(Line, lineId, values);
+        if (added.length > 0)
+          await manager.insert(
+            Line,
+            added.map((line) => ({ ...line, orderId: id })),
+          );
+        await manager.update(Order, id, fields);
+        return (await withLines(manager, await manager.find(Order, { select: SHOWN, where: { id } })))[0];
+      });
+    },
+  };
+}

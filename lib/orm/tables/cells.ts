@@ -1,0 +1,44 @@
+import type { EntityModel } from '../../entity-model/entity-model.js';
+import { groupBy } from '../../reflection/caches.js';
+import { tokenOfKey } from '../changes/members.js';
+import type { KeyValues } from '../fetch-by-keys.js';
+import type { Cells } from './tables.js';
+
+/** An entity with the cells that have been loaded for it. */
+export interface LoadedRow {
+  readonly entity: object;
+  readonly model: EntityModel;
+  readonly cells: Cells;
+}
+
+export function valuesIn(row: Cells, cells: readonly string[]): KeyValues {
+  return cells.map((cell) => row[cell]);
+}
+
+export function cellsOf(names: readonly string[], values: KeyValues): Cells {
+  const cells: Cells = {};
+  names.forEach((name, at) => (cells[name] = values[at]));
+  return cells;
+}
+
+export function tokenIn(row: Cells, cells: readonly string[]): string | undefined {
+  return tokenOfKey(valuesIn(row, cells));
+}
+
+export function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {
+  const byToken = new Map(keys.map((key) => [tokenOfKey(key), key]));
+  byToken.delete(undefined);
+  return [...byToken.values()];
+}
+
+/** A collation may have matched a foreign key that is spelt in another letter case than the key itself. */
+export function groupedByToken(
+  rows: readonly LoadedRow[],
+  cells: readonly string[],
+): (token: string | undefined) => LoadedRow[] {
+  const exact = groupBy(rows, (row) => tokenIn(row.cells, cells));
+  const ignoresCase = ['mysql', 'mssql'].includes(rows[0]?.model.orm.dialect);
+  const loose = ignoresCase ? groupBy(rows, (row) => tokenIn(row.cells, cells)?.toLowerCase()) : undefined;
+  return (token) =>
+    (token === undefined ? undefined : (exact.get(token) ?? loose?.get(token.toLowerCase()))) ?? [];
+}

@@ -1,0 +1,154 @@
+import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityModel } from '../../entity-model/entity-model.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import type { Fields } from '../../reflection/classes.js';
+import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
+import { cellNames, columnAt, metadataFor, typeColumnOf } from './cells.js';
+import { Conditions, narrow, sort } from './conditions.js';
+import { type Column, dataSourceOf } from './metadata.js';
+
+/** A query whose conditions have yet to get their values. */
+interface Statement {
+  readonly sql: string;
+  readonly parameters: ObjectLiteral;
+}
+
+/** Building a query takes TypeORM longer than running a small one takes the database. */
+const statements = new WeakMap<EntityModel, Map<string, Statement>>();
+const MOST_KEPT = 200;
+
+export async function selectCells(
+  manager: EntityManager,
+  model: EntityModel,
+  wanted: readonly string[],
+  query: TableQuery,
+): Promise<Cells[]> {
+  const { order = [], skip, take, locks, joined = [] } = query;
+  const own = new Selected(model, wanted, 'row');
+  const others = joined.map(
+    ({ relation, cells }, at) => new Selected(relation.related(), cells, `joined${at}`),
+  );
+  const variant = [
+    own.cells,
+    others.map(({ cells }, at) => [joined[at].path, cells]),
+    order,
+    skip,
+    take,
+    locks,
+  ];
+  const found = await run(manager, model, query, variant, (builder) => {
+    joined.forEach(({ path }, at) => builder.leftJoin(`row.${path}`, others[at].alias));
+    for (const { alias, cells, names } of [own, ...others])
+      cells.forEach((cell, at) => builder.addSelect(`${alias}.${cell}`, names[at]));
+    sort(builder, model, order);
+    // MySQL and SQLite take no offset without a limit.
+    builder.offset(skip).limit(take ?? (skip && Number.MAX_SAFE_INTEGER));
+    if (locks && model.orm.dialect !== 'sqlite')
+      builder.setLock(own.driver.options.type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
+  });
+  const places = joined.map(({ path }) => joinedCell(path));
+  return found.map((raw) => {
+    const row = own.cellsIn(raw);
+    others.forEach(
+      (other, at) => (row[places[at]] = raw[other.names[0]] === null ? null : other.cellsIn(raw)),
+    );
+    return row;
+  });
+}
+
+/** The columns of one table in a query. The first is of the primary key. */
+class Selected {
+  readonly driver: DataSource['driver'];
+  readonly cells: readonly string[];
+  readonly names: readonly string[];
+  private readonly columns: readonly Column[];
+  private readonly typed: readonly Column[];
+
+  constructor(
+    model: EntityModel,
+    wanted: readonly string[],
+    readonly alias: string,
+  ) {
+    const metadata = metadataFor(model);
+    const all = [
+      metadata.primaryColumns[0],
+      ...wanted.map((cell) => columnAt(metadata, cell)),
+      metadata.discriminatorColumn,
+    ];
+    this.driver = dataSourceOf(metadata).driver;
+    this.columns = [...new Set(all)].filter((column) => column !== undefined);
+    this.typed = this.columns.map(typeColumnOf);
+    this.cells = cellNames(this.columns);
+    this.names = this.columns.map((_, at) => `${alias}_${at}`);
+  }
+
+  cellsIn(raw: Fields): Cells {
+    const { cells, names, typed, columns, driver } = this;
+    const row: Cells = {};
+    for (let at = 0; at < cells.length; at++) {
+      const value = raw[names[at]];
+      // A link that is null is none, whatever the transformer of the key would make of it.
+      row[cells[at]] =
+        value === null && typed[at] !== columns[at] ? null : driver.prepareHydratedValue(value, typed[at]);
+    }
+    return row;
+  }
+}
+
+export async function countRows(
+  manager: EntityManager,
+  model: EntityModel,
+  query: TableQuery,
+): Promise<number> {
+  const [{ total }] = await run(manager, model, query, 'count', (builder) =>
+    builder.select('COUNT(*)', 'total'),
+  );
+  return Number(total);
+}
+
+/** `variant` has to tell apart all that `finish` does. */
+async function run(
+  manager: EntityManager,
+  model: EntityModel,
+  query: TableQuery,
+  variant: unknown,
+  finish: (builder: SelectQueryBuilder<ObjectLiteral>) => unknown,
+): Promise<Fields[]> {
+  const metadata = metadataFor(model);
+  const conditions = new Conditions(metadata, 'row');
+  const texts = query.matches.map((match) => conditions.matching(match));
+  const build = (): Statement => {
+    const builder = narrow(manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'row'), metadata, query)
+      .select([])
+      .orderBy();
+    finish(builder);
+    const parameters = Object.entries(builder.getParameters()).filter(
+      ([name]) => !(name in conditions.parameters),
+    );
+    return { sql: builder.getQuery(), parameters: Object.fromEntries(parameters) };
+  };
+  const known = getOrCreate(statements, model, () => new Map<string, Statement>());
+  if (known.size > MOST_KEPT) known.clear();
+  const { sql, parameters } =
+    query.where === undefined
+      ? getOrCreate(known, JSON.stringify([variant, texts, query.withHidden]), build)
+      : build();
+  return execute(manager, sql, { ...parameters, ...conditions.parameters });
+}
+
+/** Outside a transaction, a read may go to a replica. */
+async function execute(manager: EntityManager, sql: string, parameters: ObjectLiteral): Promise<Fields[]> {
+  const dataSource = dataSourceOf(manager);
+  const runner =
+    manager.queryRunner ??
+    dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads?.() ?? 'slave');
+  try {
+    // Version 0.3 takes a third argument.
+    const escape = dataSource.driver.escapeQueryWithParameters.bind(dataSource.driver) as (
+      ...args: unknown[]
+    ) => [string, unknown[]];
+    return (await runner.query(...escape(sql, parameters, {}))) as Fields[];
+  } finally {
+    if (runner !== manager.queryRunner) await runner.release();
+  }
+}

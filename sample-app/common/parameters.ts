@@ -1,0 +1,21 @@
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import { Type } from 'class-transformer';
+import { IsInt, IsString, Max, Min } from 'class-validator';
+import type { FindOptions } from 'nestjs-geda';
+
+const LARGEST = 2 ** 31 - 1;
+
+export class IdParams {
+  @ApiProperty() @Type(() => Number) @IsInt() @Min(1) @Max(LARGEST) id!: number;
+}
+
+export class PageQuery {
+  @ApiPropertyOptional() @Type(() => Number) @IsInt() @Min(1) @Max(LARGEST) page: number = 1;
+  @ApiPropertyOptional() @Type(() => Number) @IsInt() @Min(1) @Max(100) size: number = 20;
+  @ApiPropertyOptional({ description: 'A field, with - before it to descend' }) @IsString() sort: string =
+    'id';
+}
+
+export function pageOf({ page, size, sort }: PageQuery): Pick<FindOptions, 'skip' | 'take' | 'orderBy'> {
+  return { skip: (page - 1) * size, take: size, orderBy: sort };
+}
