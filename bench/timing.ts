@@ -75,10 +75,7 @@ async function batchSize(loop: (count: number) => unknown): Promise<number> {
 }
 
 /** The contestants take turns in short rounds, so that a slow spell of the machine hits them all. */
-export async function time(
-  { title, contestants }: Race,
-  milliseconds = ROUND_MILLISECONDS,
-): Promise<Timing[]> {
+export async function time({ title, contestants }: Race): Promise<Timing[]> {
   const entries = [];
   for (const [name, prepare] of Object.entries(contestants)) {
     const loop = loopOf(`${title}: ${name}`, prepare());
@@ -86,12 +83,33 @@ export async function time(
   }
   for (let round = 0; round < ROUNDS; round++) {
     for (const { name, loop, count, rounds } of entries) {
-      const bench = new Bench({ time: milliseconds, iterations: 5, warmup: false, throws: true });
+      const bench = new Bench({ time: ROUND_MILLISECONDS, iterations: 5, warmup: false, throws: true });
       const [{ result }] = await bench.add(name, () => loop(count)).run();
       assert.ok(result.state === 'completed');
       rounds.push((result.latency.p50 * 1e6) / count);
     }
   }
+  return timingsOf(entries);
+}
+
+/** For calls that take milliseconds, a round is one call. The first half of the rounds only warms the code up. */
+export async function timeCallByCall({ contestants }: Race, calls: number): Promise<Timing[]> {
+  const entries = Object.entries(contestants).map(([name, prepare]) => ({
+    name,
+    work: prepare(),
+    rounds: [] as number[],
+  }));
+  for (let turn = 0; turn < 2 * calls; turn++) {
+    for (const { work, rounds } of turn % 2 === 0 ? entries : entries.toReversed()) {
+      const start = performance.now();
+      await work(turn);
+      if (turn >= calls) rounds.push((performance.now() - start) * 1e6);
+    }
+  }
+  return timingsOf(entries);
+}
+
+function timingsOf(entries: readonly { name: string; rounds: number[] }[]): Timing[] {
   const baseline = entries[0].rounds;
   return entries.map(({ name, rounds }) => ({
     name,

@@ -5,7 +5,7 @@ import { DtoRepository, DtoSupport } from 'nestjs-geda';
 import pg from 'pg';
 import { formatRatio } from '../chart.js';
 import { printTable } from '../table.js';
-import { checkAgreement, type Race, time, type Work } from '../timing.js';
+import { checkAgreement, type Race, timeCallByCall, type Work } from '../timing.js';
 import { playlists } from './playlist.js';
 import { orderDtoOf, type OrderJson, PAGE, type Shop, TABLES } from './shop.js';
 
@@ -37,9 +37,7 @@ function racesOf(name: string, shop: Shop): Race[] {
   // These two start with the same lines, and lie beyond the pages.
   const patching = (id: number, patch: Shop['patch']) => (): Work => {
     let last: OrderJson | undefined;
-    let busy: Promise<unknown> = Promise.resolve();
-    return (turn) =>
-      (busy = busy.then(async () => (last = await patch(id, bodyFor(last ?? (await orders.get(id)), turn)))));
+    return async (turn) => (last = await patch(id, bodyFor(last ?? (await orders.get(id)), turn)));
   };
   const skipOf = (turn: number): number => (turn % 10) * PAGE;
   return [
@@ -77,7 +75,7 @@ try {
     )) {
       await checkAgreement(race);
       if (filter === '--check') continue;
-      const timings = await time(race, 250);
+      const timings = await timeCallByCall(race, race.title.includes('PATCH') ? 500 : 100);
       rows.push([
         race.title,
         ...timings.map(({ nanoseconds }) => `${(nanoseconds / 1e6).toFixed(1)} ms`),

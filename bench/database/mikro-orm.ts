@@ -86,7 +86,8 @@ export async function open(clientUrl: string): Promise<Shop> {
       return orm.em.fork().transactional(async (em) => {
         const order = await em.findOneOrFail(Order, id, { lockMode: LockMode.PESSIMISTIC_WRITE });
         ensure(order.version === body.version, 'Stale version');
-        const stored = new Map((await order.lines.loadItems()).map((line) => [line.id, line]));
+        await em.populate(order, ['lines'], { lockMode: LockMode.PESSIMISTIC_WRITE });
+        const stored = new Map(order.lines.map((line) => [line.id, line]));
         const plain = [...stored.values()].map((line) => ({
           id: line.id,
           productId: line.product.id,

@@ -112,7 +112,7 @@ export interface Shop {
   readonly orm: OrmPlugin;
   readonly Order: Class;
   page(skip: number): Promise<{ items: OrderJson[]; total: number }>;
-  /** Checks the body, and then locks, compares, checks references, writes and reads again in one transaction. */
+  /** Checks the body, and then locks the order and its lines, compares, checks references, writes and reads again in one transaction. */
   patch(id: number, body: unknown): Promise<OrderJson>;
   close(): Promise<unknown>;
 }

@@ -91,7 +91,7 @@ export async function open(url: string): Promise<Shop> {
         });
         ensure(order.version === version, 'Stale version');
         const { changed, added, removed, productIds } = lineChanges(
-          await manager.findBy(Line, { orderId: id }),
+          await manager.find(Line, { where: { orderId: id }, lock: { mode: 'for_no_key_update' } }),
           lines,
         );
         if (fields.customerId !== undefined && fields.customerId !== order.customerId)

@@ -12,6 +12,11 @@ interface Running {
   ended: boolean;
 }
 
+/** Runs the application's code in such a way that what it asks of the database joins the work. */
+export type Joining = <T>(code: () => Promise<T>) => Promise<T>;
+
+type Work<T> = (session: Session, joining: Joining) => Promise<T>;
+
 const running = new AsyncLocalStorage<Running>();
 let underWay = 0;
 const turns = new WeakMap<object, Turns>();
@@ -28,17 +33,17 @@ export class Database<Handle = unknown> {
     return this.running()?.finder ?? this.connection.finder(this.handle(undefined));
   }
 
-  read<T>(given: unknown, work: (session: Session) => Promise<T>): Promise<T> {
+  read<T>(given: unknown, work: Work<T>): Promise<T> {
     const { connection } = this;
     const handle = this.handle(given);
     if (connection.isTransaction(handle) || !connection.isSingle() || this.running())
-      return work(connection.session(handle));
+      return work(connection.session(handle), (code) => code());
     // Another caller's transaction would show what it may yet roll back.
     return this.inTurn(() => this.run(handle, work));
   }
 
   /** Runs in the caller's transaction, or else in one of its own. */
-  write<T>(given: unknown, work: (session: Session) => Promise<T>): Promise<T> {
+  write<T>(given: unknown, work: Work<T>): Promise<T> {
     const { connection } = this;
     const handle = this.handle(given);
     if (connection.isTransaction(handle)) return this.run(handle, work);
@@ -62,7 +67,7 @@ export class Database<Handle = unknown> {
     return getOrCreate(turns, this.connection.identity, () => new Turns()).take(work);
   }
 
-  private async run<T>(transaction: Handle, work: (session: Session) => Promise<T>): Promise<T> {
+  private async run<T>(transaction: Handle, work: Work<T>): Promise<T> {
     const session = this.connection.session(transaction);
     // A connection runs one query at a time, and none may follow the end of its transaction.
     const queries = new Turns();
@@ -77,15 +82,24 @@ export class Database<Handle = unknown> {
       outer: running.getStore(),
       ended: false,
     };
-    underWay++;
+    const joining: Joining = (code) => runAsPartOf(write, code);
+    const start = (): Promise<T> => work(session, joining);
     try {
-      return await running.run(write, work, session);
+      return await (this.connection.hasListeners() ? joining(start) : start());
     } finally {
       write.ended = true;
-      // While it is on, every promise of the process pays for it.
-      if (--underWay === 0) running.disable();
       await queries.take(() => Promise.resolve());
     }
+  }
+}
+
+async function runAsPartOf<T>(write: Running, code: () => Promise<T>): Promise<T> {
+  underWay++;
+  try {
+    return await running.run(write, code);
+  } finally {
+    // While it is on, every promise of the process pays for it.
+    if (--underWay === 0) running.disable();
   }
 }
 

@@ -23,18 +23,42 @@ export function reachOfBodies(bodies: readonly object[], replaces: boolean): Rea
   return reachOf(bodies as Fields[], replaces, 0);
 }
 
+/** A text that is the same for bodies which send the same fields, and so have one reach. Subtypes have none. */
+export function outlineOf(bodies: readonly object[], ref: MappingRef): string | undefined {
+  if (bodies.length === 0) return '';
+  const { fields, subtypes } = ref.plan(ref.expectedClass());
+  if (subtypes) return undefined;
+  let outline = '';
+  for (const field of fields) {
+    const inner = isSentIn(bodies as Fields[], field) ? dtosUnder(bodies as Fields[], field) : undefined;
+    const below = inner && 'ref' in field ? outlineOf(inner, field.ref) : '';
+    if (below === undefined) return undefined;
+    outline += inner ? `(${below})` : '-';
+  }
+  return `+${outline}`;
+}
+
+function isSentIn(bodies: readonly Fields[], { name }: FieldPlan): boolean {
+  return bodies.some((body) => body[name] !== undefined);
+}
+
+function dtosUnder(bodies: readonly Fields[], field: FieldPlan): Fields[] {
+  return 'ref' in field && field.kind !== 'parent'
+    ? bodies.flatMap((body) => dtosIn(field, body[field.name]))
+    : [];
+}
+
 /** `spare` is how many more levels of a tree are loaded, since the body may bring a row up from there. */
 function reachOf(bodies: readonly Fields[], replaces: boolean, spare: number, repeats?: string): Reach {
-  const isSent = ({ name }: FieldPlan): boolean => bodies.some((body) => body[name] !== undefined);
   return {
     takes: (field) =>
       isVersion(field) ||
       (field.writes &&
-        (isSent(field) ||
+        (isSentIn(bodies, field) ||
           (replaces && field.isReplaced && bodies.length > 0) ||
           (spare > 0 && field.name === repeats))),
     inside(field) {
-      const inner = field.kind === 'parent' ? [] : bodies.flatMap((body) => dtosIn(field, body[field.name]));
+      const inner = dtosUnder(bodies, field);
       if (field.kind !== 'collection' || !field.ref.plan(field.ref.expectedClass()).recursive)
         return reachOf(inner, replaces, 0);
       const levels = field.name === repeats ? spare : 2 * levelsOf(inner, field.name) + 1;

@@ -51,6 +51,8 @@ export interface Connection<Handle> {
   transact<T>(handle: Handle, work: (transaction: Handle) => Promise<T>): Promise<T>;
   /** Whether all work shares one connection, so that transactions have to take turns. */
   isSingle(): boolean;
+  /** Whether the application's own code may run while a session loads and saves. */
+  hasListeners(): boolean;
   finder(handle: Handle): RowFinder;
   session(handle: Handle): Session;
   /** The properties that the ORM needs whenever it loads an entity for the repository. */

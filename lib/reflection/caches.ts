@@ -17,6 +17,7 @@ interface Node<V> {
 }
 
 const NO_KEY = {};
+const MOST_RECENT = 200;
 
 /** A cache under several keys, whose entry lives only while all of them do. */
 export class WeakTable<V> {
@@ -27,6 +28,21 @@ export class WeakTable<V> {
     for (const key of keys)
       node = getOrCreate((node.next ??= new WeakMap()), key ?? NO_KEY, (): Node<V> => ({}));
     return (node.value ??= create());
+  }
+}
+
+/** Keeps values under texts that callers have a say in, and so starts anew once an owner has many. */
+export class RecentValues<Owner extends object, V> {
+  private readonly byOwner = new WeakMap<Owner, Map<string, V>>();
+
+  get(owner: Owner, key: string, create: () => V, isValid?: (value: V) => boolean): V {
+    const values = getOrCreate(this.byOwner, owner, () => new Map<string, V>());
+    const known = values.get(key);
+    if (known !== undefined && (isValid?.(known) ?? true)) return known;
+    if (values.size >= MOST_RECENT) values.clear();
+    const value = create();
+    values.set(key, value);
+    return value;
   }
 }
 

@@ -52,11 +52,16 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = object>
       const matches = operation.filtered([]);
       if (matches === undefined) return { items: [], total: 0 };
       const condition = { matches, where: options.where ?? undefined };
-      return resource.database.read(options.transaction, async (session) => {
+      return resource.database.read(options.transaction, async (session, joining) => {
         const items =
           take === 0
             ? []
-            : await operation.read<Dto>(session, { ...condition, order, skip: skip || undefined, take });
+            : await operation.read<Dto>(session, joining, {
+                ...condition,
+                order,
+                skip: skip || undefined,
+                take,
+              });
         const isLast = items.length < (take ?? Infinity) && (items.length > 0 || skip === 0);
         return {
           items,
@@ -109,8 +114,8 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = object>
   ): Promise<Dto | null> {
     const matches = operation.filtered(matchesForKey(key, operation.resource));
     if (matches === undefined) return null;
-    const found = await operation.resource.database.read(transaction, (session) =>
-      operation.read<Dto>(session, { matches }),
+    const found = await operation.resource.database.read(transaction, (session, joining) =>
+      operation.read<Dto>(session, joining, { matches }),
     );
     return found.at(0) ?? null;
   }
@@ -136,8 +141,8 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = object>
         replaces: mode === 'replace',
         row: mode === 'create' ? undefined : { key, matches },
       };
-      return resource.database.write(options.transaction, (session) =>
-        writeBody<Dto>(write, operation, session, options),
+      return resource.database.write(options.transaction, (session, joining) =>
+        writeBody<Dto>(write, operation, session, joining, options),
       );
     });
   }

@@ -6,12 +6,13 @@ import { ormErrors } from '../errors/orm-messages.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
 import { ColumnSelection } from '../orm/column-selection.js';
 import type { Database } from '../orm/database.js';
-import { type Reach, reachOfBodies, reachToDepth } from '../orm/reach.js';
+import { outlineOf, type Reach, reachOfBodies, reachToDepth } from '../orm/reach.js';
 import { addToSelection } from '../orm/select-for-dto.js';
 import { widenSelection } from '../orm/widen-selection.js';
 import type { MappingRef } from '../plan/plan.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { type Class, nameOf } from '../reflection/classes.js';
+import { cachedSelection } from './selection-cache.js';
 
 /** A DTO with its entity and database, as they are for one state of the support's registries. */
 export class Resource {
@@ -21,10 +22,6 @@ export class Resource {
   readonly database: Database;
   readonly writes: MappingWrites;
   readonly isRecursive: boolean;
-  private readonly selections = new Map<
-    number,
-    { readonly selection: ColumnSelection; readonly listeners: string }
-  >();
 
   constructor(
     readonly cache: MapperCache,
@@ -48,25 +45,28 @@ export class Resource {
     this.isRecursive = plan.recursive;
   }
 
-  /** What reading the DTO needs. A subscriber that comes later may need more. */
+  /** What reading the DTO needs. */
   selectionToRead(depth: number): ColumnSelection {
-    const key = this.isRecursive ? depth : 1;
-    const known = this.selections.get(key);
-    if (known !== undefined && known.listeners === listenersIn(known.selection)) return known.selection;
-    const selection = this.select(false, [this.readable(key)]);
-    this.selections.set(key, { selection, listeners: listenersIn(selection) });
-    return selection;
+    const levels = this.isRecursive ? depth : 1;
+    return cachedSelection(this, String(levels), () => this.select(false, [this.readable(levels)]));
   }
 
   /** What writing a body needs. With `whole`, the application's code is going to see all that the DTO shows. */
   selectionToWrite(body: object, replaces: boolean, whole: boolean): ColumnSelection {
-    const sent = reachOfBodies([body], replaces);
-    const selection = this.select(
-      true,
-      whole || this.model.listeners().onSave ? [sent, this.readable(1)] : [sent],
-    );
-    selection.includeColumns();
-    return selection;
+    const make = (): ColumnSelection => {
+      const sent = reachOfBodies([body], replaces);
+      const selection = this.select(
+        true,
+        whole || this.model.listeners().onSave ? [sent, this.readable(1)] : [sent],
+      );
+      selection.includeColumns();
+      return selection;
+    };
+    const outline = outlineOf([body], this.ref);
+    if (outline === undefined) return make();
+    const known = cachedSelection(this, `${replaces} ${whole} ${outline}`, make);
+    // A subclass may have a mapping of its own, with fields that the outline does not tell of.
+    return known.flatten().some(({ model }) => model.classes.length > 1) ? make() : known;
   }
 
   private readable(depth: number): Reach {
@@ -83,8 +83,4 @@ export class Resource {
     widenSelection(selection);
     return selection;
   }
-}
-
-function listenersIn(selection: ColumnSelection): string {
-  return selection.flatten().reduce((text, { model }) => text + Number(model.listeners().onLoad), '');
 }

@@ -6,6 +6,7 @@ import { hasChanges } from '../orm/changes/row-changes.js';
 import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
 import { WriteRecord } from '../orm/changes/write-record.js';
+import type { Joining } from '../orm/database.js';
 import type { Match } from '../orm/fetch-by-keys.js';
 import type { Session } from '../orm/store.js';
 import { classOf } from '../reflection/classes.js';
@@ -25,6 +26,7 @@ export async function writeBody<Dto>(
   { body, replaces, row }: BodyWrite,
   operation: Operation,
   session: Session,
+  joining: Joining,
   { beforeSave, onChanges }: WriteOptions<never>,
 ): Promise<Dto> {
   const { resource, transfer } = operation;
@@ -44,26 +46,28 @@ export async function writeBody<Dto>(
 
   let log: Change[] = [];
   const record = new WriteRecord(graph, body);
-  const root = await operation.map(
-    body,
-    loaded,
-    replaces,
-    record,
-    (beforeSave ?? onChanges) && ((all) => void (log = all)),
-  );
-  await (beforeSave as ((entity: object, changes: Change[]) => unknown) | undefined)?.(root, log);
-
-  const stored = loaded && graph.get(loaded);
-  const { changes, again } = await workOutChanges({
-    root,
-    model,
-    stored,
-    graph,
-    record,
-    writes,
-    session,
-    transfer,
-    retriever: orm.retriever,
+  const { root, changes, again } = await joining(async () => {
+    const root = await operation.map(
+      body,
+      loaded,
+      replaces,
+      record,
+      (beforeSave ?? onChanges) && ((all) => void (log = all)),
+    );
+    await (beforeSave as ((entity: object, changes: Change[]) => unknown) | undefined)?.(root, log);
+    const stored = loaded && graph.get(loaded);
+    const pending = {
+      root,
+      model,
+      stored,
+      graph,
+      record,
+      writes,
+      session,
+      transfer,
+      retriever: orm.retriever,
+    };
+    return { root, ...(await workOutChanges(pending)) };
   });
   if (hasChanges(changes)) {
     await session.save(changes, again).catch((error: unknown) => {
@@ -71,11 +75,11 @@ export async function writeBody<Dto>(
       throw failure ? toGedaError(failure, true) : error;
     });
   }
-  await onChanges?.(log);
+  if (onChanges) await joining(async () => await onChanges(log));
 
   const key = session.keyOf(loaded ?? root, model);
   const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
-  const [dto] = await operation.read<Dto>(session, { matches });
+  const [dto] = await operation.read<Dto>(session, joining, { matches });
   // The body may have set the very column by which queries hide a row.
-  return dto ?? (await operation.read<Dto>(session, { matches, withHidden: true }))[0];
+  return dto ?? (await operation.read<Dto>(session, joining, { matches, withHidden: true }))[0];
 }

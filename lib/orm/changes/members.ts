@@ -93,14 +93,14 @@ export function itemsHeldBy(list: Member<RelationModel>, entity: object): object
 
 /** Relations, known by their table and name, so that those of a subclass count too. */
 export class RelationSet {
-  private readonly names = new Set<string>();
+  private readonly namesByTable = new Map<string, Set<string>>();
 
   add({ holder, name }: RelationModel): void {
-    this.names.add(`${holder.table}.${name}`);
+    getOrCreate(this.namesByTable, holder.table, () => new Set<string>()).add(name);
   }
 
   has({ holder, name }: RelationModel): boolean {
-    return this.names.has(`${holder.table}.${name}`);
+    return this.namesByTable.get(holder.table)?.has(name) === true;
   }
 }
 

@@ -54,6 +54,7 @@ export function metadataOf(model: EntityModel): Metadata {
 export class Catalog implements Describer {
   /** Whether some entity is made by its constructor when it is loaded. */
   readonly constructsOnLoad: boolean;
+  private readonly hasHooks: boolean;
   private readonly models = new WeakMap<Metadata, EntityModel>();
   private readonly storage: MetadataStorage;
   private readonly config: EntityManager['config'];
@@ -67,6 +68,7 @@ export class Catalog implements Describer {
   ) {
     [this.storage, this.config, this.platform] = [em.getMetadata(), em.config, em.getPlatform()];
     this.constructsOnLoad = allMetadata(this.storage).some(({ forceConstructor }) => forceConstructor);
+    this.hasHooks = allMetadata(this.storage).some(({ hooks }) => Object.values(hooks).flat().length > 0);
     this.traits = {
       dialect: dialectOf(this.platform.constructor.name),
       save: "MikroORM's flush",
@@ -171,6 +173,10 @@ export class Catalog implements Describer {
     };
   }
 
+  hasListeners(): boolean {
+    return this.hasHooks || this.subscribers().length > 0;
+  }
+
   private isHeard(family: readonly Metadata[], events: readonly Event[]): boolean {
     const listensTo = (subscriber: EventSubscriber, member: Metadata): boolean => {
       const entities = subscriber.getSubscribedEntities?.() ?? [];
@@ -185,12 +191,11 @@ export class Catalog implements Describer {
   }
 
   private subscribersTo(events: readonly Event[]): EventSubscriber[] {
-    return [...this.events.getSubscribers()].filter(
-      (subscriber) =>
-        !isOwnSubscriber(subscriber) &&
-        !isOfTransaction(subscriber) &&
-        events.some((event) => event in subscriber),
-    );
+    return this.subscribers().filter((subscriber) => events.some((event) => event in subscriber));
+  }
+
+  private subscribers(): EventSubscriber[] {
+    return [...this.events.getSubscribers()].filter((it) => !isOwnSubscriber(it) && !isOfTransaction(it));
   }
 }
 

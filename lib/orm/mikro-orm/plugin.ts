@@ -23,6 +23,7 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
       // A fork keeps the caller's pending changes out of the flush that ends the transaction.
       transact: (manager, work) => manager.fork({ disableTransactions: false }).transactional(work),
       isSingle: () => dialectOf(em.getPlatform().constructor.name) === 'sqlite',
+      hasListeners: () => catalogOf(em).hasListeners(),
       finder: (manager) => rowFinder(em, () => manager),
       session: (manager) => new MikroOrmSession(manager),
       alwaysLoaded: (model) => model.alwaysLoaded,

@@ -51,9 +51,12 @@ export class MikroOrmSession implements Session {
   async load(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
     const { em } = this;
     const { model } = selection;
-    if (model.orm.dialect === 'sqlite') return find(em, selection, query, {});
+    const joins = mayJoin(selection);
+    // Naming every column takes MikroORM longer than fetching them all.
+    const all = !joins && selection.flatten().every(isWholeRow) && { fields: undefined };
+    if (model.orm.dialect === 'sqlite') return find(em, selection, query, { ...all });
     const lockMode = LockMode.PESSIMISTIC_WRITE;
-    if (!mayJoin(selection)) return find(em, selection, query, { lockMode });
+    if (!joins) return find(em, selection, query, { ...all, lockMode });
     // A query that joins cannot lock, and after waiting for a lock would still show the joined rows as they were.
     const name = entityNameOf(metadataOf(model), em.getMetadata());
     const [conditions, ctx] = [storedCondition(model, query), em.getTransactionContext<unknown>()];
@@ -108,6 +111,12 @@ function mayJoin(selection: ColumnSelection): boolean {
   });
 }
 
+function isWholeRow({ model, columns, isKeyOnly }: ColumnSelection): boolean {
+  const isAsUsual = ({ kind, name, eager }: PropertyModel): boolean =>
+    kind === 'relation' || (kind === 'column' && eager === columns.has(name));
+  return isKeyOnly || (model.classes.length === 1 && [...model.properties.values()].every(isAsUsual));
+}
+
 async function find(
   em: EntityManager,
   selection: ColumnSelection,
@@ -135,10 +144,9 @@ async function find(
 }
 
 /** A database gives rows in any order unless it is asked for one, so lists that declare none get that of their keys. */
-function orderLists({ model, nested }: ColumnSelection, owners: readonly object[]): void {
+function orderLists({ nested }: ColumnSelection, owners: readonly object[]): void {
   for (const [name, below] of nested) {
-    if (below.isKeyOnly) continue;
-    const { orderBy, fixedOrder } = metadataOf(model).properties[name];
+    if (!below.flatten().some(({ property }) => needsOrder(property))) continue;
     const compare = (one: object, other: object): number => {
       const [left, right] = [primaryKeyIn(one, below.model), primaryKeyIn(other, below.model)];
       return left.reduce<number>((order, part, at) => order || compareValues(part, right[at], 1), 0);
@@ -148,10 +156,17 @@ function orderLists({ model, nested }: ColumnSelection, owners: readonly object[
       if (!Utils.isCollection<object>(held)) return [entityIn(owner, name) ?? held];
       const items = held.getItems(false);
       const isSorted =
-        orderBy || fixedOrder || items.every((item, at) => at === 0 || compare(items[at - 1], item) <= 0);
+        !needsOrder(below.property) ||
+        items.every((item, at) => at === 0 || compare(items[at - 1], item) <= 0);
       if (!isSorted) setItemsQuietly(held, items.sort(compare));
       return items;
     });
     if (below.nested.size > 0) orderLists(below, [...new Set(related.filter(isObject))]);
   }
+}
+
+function needsOrder(property: PropertyModel | undefined): boolean {
+  if (property?.kind !== 'relation' || !property.toMany) return false;
+  const { orderBy, fixedOrder } = metadataOf(property.holder).properties[property.name];
+  return !orderBy && !fixedOrder;
 }

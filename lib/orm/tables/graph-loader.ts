@@ -6,12 +6,12 @@ import { type Member, membersOf, type RelationSet, tokenOfKey } from '../changes
 import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
 import type { KeyValues } from '../fetch-by-keys.js';
 import { COMPOSITE_CHUNK } from '../orm-retriever.js';
+import { inChunks } from './batches.js';
 import { cellsOf, distinctKeys, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
 import { type TablePlan, tablePlanOf } from './table-plan.js';
 import {
   type Cells,
   type EntityMaker,
-  inChunks,
   joinedCell,
   type JoinRow,
   PLAIN_ENTITIES,
@@ -139,19 +139,18 @@ export class GraphLoader {
     const relation = member.property;
     const { own, other } = this.tables.join(relation);
     const keys = distinctKeys(owners.map(({ cells }) => valuesIn(cells, own)));
-    const joinRows = relation.toMany && !relation.exclusive ? await this.joinRows(relation, keys) : undefined;
-    const wanted = joinRows ? distinctKeys(joinRows.map(([, key]) => key)) : keys;
-    const rows =
-      this.rowsThatCameAlong(owners, member, other) ?? (await this.relatedRows(relation, below, wanted));
-    const byKey = groupedByToken(rows, other);
-    const through = joinRows && groupBy(joinRows, ([key]) => tokenOfKey(key));
+    let rows: LoadedRow[];
+    let heldBy: (token: string | undefined) => readonly LoadedRow[];
+    if (relation.toMany && !relation.exclusive)
+      [rows, heldBy] = await this.throughJoinTable(relation, below, keys);
+    else {
+      rows = this.rowsThatCameAlong(owners, member, other) ?? (await this.relatedRows(relation, below, keys));
+      heldBy = groupedByToken(rows, other);
+    }
     for (const { entity, cells } of owners) {
       const token = tokenIn(cells, own);
-      const held = through
-        ? (through.get(token) ?? []).flatMap(([, key]) => byKey(tokenOfKey(key)))
-        : byKey(token);
-      const isHidden = token !== undefined && held.length === 0 && relation.foreignKey !== undefined;
-      const entities = held.map((row) => row.entity);
+      const entities = heldBy(token).map((row) => row.entity);
+      const isHidden = token !== undefined && entities.length === 0 && relation.foreignKey !== undefined;
       this.maker.attach(
         entity,
         member,
@@ -173,12 +172,41 @@ export class GraphLoader {
     return [...distinct.values()].map((cells) => this.rowOf(property.related(), cells));
   }
 
-  private async joinRows(relation: RelationModel, keys: readonly KeyValues[]): Promise<JoinRow[]> {
-    let rows: JoinRow[] = [];
-    const size = keys[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(relation.related());
-    for (const some of inChunks(keys, size))
-      rows = rows.concat((await this.tables.joinTables?.select(relation, some)) ?? []);
-    return rows;
+  /** Gives all the related rows, and those of each owner. Where their keys are enough, only the join table is read. */
+  private async throughJoinTable(
+    relation: RelationModel,
+    below: ColumnSelection,
+    owners: readonly KeyValues[],
+  ): Promise<[LoadedRow[], (token: string | undefined) => LoadedRow[]]> {
+    const { model } = below;
+    const { other } = this.tables.join(relation);
+    const { cells, relations } = this.planOf(below);
+    let joinRows: JoinRow[] = [];
+    for (const some of inChunks(
+      owners,
+      owners[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(model),
+    ))
+      joinRows = joinRows.concat((await this.tables.joinTables?.select(relation, some)) ?? []);
+
+    const isJustKeys =
+      relations.length === 0 &&
+      cells.every((cell) => other.includes(cell)) &&
+      !model.hidesRows() &&
+      !this.edited?.has(relation);
+    const rows = isJustKeys
+      ? []
+      : await this.relatedRows(relation, below, distinctKeys(joinRows.map(([, key]) => key)));
+    const byKey = groupedByToken(rows, other);
+    const rowFor = (key: KeyValues): LoadedRow | undefined =>
+      isJustKeys ? this.make(model, cellsOf(other, key)) : byKey(tokenOfKey(key))[0];
+    const byOwner =
+      owners.length === 1
+        ? new Map([[tokenOfKey(owners[0]), joinRows]])
+        : groupBy(joinRows, ([key]) => tokenOfKey(key));
+    return [
+      rows,
+      (token) => (byOwner.get(token) ?? []).map(([, key]) => rowFor(key)).filter((row) => row !== undefined),
+    ];
   }
 
   private async relatedRows(
@@ -186,23 +214,9 @@ export class GraphLoader {
     below: ColumnSelection,
     keys: readonly KeyValues[],
   ): Promise<LoadedRow[]> {
-    const { model } = below;
-    const { other } = this.tables.join(relation);
-    const { cells, relations, joined } = this.planOf(below);
-    const isJustKeys =
-      relation.toMany &&
-      !relation.exclusive &&
-      relations.length === 0 &&
-      cells.every((cell) => other.includes(cell));
-    if (isJustKeys && !model.hidesRows() && !this.edited?.has(relation))
-      return keys.map((key) => this.make(model, cellsOf(other, key)));
-    const found = await this.selectBy(
-      model,
-      cells,
-      other,
-      keys,
-      this.edited ? { locks: this.edited.has(relation) } : { joined },
-    );
-    return found.map((row) => this.rowOf(model, row));
+    const { cells, joined } = this.planOf(below);
+    const query = this.edited ? { locks: this.edited.has(relation) } : { joined };
+    const found = await this.selectBy(below.model, cells, this.tables.join(relation).other, keys, query);
+    return found.map((row) => this.rowOf(below.model, row));
   }
 }

@@ -1,4 +1,4 @@
-import type { ColumnModel, EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
 import { keyPartIn } from '../../entity-model/keys.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { toGedaError } from '../../errors/transfer-failure.js';
@@ -6,38 +6,35 @@ import { failures } from '../../errors/transfer-messages.js';
 import { groupBy } from '../../reflection/caches.js';
 import { isDate } from '../../reflection/values.js';
 import { type Member, membersOf } from '../changes/members.js';
-import {
-  holdingRemoved,
-  type JoinChange,
-  type Removal,
-  type RowChanges,
-  type RowWrite,
-} from '../changes/row-changes.js';
+import { holdingRemoved, type Removal, type RowChanges, type RowWrite } from '../changes/row-changes.js';
 import type { StoredRow } from '../changes/stored-graph.js';
 import type { KeyValues } from '../fetch-by-keys.js';
 import { COMPOSITE_CHUNK } from '../orm-retriever.js';
+import { canShareStatement, inChunks, MOST_PARAMETERS, MOST_UPDATES, runsOf } from './batches.js';
 import { cellsOf, type LoadedRow } from './cells.js';
+import { JoinRowWriter } from './join-row-writer.js';
 import {
   type Cells,
   type EntityMaker,
-  inChunks,
   PLAIN_ENTITIES,
   type RowEvent,
+  type RowUpdate,
   type Tables,
 } from './tables.js';
-
-/** Leaves room for a few more below the 32,766 that SQLite takes. */
-const MOST_PARAMETERS = 30_000;
 
 /** Runs the statements for some changes, in an order that foreign keys and unique constraints allow. */
 export class RowWriter {
   private readonly maker: EntityMaker;
+  private readonly joinRows: JoinRowWriter;
 
   constructor(
     private readonly tables: Tables,
     private readonly known: Map<object, LoadedRow>,
   ) {
     this.maker = tables.entities ?? PLAIN_ENTITIES;
+    this.joinRows = new JoinRowWriter(tables, (entity, declared, cells) =>
+      this.valuesOf(entity, known.get(entity)?.model ?? declared, cells),
+    );
   }
 
   async save(planned: RowChanges, again: () => RowChanges): Promise<void> {
@@ -48,24 +45,24 @@ export class RowWriter {
     const updates = written.filter(({ stored }) => stored);
     const waits = (row: RowWrite): boolean =>
       [...row.links.values()].some((target) => target && unborn.has(target));
-    const frees = (row: RowWrite): number => Number([...row.links.values()].includes(null));
+    const frees = (row: RowWrite): boolean => [...row.links.values()].includes(null);
     // What goes makes room for what comes, unless a row that stays has yet to let go of it.
     const isHeld = holdingRemoved(changes);
     const removesLast = updates.some((row) => isHeld(row) && waits(row));
     const [late, early] = [updates.filter(waits), updates.filter((row) => !waits(row))];
 
-    for (const join of changes.joins) await this.unjoin(join);
-    for (const row of early.filter(isHeld)) await this.update(row);
+    for (const join of changes.joins) await this.joinRows.remove(join);
+    await this.update(early.filter(isHeld));
     if (!removesLast) await this.remove(changes.removals);
-    for (const row of early.filter((it) => !isHeld(it)).sort((one, other) => frees(other) - frees(one)))
-      await this.update(row);
+    await this.update(early.filter((row) => !isHeld(row) && frees(row)));
+    await this.update(early.filter((row) => !isHeld(row) && !frees(row)));
     await this.insert(
       written.filter(({ stored }) => !stored),
       unborn,
     );
-    for (const row of late) await this.update(row);
+    await this.update(late);
     if (removesLast) await this.remove(changes.removals);
-    for (const join of changes.joins) await this.join(join);
+    for (const join of changes.joins) await this.joinRows.add(join);
     await this.maker.announce('after', events);
   }
 
@@ -124,18 +121,35 @@ export class RowWriter {
     return cells;
   }
 
-  private async update(row: RowWrite): Promise<void> {
+  private async update(all: readonly RowWrite[]): Promise<void> {
+    const { tables } = this;
+    const alike = (one: RowWrite, other: RowWrite): boolean =>
+      one.model === other.model && canShareStatement(one) && canShareStatement(other);
+    for (const rows of runsOf(all, alike, () => (tables.updateMany ? MOST_UPDATES : 1))) {
+      const [{ model }] = rows;
+      const updates = rows
+        .map((row) => this.updateOf(row))
+        .filter(({ cells }) => Object.keys(cells).length > 0);
+      if (updates.length === 0) continue;
+      const isDone = await (updates.length > 1
+        ? tables.updateMany?.(model, updates)
+        : tables.update(model, updates[0]));
+      if (!isDone) throw toGedaError(failures.staleVersion(), true);
+      for (const { version, entity } of rows)
+        if (version && !Object.isFrozen(entity)) version.column.put(entity, version.to);
+    }
+  }
+
+  private updateOf(row: RowWrite): RowUpdate {
     const { model, stored, version, entity } = row;
     const keyCells = this.tables.keyCells(model);
     const cells = Object.fromEntries(
       Object.entries(this.cellsFor(row)).filter(([cell]) => !keyCells.includes(cell)),
     );
-    if (Object.keys(cells).length === 0) return;
     const where = cellsOf(keyCells, this.valuesOf(stored?.entity ?? entity, model, keyCells));
     // Where nothing is locked, this is what tells of another write. A time may be stored more finely than it is read.
     if (version?.from != null && !isDate(version.from)) where[version.column.path] = version.from;
-    if (!(await this.tables.update(model, where, cells))) throw toGedaError(failures.staleVersion(), true);
-    if (version && !Object.isFrozen(entity)) version.column.put(entity, version.to);
+    return { where, cells };
   }
 
   /** A row follows those that it points at. In a circle, a link that can be null is stored afterwards. */
@@ -163,8 +177,8 @@ export class RowWriter {
         path === undefined ? undefined : (membersOf(row.model).byPath.get(path) as Member<ColumnModel>);
       row.columns.clear();
       row.version = column && { column, from: undefined, to: column.valueIn(row.entity) ?? 1 };
-      await this.update(row);
     }
+    await this.update(unfinished);
   }
 
   private async insertInto(
@@ -187,54 +201,22 @@ export class RowWriter {
 
   /** Keeps the order between tables, and within a table that points at itself. */
   private async remove(removals: readonly Removal[]): Promise<void> {
-    for (let start = 0, end = 1; start < removals.length; start = end++) {
-      const { row, softly } = removals[start];
-      const keyCells = this.tables.keyCells(row.model);
-      const pointsAtItself = membersOf(row.model).links.some(
-        ({ property }) => property.related().table === row.model.table,
-      );
-      const most = pointsAtItself && row.model.orm.dialect === 'mysql' ? 1 : COMPOSITE_CHUNK;
-      while (
-        end < removals.length &&
-        end - start < most &&
-        removals[end].row.model === row.model &&
-        removals[end].softly === softly
-      )
-        end++;
-      const keys = removals.slice(start, end).map((it) => this.valuesOf(it.row.entity, row.model, keyCells));
-      await this.tables.delete(row.model, keys, softly);
+    const alike = (one: Removal, other: Removal): boolean =>
+      one.row.model === other.row.model && one.softly === other.softly;
+    const most = ({ row: { model } }: Removal): number =>
+      model.orm.dialect === 'mysql' &&
+      membersOf(model).links.some(({ property }) => property.related().table === model.table)
+        ? 1
+        : COMPOSITE_CHUNK;
+    for (const run of runsOf(removals, alike, most)) {
+      const [
+        {
+          row: { model },
+          softly,
+        },
+      ] = run;
+      const keys = run.map(({ row }) => this.valuesOf(row.entity, model, this.tables.keyCells(model)));
+      await this.tables.delete(model, keys, softly);
     }
-  }
-
-  private async unjoin({ relation, owner, removed }: JoinChange): Promise<void> {
-    const { joinTables } = this.tables;
-    const keysOf = (entities: readonly object[]): KeyValues[] => this.othersOf(relation, entities);
-    if (removed === 'all') return joinTables?.delete(relation, this.ownerKey(relation, owner));
-    for (const some of inChunks(removed, COMPOSITE_CHUNK))
-      await joinTables?.delete(relation, this.ownerKey(relation, owner), keysOf(some));
-  }
-
-  private async join({ relation, owner, added }: JoinChange): Promise<void> {
-    for (const some of inChunks(added, COMPOSITE_CHUNK)) {
-      const own = this.ownerKey(relation, owner);
-      await this.tables.joinTables?.insert(
-        relation,
-        this.othersOf(relation, some).map((other) => [own, other]),
-      );
-    }
-  }
-
-  private ownerKey(relation: RelationModel, owner: object): KeyValues {
-    return this.valuesOf(
-      owner,
-      this.known.get(owner)?.model ?? relation.holder,
-      this.tables.join(relation).own,
-    );
-  }
-
-  private othersOf(relation: RelationModel, entities: readonly object[]): KeyValues[] {
-    return entities.map((entity) =>
-      this.valuesOf(entity, relation.related(), this.tables.join(relation).other),
-    );
   }
 }

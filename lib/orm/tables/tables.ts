@@ -38,6 +38,12 @@ export function joinedCell(path: string): string {
 /** A row of a join table: the owner's key, and that of the related row. */
 export type JoinRow = readonly [own: KeyValues, other: KeyValues];
 
+export interface RowUpdate {
+  /** The primary key, and the version if there is one. */
+  readonly where: Cells;
+  readonly cells: Cells;
+}
+
 export interface RowEvent {
   readonly kind: 'insert' | 'update' | 'remove' | 'soft-remove';
   readonly entity: object;
@@ -62,7 +68,9 @@ export interface Tables {
   /** Gives the cells that the database or the ORM has made for each row, the key among them. */
   insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]>;
   /** Tells whether there was a row with the cells of `where`. */
-  update(model: EntityModel, where: Cells, cells: Cells): Promise<boolean>;
+  update(model: EntityModel, update: RowUpdate): Promise<boolean>;
+  /** Updates several rows with one statement, where the ORM can. Tells whether they were all there. */
+  updateMany?(model: EntityModel, updates: readonly RowUpdate[]): Promise<boolean>;
   delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void>;
 
   /** Only for an ORM whose many-to-many relations hide their join tables. */
@@ -104,10 +112,4 @@ export const PLAIN_ENTITIES: EntityMaker = {
 export function cellAt(tables: Tables, model: EntityModel, path: string): string {
   const property = propertyAt(model, path);
   return property?.kind === 'relation' ? tables.join(property).own[0] : path;
-}
-
-export function inChunks<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
-    items.slice(at * size, (at + 1) * size),
-  );
 }

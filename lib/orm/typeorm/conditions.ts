@@ -2,7 +2,7 @@ import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm'
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import type { KeyValues, Match } from '../fetch-by-keys.js';
 import type { SortTerm } from '../store.js';
-import type { TableQuery } from '../tables/tables.js';
+import type { Cells, TableQuery } from '../tables/tables.js';
 import { cellOfPath, columnAt, metadataFor, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
 
@@ -36,6 +36,20 @@ export class Conditions {
       paths.map((cell) => columnAt(this.metadata, cell) as Column),
       keys,
     );
+  }
+
+  having(cells: Cells): string {
+    return this.matching({ paths: Object.keys(cells), keys: [Object.values(cells)] });
+  }
+
+  /** The value for a cell in each row that meets a condition. Other rows keep theirs. */
+  choice(cell: string, cases: readonly (readonly [condition: string, value: unknown])[]): string {
+    const column = columnAt(this.metadata, cell) as Column;
+    const branches = cases.map(([condition, value]) => {
+      const isNoLink = value === null && column.isVirtual;
+      return `WHEN ${condition} THEN :${this.add(isNoLink ? null : this.stored(column, value))}`;
+    });
+    return `CASE ${branches.join(' ')} ELSE ${this.nameOf(column)} END`;
   }
 
   private stored(column: Column, value: unknown): unknown {

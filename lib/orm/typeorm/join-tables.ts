@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import type { Fields } from '../../reflection/classes.js';
+import type { KeyValues } from '../fetch-by-keys.js';
 import { cellsOf } from '../tables/cells.js';
 import type { Tables } from '../tables/tables.js';
 import { cellNames, joinTableOf, relationFor, typeColumnOf, valueSetOf } from './cells.js';
@@ -17,19 +18,19 @@ export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
     async select(relation, owners) {
       const { table, own, other } = tableOf(relation);
       const conditions = new Conditions(table, 'link');
-      const columns = [...own, ...other];
       const builder = manager.createQueryBuilder().select([]).from(table.target, 'link');
-      columns.forEach((column, at) => builder.addSelect(conditions.nameOf(column), `c${at}`));
+      const selectKey = (columns: readonly Column[], prefix: string): ((row: Fields) => KeyValues) => {
+        const [names, types] = [columns.map((_, at) => prefix + at), columns.map(targetOf)];
+        columns.forEach((column, at) => builder.addSelect(conditions.nameOf(column), names[at]));
+        return (row) => names.map((name, at): unknown => driver.prepareHydratedValue(row[name], types[at]));
+      };
+      const ownKey = owners.length === 1 ? () => owners[0] : selectKey(own, 'own');
+      const otherKey = selectKey(other, 'other');
       for (const column of other) builder.addOrderBy(`link.${column.propertyPath}`);
       const rows = await builder
         .where(conditions.anyOf(own, owners), conditions.parameters)
         .getRawMany<Fields>();
-      return rows.map((row) => {
-        const values = columns.map((column, at): unknown =>
-          driver.prepareHydratedValue(row[`c${at}`], targetOf(column)),
-        );
-        return [values.slice(0, own.length), values.slice(own.length)];
-      });
+      return rows.map((row) => [ownKey(row), otherKey(row)]);
     },
 
     async insert(relation, rows) {

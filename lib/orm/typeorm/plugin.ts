@@ -5,6 +5,7 @@ import type { RowFinder } from '../orm-retriever.js';
 import { dialectOf } from '../sql-types.js';
 import { ownKeyParts, tableSession } from '../tables/table-session.js';
 import { describerOf } from './describe-entity.js';
+import { applicationSubscribers } from './own-subscribers.js';
 import { rowFinder } from './retriever.js';
 import { TypeOrmTables } from './tables.js';
 
@@ -25,6 +26,9 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
       isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
       transact: (manager, work) => manager.transaction(work),
       isSingle: () => dialectOf(dataSource.options.type) === 'sqlite',
+      hasListeners: () =>
+        applicationSubscribers(dataSource).length > 0 ||
+        dataSource.entityMetadatas.some(({ listeners }) => listeners.length > 0),
       finder,
       session: (manager) => tableSession(new TypeOrmTables(manager, finder(manager))),
       alwaysLoaded: ownKeyParts,

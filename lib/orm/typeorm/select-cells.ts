@@ -1,6 +1,6 @@
 import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import type { EntityModel } from '../../entity-model/entity-model.js';
-import { getOrCreate } from '../../reflection/caches.js';
+import { RecentValues } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
 import { cellNames, columnAt, metadataFor, typeColumnOf } from './cells.js';
@@ -14,8 +14,8 @@ interface Statement {
 }
 
 /** Building a query takes TypeORM longer than running a small one takes the database. */
-const statements = new WeakMap<EntityModel, Map<string, Statement>>();
-const MOST_KEPT = 200;
+const statements = new RecentValues<EntityModel, Statement>();
+const selections = new RecentValues<EntityModel, Selected>();
 
 export async function selectCells(
   manager: EntityManager,
@@ -24,18 +24,18 @@ export async function selectCells(
   query: TableQuery,
 ): Promise<Cells[]> {
   const { order = [], skip, take, locks, joined = [] } = query;
-  const own = new Selected(model, wanted, 'row');
-  const others = joined.map(
-    ({ relation, cells }, at) => new Selected(relation.related(), cells, `joined${at}`),
+  const own = selectedOf(model, wanted, 'row');
+  const others = joined.map(({ relation, cells }, at) =>
+    selectedOf(relation.related(), cells, `joined${at}`),
   );
   const variant = [
-    own.cells,
-    others.map(({ cells }, at) => [joined[at].path, cells]),
-    order,
+    own.signature,
+    ...others.map(({ signature }, at) => `${joined[at].path}:${signature}`),
+    ...order.map(({ path, descending }) => `${path}:${descending}`),
     skip,
     take,
     locks,
-  ];
+  ].join(';');
   const found = await run(manager, model, query, variant, (builder) => {
     joined.forEach(({ path }, at) => builder.leftJoin(`row.${path}`, others[at].alias));
     for (const { alias, cells, names } of [own, ...others])
@@ -56,11 +56,16 @@ export async function selectCells(
   });
 }
 
+function selectedOf(model: EntityModel, wanted: readonly string[], alias: string): Selected {
+  return selections.get(model, `${alias} ${wanted.join()}`, () => new Selected(model, wanted, alias));
+}
+
 /** The columns of one table in a query. The first is of the primary key. */
 class Selected {
   readonly driver: DataSource['driver'];
   readonly cells: readonly string[];
   readonly names: readonly string[];
+  readonly signature: string;
   private readonly columns: readonly Column[];
   private readonly typed: readonly Column[];
 
@@ -79,6 +84,7 @@ class Selected {
     this.columns = [...new Set(all)].filter((column) => column !== undefined);
     this.typed = this.columns.map(typeColumnOf);
     this.cells = cellNames(this.columns);
+    this.signature = this.cells.join();
     this.names = this.columns.map((_, at) => `${alias}_${at}`);
   }
 
@@ -111,7 +117,7 @@ async function run(
   manager: EntityManager,
   model: EntityModel,
   query: TableQuery,
-  variant: unknown,
+  variant: string,
   finish: (builder: SelectQueryBuilder<ObjectLiteral>) => unknown,
 ): Promise<Fields[]> {
   const metadata = metadataFor(model);
@@ -127,11 +133,9 @@ async function run(
     );
     return { sql: builder.getQuery(), parameters: Object.fromEntries(parameters) };
   };
-  const known = getOrCreate(statements, model, () => new Map<string, Statement>());
-  if (known.size > MOST_KEPT) known.clear();
   const { sql, parameters } =
     query.where === undefined
-      ? getOrCreate(known, JSON.stringify([variant, texts, query.withHidden]), build)
+      ? statements.get(model, `${variant} ${query.withHidden} ${texts.join(' AND ')}`, build)
       : build();
   return execute(manager, sql, { ...parameters, ...conditions.parameters });
 }

@@ -1,9 +1,10 @@
-import type { EntityManager, EntityMetadata } from 'typeorm';
+import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
+import { nestedRecord } from '../../reflection/values.js';
 import type { KeyValues } from '../fetch-by-keys.js';
-import type { Cells, EntityMaker, Join, TableQuery, Tables } from '../tables/tables.js';
+import type { Cells, EntityMaker, Join, RowUpdate, TableQuery, Tables } from '../tables/tables.js';
 import { cellNames, joinOf, metadataFor, relationFor, valueSetOf } from './cells.js';
 import { Conditions } from './conditions.js';
 import { TypeOrmEntities } from './entity-maker.js';
@@ -80,23 +81,40 @@ export class TypeOrmTables implements Tables {
     return made;
   }
 
-  async update(model: EntityModel, where: Cells, cells: Cells): Promise<boolean> {
-    const { treeParentRelation: parent } = metadataFor(model);
-    const metadata = parent?.joinColumns.some(({ propertyPath }) => propertyPath in cells)
-      ? writable(model)
-      : metadataFor(model);
+  async update(model: EntityModel, { where, cells }: RowUpdate): Promise<boolean> {
+    const metadata = updatable(model, Object.keys(cells));
     const conditions = new Conditions(metadata);
-    const condition = conditions.matching({ paths: Object.keys(where), keys: [Object.values(where)] });
-    const builder = this.manager
-      .createQueryBuilder()
-      .update(metadata.target)
-      .set(valueSetOf(metadata, cells));
-    const { affected } = await builder
-      .where(condition, conditions.parameters)
-      .updateEntity(false)
-      .callListeners(false)
-      .execute();
-    return affected !== 0;
+    return (
+      (await this.set(metadata, valueSetOf(metadata, cells), conditions.having(where), conditions)) !== 0
+    );
+  }
+
+  async updateMany(model: EntityModel, updates: readonly RowUpdate[]): Promise<boolean> {
+    const names = [...new Set(updates.flatMap(({ cells }) => Object.keys(cells)))];
+    const metadata = updatable(model, names);
+    const conditions = new Conditions(metadata);
+    const rows = updates.map(({ where }) => conditions.having(where));
+    const choices = names.map((name) => {
+      const sql = conditions.choice(
+        name,
+        updates.flatMap(({ cells }, at) => (name in cells ? [[rows[at], cells[name]]] : [])),
+      );
+      return () => sql;
+    });
+    const affected = await this.set(metadata, nestedRecord(names, choices), rows.join(' OR '), conditions);
+    return (affected ?? updates.length) === updates.length;
+  }
+
+  private async set(
+    metadata: EntityMetadata,
+    values: ObjectLiteral,
+    condition: string,
+    { parameters }: Conditions,
+  ): Promise<number | undefined> {
+    const builder = this.manager.createQueryBuilder().update(metadata.target).set(values);
+    return (
+      await builder.where(`(${condition})`, parameters).updateEntity(false).callListeners(false).execute()
+    ).affected;
   }
 
   async delete(model: EntityModel, rows: readonly KeyValues[], softly: boolean): Promise<void> {
@@ -109,6 +127,14 @@ export class TypeOrmTables implements Tables {
       : start.delete().from(metadata.target);
     await builder.where(condition, conditions.parameters).callListeners(false).execute();
   }
+}
+
+function updatable(model: EntityModel, cells: readonly string[]): EntityMetadata {
+  const metadata = metadataFor(model);
+  const moves = metadata.treeParentRelation?.joinColumns.some(({ propertyPath }) =>
+    cells.includes(propertyPath),
+  );
+  return moves ? writable(model) : metadata;
 }
 
 /** Only `save` keeps the closure table, the nested sets or the paths of a tree in order. */
