@@ -25,6 +25,8 @@ const PACKAGES = {
   nest: '@nestjs|rxjs|reflect-metadata',
   'orm/typeorm': 'typeorm',
   'orm/mikro-orm': '@mikro-orm',
+  'orm/drizzle': 'drizzle-orm',
+  'orm/prisma/generator': '(node:)?(fs|module|path|readline)',
 };
 
 const inLib = (folders) => `^lib/(${folders.join('|')})/`;

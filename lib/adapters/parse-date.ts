@@ -6,6 +6,7 @@ const DAY = String.raw`(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)`;
 const TIME = String.raw`(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?`;
 const OFFSET = String.raw`Z|([+-])(\d\d)(?::?(\d\d))?`;
 const ISO_8601 = new RegExp(`^${DAY}(?:[T ]${TIME} ?(${OFFSET})?)?$`, 'i');
+const WITH_MICROSECONDS = /^(\S+[T ]\d\d:\d\d:\d\d(?:\.\d{1,3})?)(?:(?<=\.\d{3})(\d{1,3}))?(Z|[+-][\d:]+)?$/;
 const AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{3})?Z$/;
 
 /** Reads a date without guessing. A day with no time is midnight UTC. */
@@ -37,6 +38,14 @@ export function parseDate(value: unknown): Date {
   const shift = (sign === '-' ? -1 : 1) * (+offsetHours * 60 + +offsetMinutes);
   date.setUTCHours(+(hour ?? 0), +minute - shift, +second, +fraction.slice(0, 3).padEnd(3, '0'));
   return validDate(date);
+}
+
+/** A moment as SQL spells it in UTC, to the microsecond. A text with no offset is taken to be in UTC. */
+export function momentInUtc(value: unknown): string {
+  const [, start, micros = '', offset = 'Z'] =
+    (typeof value === 'string' && WITH_MICROSECONDS.exec(value.trim())) || [];
+  const date = parseDate(start === undefined ? value : start + offset);
+  return date.toISOString().replace('T', ' ').replace('Z', micros.padEnd(3, '0'));
 }
 
 export function validDate(date: Date): Date {

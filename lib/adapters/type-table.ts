@@ -3,6 +3,7 @@ import { sameValue } from '../reflection/equality.js';
 import { describe, isDate } from '../reflection/values.js';
 import type { TypeConverter, ValueType } from './adapter.interfaces.js';
 import { dayOf, momentOn } from './days.js';
+import { digitsOf, isDecimalClass } from './decimals.js';
 import { parseDate, validDate } from './parse-date.js';
 import { parseBigInt, parseInteger, parseNumber } from './parse-number.js';
 import { refusal } from './refusal.js';
@@ -56,6 +57,12 @@ const FOR_DAYS: readonly TypeConverter[] = [
   ),
 ];
 
+/** For any class of decimals, whose column makes an instance of the text. */
+const FOR_DECIMALS: readonly TypeConverter[] = [
+  rowOf(String, String, digitsOf, digitsOf),
+  rowOf(Number, String, (value) => parseNumber(digitsOf(value)), numberToText),
+];
+
 /** Finds the row for a pair of types: the user's latest, else the built-in one. */
 export function findTypeConverter(
   custom: readonly TypeConverter[],
@@ -64,11 +71,16 @@ export function findTypeConverter(
 ): TypeConverter | undefined {
   const fits = (row: TypeConverter): boolean =>
     localClass(row.dtoType) === localClass(dtoType) && localClass(row.entityType) === localClass(entityType);
-  return custom.findLast(fits) ?? BUILT_IN.find(fits);
+  return (
+    custom.findLast(fits) ??
+    (isDecimalClass(entityType)
+      ? FOR_DECIMALS.find((row) => row.dtoType === localClass(dtoType))
+      : BUILT_IN.find(fits))
+  );
 }
 
 export function isBuiltIn(row: TypeConverter): boolean {
-  return BUILT_IN.includes(row) || FOR_DAYS.includes(row);
+  return BUILT_IN.includes(row) || FOR_DAYS.includes(row) || FOR_DECIMALS.includes(row);
 }
 
 /** The row to use in place of a built-in one where the column holds a day. */

@@ -6,6 +6,7 @@ import { Mapper } from '../engine/interpreter/mapper.js';
 import { routineFor } from '../engine/interpreter/routines.js';
 import type { Environment, Limits } from '../engine/runtime/call.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Naming } from '../mapping/options.js';
 import { FieldChecks } from '../plan/field-checks.js';
@@ -13,6 +14,7 @@ import type { AdapterUse, MappingRef, Plan } from '../plan/plan.js';
 import { Planner, type RootSpec } from '../plan/planner.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
+import { describe } from '../reflection/values.js';
 import type { AdapterFinder } from './adapter-finder.js';
 
 /** What a framework around the library wants to be told. */
@@ -100,6 +102,8 @@ export class MapperCache implements MapperSource, Environment {
   }
 
   newRoot(spec: RootSpec): Mapper {
+    if (typeof spec.dto !== 'string' && typeof spec.dto !== 'function')
+      throw usageErrors.notAClass(describe(spec.dto));
     const ref = this.planner.root(spec);
     ref.dto.require();
     if (spec.entity !== undefined) ref.entity?.require();

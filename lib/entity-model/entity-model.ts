@@ -1,3 +1,4 @@
+import type { ValueType } from '../adapters/adapter.interfaces.js';
 import type { Class } from '../reflection/classes.js';
 import type { OrmPlugin, OrmProperty, PropertyAccess } from './orm-plugin.js';
 
@@ -33,6 +34,8 @@ export interface OrmTraits {
   readonly save: string;
   /** Whether one row is one object. Without that, saving takes one copy of a row and ignores the others. */
   readonly hasIdentityMap: boolean;
+  /** Set where the ORM's queries give plain objects, which then count as the class that a mapping declares. */
+  readonly hasPlainRows?: boolean;
   /** Whether saving a new object with a key that is taken overwrites that row. */
   readonly upserts: boolean;
   /** How to spell the option that makes saving follow a relation. */
@@ -94,6 +97,8 @@ export interface ColumnDomain {
 export interface ColumnModel extends PropertyBase, ColumnDomain {
   readonly kind: 'column';
   readonly isArray: boolean;
+  /** The type of the property's value, where the ORM knows it and no class has emitted it. */
+  readonly valueType?: ValueType | undefined;
   readonly hasDefault: boolean;
   /** Whether the database or the ORM makes the value: a serial key, a timestamp, a version or a formula. */
   readonly generated: boolean;
@@ -145,6 +150,8 @@ export interface RelationModel extends PropertyBase {
   readonly declaresOrphans: boolean;
   /** Whether a related row cannot exist without this link, because its foreign key cannot be null. */
   readonly dependent: boolean;
+  /** Set for a foreign key that the application has declared no relation for. */
+  readonly implied?: boolean | undefined;
   related(): EntityModel;
 }
 

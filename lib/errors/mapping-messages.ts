@@ -68,6 +68,8 @@ export const mappingMessages = {
   conflictingTypes: (dtoType: string, entityType: string): string =>
     `it is a ${dtoType}, but the entity's property is a ${entityType}. ` +
     `Add types: [${dtoType}, ${entityType}] or a converter.`,
+  bigIntInJson: (): string =>
+    'it holds a BigInt, which JSON cannot carry, so the response would fail. Add types: [String, BigInt].',
   leaksEntity: (dto = 'NestedDto'): string =>
     `it would hand out the entity itself. Add dto: () => ${dto}, with @DtoCollection for a list.`,
   listInField: (remedy: string): string =>

@@ -59,6 +59,26 @@ export const ormErrors = {
     new MappingError(
       `${entity} is a TypeORM tree, whose rows only its own save can add, move or delete. Use DtoSupport and save for such a write.`,
     ),
+  notATable: (found: string): MappingError =>
+    new MappingError(
+      `entityOf takes one of Drizzle's tables, but got ${found}. If that is defined later, write @Dto(() => entityOf(table)).`,
+    ),
+  notADrizzleDatabase: (found: string): MappingError =>
+    new MappingError(
+      `drizzleOrm takes what drizzle() returns for PostgreSQL, MySQL or SQLite, but got ${found}.`,
+    ),
+  keyNotReturned: (entity: string, column: string): MappingError =>
+    new MappingError(
+      `MySQL does not tell the ${column} that it gives a new row of ${entity}. Make the key with $defaultFn or autoincrement.`,
+    ),
+  notPrismaModels: (found: string): MappingError =>
+    new MappingError(
+      `prismaOrm takes the client and then "models", from the models.ts that the generator nestjs-geda-prisma writes, but got ${found}.`,
+    ),
+  notInPrismaClient: (model: string): MappingError =>
+    new MappingError(
+      `The Prisma client has no model ${model}. Pass the client as the first argument of prismaOrm, and run prisma generate after changing the schema.`,
+    ),
   unknownDto: (where: string, key: string): MappingError =>
     new MappingError(
       `${where}: findOptionsFor cannot tell which DTO the bean key "${key}" names. Pass a registry whose bean ` +

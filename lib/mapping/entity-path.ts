@@ -9,11 +9,11 @@ type GetterName<K> = K extends `get${infer Name}` | `is${infer Name}` ? Uncapita
 
 /** An object's properties, with each `getX()` method standing as `x`. */
 type PropertiesOf<T> = {
-  [K in keyof T & string as T[K] extends (...args: never[]) => unknown ? GetterName<K> : K]: T[K] extends (
-    ...args: never[]
-  ) => infer Result
-    ? Result
-    : T[K];
+  [
+    K in Exclude<keyof T & string, `~${string}`> as T[K] extends (...args: never[]) => unknown
+      ? GetterName<K>
+      : K
+  ]: T[K] extends (...args: never[]) => infer Result ? Result : T[K];
 };
 
 type IsOpen<T> = unknown extends T

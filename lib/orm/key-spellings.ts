@@ -1,3 +1,4 @@
+import { digitsOf } from '../adapters/decimals.js';
 import type { ColumnModel } from '../entity-model/entity-model.js';
 import { isObject } from '../reflection/values.js';
 
@@ -27,7 +28,7 @@ function spellingsOfStored(column: ColumnModel, key: unknown): readonly unknown[
       return integerOf(key, (column.holder.orm.dialect !== 'mysql' && column.range) || ANY_INTEGER);
     case 'decimal':
     case 'float':
-      return decimalOf(key);
+      return decimalOf(digitsOf(key));
     case 'text':
       return asText(key);
     case 'boolean':

@@ -38,7 +38,7 @@ export function dialectOf(driver: string): Dialect {
   if (/postgre|cockroach|pglite/i.test(driver)) return 'postgres';
   if (/mysql|mariadb/i.test(driver)) return 'mysql';
   if (/sqlite|libsql|sqljs|capacitor|cordova|expo|native/i.test(driver)) return 'sqlite';
-  return /mssql/i.test(driver) ? 'mssql' : 'other';
+  return /mssql|sqlserver/i.test(driver) ? 'mssql' : 'other';
 }
 
 /** What a column of a declared type can hold. SQLite gives every integer 64 bits. */

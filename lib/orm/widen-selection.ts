@@ -43,6 +43,7 @@ export function widenSelection(root: ColumnSelection): GuessedCollection[] {
         if (embedded !== undefined) queue.push({ ...visit, selection: embedded });
         continue;
       }
+      if (property.implied) continue;
       if (selection.nested.get(name)?.isKeyOnly !== false) {
         if (trail.length > 0 && (joins >= MOST_JOINS || !isLikelyRead(property, visit))) continue;
         joins++;

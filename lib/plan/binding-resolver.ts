@@ -128,7 +128,11 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
       owner =
         bean?.likely ??
         (OPAQUE.has(emitted) || (emitted && Symbol.iterator in emitted.prototype) ? undefined : emitted);
-      return new PathStep(name, { ...this.access, first: index === 0, onRelated }, bean);
+      return new PathStep(
+        name,
+        { ...this.access, first: index === 0, onRelated, declared: owners.at(-1) },
+        bean,
+      );
     });
     const inferred = this.ormProperty(owners.at(-1), names[names.length - 1])?.target;
     return { path: { text: names.join('.'), steps, owners }, entity, inferred };

@@ -1,11 +1,11 @@
-import { modelOf } from '../entity-model/entity-model.js';
+import { keyColumnAt, modelOf } from '../entity-model/entity-model.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, inherits, nameOf } from '../reflection/classes.js';
 import { declaredType, revealedProperties, sampleOf } from '../reflection/members.js';
 import { isObject } from '../reflection/values.js';
 import type { PathStep } from './path-step.js';
-import { ormAt, type Plan, type FieldPlan } from './plan.js';
+import { columnAtEnd, type FieldPlan, ormAt, type Plan, valueTypeAt } from './plan.js';
 import type { Planner } from './planner.js';
 import { type Problem, type Report, reporter } from './problems.js';
 import { holdsPlainObjects } from './property.js';
@@ -29,6 +29,7 @@ export class FieldChecks {
       const report = reporter(problems, field.where);
       if (plan.constructEntity === undefined || field.reads) this.checkPath(field, report);
       if (field.kind === 'value' && field.converter === undefined) this.checkValue(field, report);
+      if (field.reads && showsBigInt(field)) report(mappingMessages.bigIntInJson(), 'warning');
       if (field.kind === 'nested' && field.dtoType === Array)
         report(mappingMessages.listInField('@DtoCollection'), 'error');
       if (field.kind === 'reference' && !field.many && field.dtoType === Array)
@@ -77,13 +78,17 @@ export class FieldChecks {
   private checkValue({ dtoType, path, reads, writes }: FieldPlan, report: Report): void {
     const last = path.steps[path.steps.length - 1].name;
     const orm = ormAt(path, -1);
-    const entityType = declaredType(path.owners.at(-1), last);
+    const emitted = declaredType(path.owners.at(-1), last);
+    const entityType = emitted ?? valueTypeAt(path);
     if (dtoType && !SCALARS.has(dtoType) && this.planner.source.allMappings(dtoType).length > 0) {
       report(mappingMessages.leaksEntity(nameOf(dtoType)), 'error');
     } else if (reads && orm?.kind === 'relation') {
       report(mappingMessages.leaksEntity(), orm.skippedBySave ? 'warning' : 'error');
     } else if (dtoType !== entityType && SCALARS.has(dtoType) && SCALARS.has(entityType)) {
-      report(mappingMessages.conflictingTypes(nameOf(dtoType), nameOf(entityType)), 'error');
+      report(
+        mappingMessages.conflictingTypes(nameOf(dtoType), nameOf(entityType)),
+        emitted ? 'error' : 'warning',
+      );
     }
     if (writes && last === 'id' && ormAt(path, -2)?.kind === 'relation') {
       report(mappingMessages.writesRelatedKey(path.text.slice(0, -'.id'.length)), 'warning');
@@ -103,6 +108,14 @@ export class FieldChecks {
     if (holdsPlainObjects(owner, path.steps[path.steps.length - 1].properties.forClass(owner))) return;
     report(mappingMessages.noEntityClass(path.text), written ? 'error' : 'doubt');
   }
+}
+
+/** An application may have taught JSON what to do with one. */
+function showsBigInt(field: FieldPlan): boolean {
+  if (!('converter' in field) || field.converter !== undefined || 'toJSON' in BigInt.prototype) return false;
+  if (field.kind !== 'reference') return columnAtEnd(field.path)?.valueType === BigInt;
+  const { model, paths } = field.lookup.key();
+  return model !== undefined && paths.some((path) => keyColumnAt(model, path)?.valueType === BigInt);
 }
 
 function checkAssociations({ kind, path }: FieldPlan, report: Report): void {

@@ -1,5 +1,5 @@
 import type { Bean } from '../adapters/bean.js';
-import { type Describer, isModelled } from '../entity-model/entity-model.js';
+import { type Describer, isModelled, modelOf } from '../entity-model/entity-model.js';
 import { selfDescribedProperty } from '../entity-model/self-describing/index.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { ClassCache } from '../reflection/caches.js';
@@ -22,6 +22,8 @@ export interface Access {
   readonly first?: boolean;
   /** Set for the step after a relation. */
   readonly onRelated?: boolean;
+  /** The class that the mapping expects to have the step. */
+  readonly declared?: Class | undefined;
 }
 
 /** One step of a path: a name, and how each class that turns up keeps it. */
@@ -53,7 +55,10 @@ function propertyOf(type: Class, name: string, access: Access): Property {
     throw mistakeAt(access.where, mappingMessages.pathThroughCollection(name));
   }
   const property = (access.methods ? methodProperty(type, name) : undefined) ?? fieldProperty(type, name);
-  const orm = access.orm?.propertiesOf(type)?.get(name) ?? selfDescribedProperty(type, name);
+  const isRow = type === Object && modelOf(access.orm, access.declared)?.orm.hasPlainRows;
+  const orm =
+    access.orm?.propertiesOf(isRow ? (access.declared as Class) : type)?.get(name) ??
+    selfDescribedProperty(type, name);
   if (orm === undefined) return property;
   // A path such as `customer.id` points the relation at another row, which is not the same as giving a row a new key.
   const relinks = access.onRelated && isModelled(orm) && orm.holder.primaryKey.includes(name);

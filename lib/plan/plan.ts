@@ -1,6 +1,6 @@
-import type { BeanFactory, Transfer, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { BeanFactory, Transfer, TypeConverter, ValueType } from '../adapters/adapter.interfaces.js';
 import type { Bean } from '../adapters/bean.js';
-import type { Describer } from '../entity-model/entity-model.js';
+import { type ColumnModel, type Describer, isModelled } from '../entity-model/entity-model.js';
 import type { PropertyAccess } from '../entity-model/orm-plugin.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Binding } from '../mapping/mapping.js';
@@ -210,4 +210,16 @@ export function isVersion(field: FieldPlan): field is FieldPlan<'value'> {
 export function ormAt({ steps, owners }: Path, index: number): PropertyAccess | undefined {
   const owner = owners.at(index);
   return owner && steps.at(index)?.properties.forClass(owner).orm;
+}
+
+/** The column at the end of a path, where a plug-in has described one. */
+export function columnAtEnd(path: Path): ColumnModel | undefined {
+  const property = ormAt(path, -1);
+  return isModelled(property) && property.kind === 'column' ? property : undefined;
+}
+
+/** The type that the ORM gives for the end of a path. */
+export function valueTypeAt(path: Path): ValueType | undefined {
+  const column = columnAtEnd(path);
+  return column?.isArray ? Array : column?.valueType;
 }

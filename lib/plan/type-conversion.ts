@@ -1,12 +1,12 @@
 import type { TypeConverter, ValueType } from '../adapters/adapter.interfaces.js';
+import { isDecimalClass } from '../adapters/decimals.js';
 import { findTypeConverter, forDayColumn } from '../adapters/type-table.js';
-import { isModelled } from '../entity-model/entity-model.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import type { DtoFieldOptions } from '../mapping/options.js';
 import { nameOf } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
 import type { BindingResolver } from './binding-resolver.js';
-import { type ConversionPart, ormAt, type Path } from './plan.js';
+import { columnAtEnd, type ConversionPart, type Path, valueTypeAt } from './plan.js';
 
 type Converting = BindingResolver<'field'> | BindingResolver<'reference'> | BindingResolver<'projection'>;
 
@@ -31,17 +31,23 @@ function conversionFor(binding: Converting, path: Path): TypeConverter | undefin
   if (converter !== undefined) return undefined;
   const both =
     types ?? (convert && !each && binding.kind === 'field' ? emittedTypes(binding, path) : undefined);
-  if (both === undefined) return undefined;
+  const column = columnAtEnd(path);
+  const { typeConverters } = binding.plan.context.settings;
+  if (both === undefined) {
+    const dtoType = binding.kind === 'field' ? declaredType(binding.typeOwner, binding.name) : undefined;
+    return dtoType && isDecimalClass(column?.valueType)
+      ? findTypeConverter(typeConverters, dtoType, column.valueType)
+      : undefined;
+  }
   if (both.length !== 2 || both.some((type) => typeof type !== 'function')) {
     return void binding.report(mappingMessages.needsOption('types', 'two classes, such as [String, Date]'));
   }
-  const row = findTypeConverter(binding.plan.context.settings.typeConverters, ...both);
+  // A DTO that several ORMs share may name the text that the others hold a decimal as.
+  const entityType = both[1] === String && isDecimalClass(column?.valueType) ? column.valueType : both[1];
+  const row = findTypeConverter(typeConverters, both[0], entityType);
   if (row === undefined && both[0] !== both[1])
     binding.report(mappingMessages.noConversion(nameOf(both[0]), nameOf(both[1])));
-  const column = ormAt(path, -1);
-  return row && isModelled(column) && column.kind === 'column' && column.type === 'day'
-    ? forDayColumn(row)
-    : row;
+  return row && column?.type === 'day' ? forDayColumn(row) : row;
 }
 
 function emittedTypes(
@@ -49,11 +55,11 @@ function emittedTypes(
   path: Path,
 ): readonly [ValueType, ValueType] | undefined {
   const sides = [
-    { owner: binding.typeOwner, name: binding.name },
-    { owner: path.owners.at(-1), name: binding.names[binding.names.length - 1] },
+    { owner: binding.typeOwner, name: binding.name, known: undefined },
+    { owner: path.owners.at(-1), name: binding.names[binding.names.length - 1], known: valueTypeAt(path) },
   ];
-  const [dtoType, entityType] = sides.map(({ owner, name }) => {
-    const type = declaredType(owner, name);
+  const [dtoType, entityType] = sides.map(({ owner, name, known }) => {
+    const type = known ?? declaredType(owner, name);
     if (type !== undefined && type !== Object) return type;
     // A union is emitted as Object. That need not stop a whole class, but the user should know.
     const severity = type === Object && binding.options.convert === undefined ? 'warning' : 'fatal';

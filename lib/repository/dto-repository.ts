@@ -16,6 +16,7 @@ import type {
   FindOptions,
   Page,
   ReadOptions,
+  WhereOf,
   WriteOptions,
 } from './repository.options.js';
 import { Resource } from './resource.js';
@@ -30,7 +31,7 @@ import { writeBody } from './write-body.js';
  * const orders = new DtoRepository(support, OrderDto);
  * const order = await orders.patch(7, { note: 'Ring twice' });
  */
-export class DtoRepository<Dto extends object, Entity = Untyped, Where = object> {
+export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf<Entity>> {
   private resource: Resource | undefined = undefined;
   private readonly checkers = new Map<string, BodyChecker>();
   private readonly choice: MappingChoice;
@@ -38,7 +39,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = object>
   constructor(
     private readonly support: DtoSupport,
     private readonly dto: Class<Dto> | string,
-    { entity, registry }: DtoRepositoryOptions = {},
+    { entity, registry }: DtoRepositoryOptions<Entity> = {},
   ) {
     this.choice = { entity, registry };
   }

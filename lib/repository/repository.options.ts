@@ -1,10 +1,20 @@
 import type { Change } from '../engine/runtime/changes.js';
 import type { Callback, Untyped } from '../mapping/options.js';
+import type { Class } from '../reflection/classes.js';
 import type { MappingChoice } from '../schema/body-checker.js';
 import type { TransferOptions } from '../support/support.options.js';
 
 /** The options of `DtoRepository`'s constructor. */
-export type DtoRepositoryOptions = MappingChoice;
+export interface DtoRepositoryOptions<Entity = Untyped> extends MappingChoice {
+  readonly entity?: Class<Entity & object> | string | undefined;
+}
+
+/** What `where` takes: the condition that Prisma or Drizzle has for an entity, and otherwise any object. */
+export type WhereOf<Entity> = unknown extends Entity
+  ? object
+  : '~where' extends keyof Entity
+    ? NonNullable<Entity['~where']>
+    : object;
 
 /** The options of each of the repository's calls. */
 export interface ReadOptions extends Omit<

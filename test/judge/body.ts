@@ -59,6 +59,8 @@ export function randomBody(root, rows, dice: Dice) {
         return orNull('Bergen');
       case 'address':
         return orNull({ city: orNull('Bergen') });
+      case 'version':
+        return row.version;
       case 'shown':
         return 'ignored';
       case 'ids':

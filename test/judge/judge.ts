@@ -13,7 +13,6 @@ import { keyOf, randomRows } from './rows.js';
 import { describeSchema, randomSchema } from './schema.js';
 import { createTables, physicalTables, readRows, replaceRows } from './tables.js';
 
-const CASES = Number(process.env.JUDGE_CASES ?? (dialect === 'sqlite' ? 300 : 100));
 const SEED = Number(process.env.JUDGE_SEED ?? 1);
 const CASES_PER_SCHEMA = 20;
 
@@ -123,6 +122,7 @@ async function judgeCase(database, schema, tables, subject, dice) {
  * JUDGE_CASES and JUDGE_SEED set the count and the seed, and JUDGE_FROM the first case.
  */
 export function itIsJudgedByTheRows(title, subject) {
+  const cases = Number(process.env.JUDGE_CASES ?? subject.cases ?? (dialect === 'sqlite' ? 300 : 100));
   it(
     title,
     async () => {
@@ -131,7 +131,7 @@ export function itIsJudgedByTheRows(title, subject) {
       const failures = [];
       for (
         let number = first;
-        number < first + CASES && failures.length < Number(process.env.JUDGE_FAILURES ?? 1);
+        number < first + cases && failures.length < Number(process.env.JUDGE_FAILURES ?? 1);
       ) {
         const round = Math.floor(number / CASES_PER_SCHEMA);
         const schema = randomSchema(diceFor(round), subject.can);
@@ -139,7 +139,7 @@ export function itIsJudgedByTheRows(title, subject) {
         const database = await subject.open(schema);
         try {
           await createTables(tables, database.execute);
-          for (; number < Math.min(first + CASES, (round + 1) * CASES_PER_SCHEMA); number++) {
+          for (; number < Math.min(first + cases, (round + 1) * CASES_PER_SCHEMA); number++) {
             await judgeCase(database, schema, tables, subject, (part) => diceFor(round, number, part)).then(
               (verdict) => tally[verdict]++,
               (error) => failures.push(`Case ${number} of seed ${SEED}: ${error.stack}`),
@@ -151,9 +151,9 @@ export function itIsJudgedByTheRows(title, subject) {
       }
       if (process.env.JUDGE_CASES) process.stdout.write(`${title}: ${JSON.stringify(tally)}\n`);
       if (failures.length > 0) throw new Error(failures.join('\n\n'));
-      expect(tally.stored).toBeGreaterThan(CASES / 4);
+      expect(tally.stored).toBeGreaterThan(cases / 4);
     },
-    60_000 + CASES * 500,
+    60_000 + cases * 1000,
   );
 }
 

@@ -35,7 +35,10 @@ export function randomMapping(schema, entities, dice: Dice, leftOut = []) {
       if (type === 'json' && dice.oneIn(2)) return value('jsonPath', 'x', 'data.x', direction());
       return value('column', name, name, { ...direction(), types: TYPES[type] }, { column });
     });
-    if (table.version && dice.oneIn(2)) fields.push(value('shown', 'version', 'version', { readOnly: true }));
+    if (table.version === 'byDto')
+      fields.push(value('version', 'version', 'version', { version: true }, { readOnly: true }));
+    else if (table.version && dice.oneIn(2))
+      fields.push(value('shown', 'version', 'version', { readOnly: true }));
     if (table.address && !dice.oneIn(3)) {
       const nested = value('address', 'address', 'address', { fields: { city: 'city' } });
       fields.push(dice.pick(nested, value('city', 'city', 'address.city', direction())));
@@ -72,10 +75,21 @@ export function randomMapping(schema, entities, dice: Dice, leftOut = []) {
   function listFields(relation, name, depth) {
     const { name: path, target } = relation;
     const readOnly = dice.oneIn(6);
-    if (target.key !== 'inParent' && dice.oneIn(relation.kind === 'links' ? 1 + dice.below(2) : 4))
+    if (
+      relation.hasRows ||
+      (target.key !== 'inParent' && dice.oneIn(relation.kind === 'links' ? 1 + dice.below(2) : 4))
+    ) {
+      const value = relation.hasRows ? `${path}.${target.name}` : path;
       return [
-        { kind: 'ids', name: path, relation, readOnly, decorators: [DtoReference({ many: true, readOnly })] },
+        {
+          kind: 'ids',
+          name: path,
+          relation,
+          readOnly,
+          decorators: [DtoReference({ value, many: true, readOnly })],
+        },
       ];
+    }
     const dto = dtoFor(target, `${name}_${path}`, relation.kind === 'links' ? 2 : depth + 1, false);
     const options = {
       readOnly,

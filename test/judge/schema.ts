@@ -16,8 +16,8 @@ export const KEYS = {
 export const slugOf = (row) => `${row.section ?? '-'}/${row.title}`;
 
 /** The columns in which a to-one relation keeps its target's key. */
-export const foreignKeyOf = ({ name, target }) =>
-  KEYS[target.key].map((part) => ({ ...part, name: `${name}_${part.name}`, pointsAt: part.name }));
+export const foreignKeyOf = ({ name, target, column }: any) =>
+  KEYS[target.key].map((part) => ({ ...part, name: column ?? `${name}_${part.name}`, pointsAt: part.name }));
 
 export const keyColumnsOf = (table) => [
   ...(table.key === 'inParent' ? foreignKeyOf(table.parent) : []),
@@ -113,7 +113,31 @@ export function randomSchema(dice: Dice, can) {
   const chapter = children(book, 'chapters', 'chapter', ['serial', 'serial', 'text', 'inParent']);
   chapter.relations.push(toOne('reader', person));
   if (chapter.key !== 'inParent') children(chapter, 'notes', 'note', ['serial', 'serial', 'text']);
+  if (can.onlyPlainRows) keepToPlainRows(tables, book, can.hideJoinTables && dice.oneIn(2));
+  if (can.haveNoDays) for (const it of tables) it.columns = it.columns.filter(({ type }) => type !== 'day');
   return { tables, root: book, constructsOnLoad: !dice.oneIn(4), variant: dice.below(3) };
+}
+
+/**
+ * Takes out what an ORM without entities cannot declare. An initial value stands for a default there, the DTO says
+ * which column is the version, and a join table is a table like any other unless it is `implicit`, as Prisma's may be.
+ */
+function keepToPlainRows(tables, root, implicit) {
+  for (const table of tables) {
+    Object.assign(table, {
+      address: undefined,
+      listener: undefined,
+      softDelete: false,
+      version: table === root && table.version && 'byDto',
+    });
+    for (const column of table.columns) if (column.type === 'json') column.initial = undefined;
+    for (const relation of table.relations) if (relation.kind === 'many') relation.orphans = 'default';
+  }
+  const links = root.relations.find(({ kind }) => kind === 'links');
+  Object.assign(
+    links,
+    implicit && links.target.key !== 'pair' ? { table: '_tags', columns: ['A', 'B'] } : { hasRows: true },
+  );
 }
 
 /** A schema as text, for the report of a failure. */

@@ -63,8 +63,8 @@ export function physicalTables({ tables }) {
   return [...own, ...joins];
 }
 
-export const joinSidesOf = (table, { target }) =>
-  [table, target].map((side) => ({ name: side.name, target: side }));
+export const joinSidesOf = (table, { target, columns }: any) =>
+  [table, target].map((side, at) => ({ name: side.name, target: side, column: columns?.[at] }));
 
 export async function createTables(tables, execute) {
   for (const { name, key, serial, columns, constraints } of tables) {
@@ -100,7 +100,7 @@ export async function replaceRows(tables, rows, execute) {
 /** Every cell, with decimals as numbers, days as text, JSON parsed, and a moment as true. */
 export async function readRows(tables, execute) {
   const asText = (name) => `CAST("${name}" AS ${dialect === 'mariadb' ? 'char' : 'text'}) AS "${name}"`;
-  const read = { decimal: Number, json: JSON.parse, moment: () => true };
+  const read = { day: (text) => text.slice(0, 10), decimal: Number, json: JSON.parse, moment: () => true };
   const rows = {};
   for (const { name, columns } of tables) {
     const selected = columns.map((it) =>

@@ -102,8 +102,11 @@ const EDGES = [
   ],
 ];
 
-/** `write(Dto, id, body)` runs the manual's recipe, or creates without an id. `read(Dto, id)` gives the DTO. */
-export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, read }) {
+/**
+ * `write(Dto, id, body)` runs the manual's recipe, or creates without an id. `read(Dto, id)` gives the DTO.
+ * `held` has the options and sound values of the fields that the ORM holds in another form.
+ */
+export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, read, held = {} as any }) {
   @Dto(() => Part)
   class PartDto {
     @DtoField({ readOnly: true }) id;
@@ -204,13 +207,14 @@ export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, r
     const wrong = [];
     for (const [name, [path, types]] of fields) {
       class ValueDto {}
-      DtoField({ value: path, types })(ValueDto.prototype, name);
+      DtoField({ value: path, types: types ?? held[name]?.types })(ValueDto.prototype, name);
       Dto(() => Gadget)(ValueDto);
       const [patch, response] = [schema('patch', ValueDto), schema('response', ValueDto)];
       const isResponse = createAjv().compile(jsonSchemaOf(response));
-      if (name in SOUND) assert.equal(verdictOf(patch, { [name]: SOUND[name] }).faults, undefined);
+      const sound = held[name]?.sound ?? SOUND[name];
+      if (name in SOUND) assert.equal(verdictOf(patch, { [name]: sound }).faults, undefined);
       // The other databases have limits that no entity declares, or none at all.
-      for (const sent of [SOUND[name], null, ...(dialect === 'postgres' ? json([...EDGES, ...drawn]) : [])]) {
+      for (const sent of [sound, null, ...(dialect === 'postgres' ? json([...EDGES, ...drawn]) : [])]) {
         const { value } = verdictOf(patch, { [name]: sent });
         try {
           if (value === undefined) continue;
@@ -222,7 +226,7 @@ export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, r
           wrong.push(`${name} = ${JSON.stringify(sent)}: ${error.message}`);
         }
       }
-      await write(ValueDto, id, { [name]: null });
+      if (verdictOf(patch, { [name]: null }).value) await write(ValueDto, id, { [name]: null });
     }
     expect(wrong).toEqual([]);
   }, 600_000);

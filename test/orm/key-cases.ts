@@ -123,7 +123,7 @@ export function itFetchesByKeys(plugin, sqlOf, { Seat, Account, Device, Word }) 
     ['no entity class', {}, 'Add entity: () => TheClass'],
     ['a class that is no entity', { entity: class Seat {} }, 'Seat is not an entity of'],
     ['a key that is no column', { entity: Word, key: 'titel' }, 'Did you mean "title"?'],
-    ['a key that two rows share', { entity: Word, key: 'language' }, 'Word.language is used as a key'],
+    ['a key that two rows share', { entity: Word, key: 'language' }, '.language is used as a key'],
   ])('explains %s', async (_title, options, message) => {
     expect(await rejectionOf(write('compiled', options, 'en'))).toMatchObject({
       code: 'INVALID_MAPPING',

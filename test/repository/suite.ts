@@ -45,7 +45,7 @@ export function describeRepository(name, subject) {
 
   describe(`DtoRepository on ${name}`, () => {
     beforeAll(async () => {
-      await subject.open();
+      await subject.open?.();
       for (const [table, columns] of Object.entries(TABLES))
         await execute(`CREATE TABLE "${table}" (${columns})`);
     });

@@ -2,15 +2,20 @@ import { randomBytes } from 'node:crypto';
 
 const url = process.env.TEST_DATABASE_URL;
 
+/** Without a server, TEST_DATABASE may name another embedded database for Prisma and Drizzle: pglite or libsql. */
+export const embedded = url ? undefined : (process.env.TEST_DATABASE ?? 'sqljs');
+
 /** The database that the ORM specs run on: the server that TEST_DATABASE_URL names, or else an embedded one. */
-export const dialect = url ? (url.startsWith('postgres') ? 'postgres' : 'mariadb') : 'sqlite';
+export const dialect =
+  url?.startsWith('postgres') || embedded === 'pglite' ? 'postgres' : url ? 'mariadb' : 'sqlite';
 
 async function administer(statement) {
+  if (embedded) return;
   if (dialect === 'postgres') {
     const client = new (await import('pg')).default.Client(url);
     await client.connect();
     await client.query(statement).finally(() => client.end());
-  } else if (dialect === 'mariadb') {
+  } else {
     const connection = await (await import('mysql2/promise')).default.createConnection(url);
     await connection.query(statement).finally(() => connection.end());
   }

@@ -23,11 +23,13 @@ export function relink(
 ): unknown {
   const { path, where, lookup } = field;
   // The row that is linked may be soft-deleted, and a client must still be able to send back what it got.
-  const isLinked = key !== null && !fresh && sameKey(linkedKey(field, holder), key);
+  const owner = fresh || (key === null && !call.rows) ? undefined : ownerOfLink(field, holder);
+  const isLinked = key !== null && owner !== undefined && sameKey(linkedKey(field, owner), key);
+  const isLatest = owner && call.rows?.linking(owner, path.steps[path.steps.length - 1].name);
   if (isLinked && call.rows) return undefined;
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
-    if (next === null && isLinked) return undefined;
+    if ((next === null && isLinked) || isLatest?.() === false) return undefined;
     const apply = (current: unknown, place: Place): unknown => nextLink(field, current, next, place, call);
     const edit = { steps: path.steps, where, end: 'link', creates: next !== null, apply } as const;
     return editPath(edit, holder, call, fresh);
@@ -49,12 +51,16 @@ function nextLink(
   return same && isObject(current) && knowsMore(current, fetched as Fields, property) ? current : fetched;
 }
 
-/** The key in an ORM's relation, as far as it is known without a query. */
-function linkedKey({ path, lookup }: LinkField, holder: object): unknown {
+/** What has the last step of the path, unless it takes a query to know. */
+function ownerOfLink({ path }: LinkField, holder: object): object | undefined {
   const owner = path.steps
     .slice(0, -1)
     .reduce<unknown>((at, step) => (isObject(at) && !isThenable(at) ? step.read(at) : undefined), holder);
-  if (!isObject(owner) || isThenable(owner)) return undefined;
+  return isObject(owner) && !isThenable(owner) ? owner : undefined;
+}
+
+/** The key in an ORM's relation, as far as it is known without a query. */
+function linkedKey({ path, lookup }: LinkField, owner: object): unknown {
   const property = path.steps[path.steps.length - 1].on(owner);
   if (property.orm === undefined) return undefined;
   const known = lookup.key().peek(property, owner);

@@ -18,6 +18,11 @@ export interface RowPolicy {
   wrote(target: object, dto: object, plan: Plan): void;
   /** Told of each entity that a retriever has given. */
   fetched(entity: object): void;
+  /**
+   * Told of each link that a body sets on a stored row. A body may reach one row twice, so this gives a test of
+   * whether no later field has set the link while the related entity was being fetched.
+   */
+  linking(owner: object, relation: string): () => boolean;
   /** For an item whose key matches none of the `siblings`: the row of another parent that it names, if any. */
   claim(
     relation: RelationModel,

@@ -10,6 +10,7 @@ import { rowFailures } from '../../errors/row-messages.js';
 import { type Segment, toGedaError, type TransferFailure, within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan, Plan } from '../../plan/plan.js';
+import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
 import type { RowWrite } from './row-changes.js';
@@ -32,6 +33,7 @@ export interface Origin {
 export class WriteRecord implements RowPolicy {
   readonly claims = new Map<object, Claim>();
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
+  private readonly linkings = new Map<object, Map<string, unknown>>();
   private readonly fetchedOnes = new Set<object>();
 
   constructor(
@@ -45,6 +47,13 @@ export class WriteRecord implements RowPolicy {
 
   fetched(entity: object): void {
     if (this.fetchedOnes.size < this.fetchedOnes.add(entity).size) this.graph.get(entity)?.takeInLoaded();
+  }
+
+  linking(owner: object, relation: string): () => boolean {
+    const latest = getOrCreate(this.linkings, owner, () => new Map<string, unknown>());
+    const isLatest = (): boolean => latest.get(relation) === isLatest;
+    latest.set(relation, isLatest);
+    return isLatest;
   }
 
   wasFetched(entity: object): boolean {

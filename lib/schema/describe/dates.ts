@@ -1,5 +1,5 @@
 import { dayOf } from '../../adapters/days.js';
-import { parseDate } from '../../adapters/parse-date.js';
+import { momentInUtc, parseDate } from '../../adapters/parse-date.js';
 import { issueMessages } from '../../errors/issue-messages.js';
 import { isDate } from '../../reflection/values.js';
 import type { ScalarShape } from '../shape.js';
@@ -39,6 +39,14 @@ export function momentText(isConverted: boolean): ScalarShape {
   };
   return scalar<string>({ type: 'string', format: 'date-time' }, readDate(parse), (value) =>
     yearFault(parseDate(value).getTime()),
+  );
+}
+
+/** For a column that the ORM gives as the database spells it, which a client has to be able to send back. */
+export function databaseMomentText(): ScalarShape {
+  const parse = (value: unknown): unknown => (momentInUtc(value), value);
+  return scalar<string>({ type: 'string' }, readDate(parse), (value) =>
+    yearFault(Date.parse(`${momentInUtc(value).slice(0, -3).replace(' ', 'T')}Z`)),
   );
 }
 

@@ -6,7 +6,7 @@ import { issueMessages } from '../../errors/issue-messages.js';
 import type { ConversionPart } from '../../plan/plan.js';
 import { isObject } from '../../reflection/values.js';
 import { type AnyShape, Refusal, type ScalarShape, type Shape } from '../shape.js';
-import { date, dayText, epoch, momentText } from './dates.js';
+import { databaseMomentText, date, dayText, epoch, momentText } from './dates.js';
 import {
   ANY_SAFE_INTEGER,
   anyNumber,
@@ -66,8 +66,9 @@ const SHAPES: Record<Meaning, Describe> = {
     // An ORM gives a day as text or as a Date, whatever the entity declares.
     return date(isResponse ? conversion && 'date-time' : 'date');
   },
-  timestamp(holder, _, { conversion }) {
+  timestamp(holder, _, { conversion, column }) {
     if (holder === Number) return epoch();
+    if (holder === String && column?.valueType === String && !conversion) return databaseMomentText();
     return holder === String ? momentText(conversion !== undefined) : date('date-time');
   },
   time: (holder) => (holder === Date ? date('date-time') : timeOfDay()),
@@ -86,7 +87,9 @@ export function describeValue(facts: ValueFacts): Shape {
     const type = conversion?.dtoType ?? facts.dtoType;
     return enumNamesShape(converter?.ref) ?? describeValue({ dtoType: type, isResponse });
   }
-  const holder = [conversion?.dtoType, facts.dtoType, facts.entityType].find((type) => MEANINGS.has(type));
+  const holder = [conversion?.dtoType, facts.dtoType, facts.entityType, column?.valueType].find((type) =>
+    MEANINGS.has(type),
+  );
   const stored = column && !column.transformed ? column.type : 'unknown';
   const meaning = meaningOf(stored, holder, conversion);
   const keepsLength = meaning === 'text' && column?.type === 'text';

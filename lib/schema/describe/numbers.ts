@@ -1,7 +1,7 @@
+import { digitsOf, withoutExponent } from '../../adapters/decimals.js';
 import { parseNumber } from '../../adapters/parse-number.js';
 import type { ColumnDomain } from '../../entity-model/entity-model.js';
 import { issueMessages } from '../../errors/issue-messages.js';
-import { isObject } from '../../reflection/values.js';
 import { Refusal, type ScalarShape } from '../shape.js';
 import { fromText, scalar } from './scalars.js';
 
@@ -74,9 +74,10 @@ export function decimalText({ precision, scale = MOST_DIGITS }: Digits): ScalarS
   const decimals = scale > 0 ? `\\d{1,${scale}}0{0,20}` : '0{1,20}';
   const pattern = `^[+-]?${whole > 0 ? `0{0,20}\\d{1,${whole}}` : '0{1,20}'}(\\.${decimals})?$`;
   const [form, anyForm] = [new RegExp(pattern), /^[+-]?\d+(\.\d+)?$/];
-  const read = fromText('a number as text', (text) =>
-    anyForm.test(text as string) ? text : inDigits(parseNumber(text)),
-  );
+  const read = fromText('a number as text', (text) => {
+    const digits = withoutExponent(text as string);
+    return anyForm.test(digits) ? digits : withoutExponent(String(parseNumber(text)));
+  });
   return scalar<string>({ type: 'string', pattern }, read, (value) => {
     if (form.test(value)) return undefined;
     const hasTooManyDecimals = form.test(value.split('.')[0]);
@@ -119,16 +120,4 @@ export function bigInteger(range: Range): ScalarShape {
     return fault === undefined ? BigInt(given as string) : new Refusal(fault);
   };
   return scalar(sent.json, read);
-}
-
-function digitsOf(value: unknown): unknown {
-  if (typeof value === 'bigint') return String(value);
-  return isObject(value) && typeof value.toFixed === 'function'
-    ? (value as { toFixed(): string }).toFixed()
-    : value;
-}
-
-/** `String` would write a small number with an exponent. */
-function inDigits(number: number): string {
-  return number.toLocaleString('en', { useGrouping: false, maximumSignificantDigits: 17 });
 }

@@ -1,0 +1,2 @@
+export { type EntityOf, entityOf } from './entity-of.js';
+export { drizzleOrm } from './plugin.js';

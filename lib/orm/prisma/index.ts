@@ -1,0 +1,1 @@
+export { prismaOrm } from './plugin.js';

@@ -1,0 +1,84 @@
+import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { Class } from '../../reflection/classes.js';
+import { nestedRecord } from '../../reflection/values.js';
+import type { KeyValues } from '../fetch-by-keys.js';
+import { type PlainSchema, tableClassOf } from '../plain-rows/plain-schema.js';
+import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
+import { MOST_PARAMETERS } from '../tables/batches.js';
+import type { Cells, RowUpdate, TableQuery, Tables } from '../tables/tables.js';
+import { dataOf, selectOf, whereOf } from './arguments.js';
+import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
+import type { Datamodel, Model } from './datamodel.js';
+import { implicitJoinTables } from './join-tables.js';
+import { lockRows } from './row-locks.js';
+
+/** Prisma lets a query have 999 parameters on SQLite, and SQL Server takes 2,100. */
+const FEW_PARAMETERS = 900;
+
+/** Reads and writes single models through the client, which applies its defaults, `@updatedAt` and extensions. */
+export class PrismaTables extends PlainTables implements Tables {
+  readonly joinTables: Tables['joinTables'] = implicitJoinTables((model) => this.delegate(model));
+
+  constructor(
+    schema: PlainSchema,
+    private readonly datamodel: Datamodel,
+    private readonly modelOf: (type: Class) => Model,
+    private readonly handle: PrismaHandle,
+  ) {
+    super(schema, ['postgres', 'mysql'].includes(schema.dialect) ? MOST_PARAMETERS : FEW_PARAMETERS);
+  }
+
+  async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
+    const { matches, where, order = [], skip, take, locks } = query;
+    if (locks) await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, matches);
+    const orderBy = order.map(({ path, descending }) => {
+      const { relations, cell } = this.sortSteps(model, path);
+      return nestedRecord(
+        [[...relations.map(({ name }) => name), cell].join('.')],
+        [descending ? 'desc' : 'asc'],
+      );
+    });
+    // With `strictUndefinedChecks`, an argument that is undefined is an error.
+    const page = { ...(skip !== undefined && { skip }), ...(take !== undefined && { take }) };
+    return this.delegate(model).findMany({
+      select: selectOf(cells),
+      where: whereOf(model, matches, where),
+      orderBy,
+      ...page,
+    });
+  }
+
+  count(model: EntityModel, { matches, where }: TableQuery): Promise<number> {
+    return this.delegate(model).count({ where: whereOf(model, matches, where) });
+  }
+
+  async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
+    const delegate = this.delegate(model);
+    const select = selectOf(madeCellsOf(model));
+    const data = rows.map((row) => dataOf(model, row));
+    if (rows.every((row) => hasAllKeys(model, row)))
+      return (await delegate.createMany({ data }), rows.map(() => ({})));
+    // Only there does one statement take rows with different columns, and give them back in their order.
+    if (this.schema.dialect === 'postgres') return delegate.createManyAndReturn({ data, select });
+    const made: Cells[] = [];
+    for (const row of data) made.push(await delegate.create({ data: row, select }));
+    return made;
+  }
+
+  async update(model: EntityModel, { where, cells }: RowUpdate): Promise<boolean> {
+    const match = { paths: Object.keys(where), keys: [Object.values(where)] };
+    const { count } = await this.delegate(model).updateMany({
+      where: whereOf(model, [match]),
+      data: dataOf(model, cells),
+    });
+    return count > 0;
+  }
+
+  async delete(model: EntityModel, keys: readonly KeyValues[]): Promise<void> {
+    await this.delegate(model).deleteMany({ where: whereOf(model, [{ paths: model.primaryKey, keys }]) });
+  }
+
+  private delegate(model: EntityModel): Delegate {
+    return delegateOf(this.handle, this.modelOf(tableClassOf(model)).name);
+  }
+}

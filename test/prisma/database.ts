@@ -1,0 +1,71 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { dialect, embedded } from '../support/database-server.js';
+import { openDriver } from '../support/drivers.js';
+
+const PROVIDERS = { sqlite: 'sqlite', postgres: 'postgresql', mariadb: 'mysql' };
+
+const ADAPTERS = {
+  libsql: async ({ url }) =>
+    new (await import('@prisma/adapter-libsql')).PrismaLibSql({ url, intMode: 'bigint' }),
+  pglite: async ({ client }) => new (await import('pglite-prisma-adapter')).PrismaPGlite(client),
+  postgres: async ({ url }, options) =>
+    new (await import('@prisma/adapter-pg')).PrismaPg({ connectionString: url, max: 3 }, options),
+  mariadb: async ({ url }) =>
+    new (await import('@prisma/adapter-mariadb')).PrismaMariaDb(
+      `${url.replace('mysql:', 'mariadb:')}?connectionLimit=3`,
+    ),
+};
+
+/** A native type, which SQLite has none of. */
+export const native = (type) => (dialect === 'sqlite' ? '' : `@db.${type}`);
+
+/** Runs `prisma generate` on some models, and gives the folder. */
+export function generate(
+  models,
+  client = 'provider = "prisma-client"\noutput = "client"\nmoduleFormat = "esm"\nimportFileExtension = "js"',
+) {
+  mkdirSync('build/prisma', { recursive: true });
+  const folder = mkdtempSync(resolve('build/prisma/schema-'));
+  const schema = `
+    datasource db {
+      provider = "${PROVIDERS[dialect]}"
+    }
+    generator client {
+      ${client}
+    }
+    generator geda {
+      provider = "node dist/esm/orm/prisma/generator/main.js"
+      output = "geda"
+    }
+    ${models}`;
+  writeFileSync(`${folder}/schema.prisma`, schema);
+  execFileSync(process.execPath, ['scripts/prisma.js', 'generate', '--schema', `${folder}/schema.prisma`], {
+    stdio: 'pipe',
+  });
+  return folder;
+}
+
+/** A client for some models, on a database of its own with no tables yet. */
+export async function openPrisma(schema, adapterOptions?) {
+  const folder = generate(schema);
+  const { PrismaClient, Prisma } = await import(`${folder}/client/client.ts`);
+  const { models } = await import(`${folder}/geda/models.ts`);
+  const driver = await openDriver(embedded === 'sqljs' ? 'libsql' : embedded);
+  const adapter = await ADAPTERS[driver.name](driver, adapterOptions);
+  const prisma = new PrismaClient({ adapter, log: [{ emit: 'event', level: 'query' }] });
+  prisma.$on('query', ({ query }) => driver.log(query));
+  return {
+    ...driver,
+    prisma,
+    Prisma,
+    models,
+    transaction: (work) => prisma.$transaction(work, { maxWait: 30_000, timeout: 30_000 }),
+    async close() {
+      await prisma.$disconnect();
+      await driver.close();
+      rmSync(folder, { recursive: true });
+    },
+  };
+}
