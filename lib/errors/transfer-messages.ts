@@ -1,5 +1,5 @@
 import { describe } from '../reflection/values.js';
-import { TransferFailure, formatKey } from './transfer-failure.js';
+import { formatKey, TransferFailure } from './transfer-failure.js';
 
 const expected = (what: string, value: unknown): TransferFailure =>
   new TransferFailure('INVALID_VALUE', `Expected ${what}, but got ${describe(value)}.`);
@@ -17,6 +17,11 @@ export const failures = {
     new TransferFailure(
       'INVALID_VALUE',
       `Expected a key of the form { ${parts.join(', ')} }, with a value for each.`,
+    ),
+  editsNewLink: (): TransferFailure =>
+    new TransferFailure(
+      'INVALID_VALUE',
+      'Another field links a different row here. Change the link and that row in two requests.',
     ),
   keyChanged: (): TransferFailure =>
     new TransferFailure('INVALID_VALUE', 'The key of a stored row cannot be changed.'),

@@ -21,6 +21,9 @@ export function expectedRows(mapping, before, body, generatedId) {
   const [released, unknown, listed, removals] = [new Set(), new Set(), new Set(), []];
   const { byRepository } = mapping;
   const claimed = new Map();
+  const relinked = [];
+  /** The soft-deleted rows whose keys new ones have, which is sound only if they go with their parents. */
+  const hiddenRivals = [];
   const originals = Object.fromEntries(Object.keys(rows).map((name) => [name, [...rows[name]]]));
   const byKey = (table, key) => rows[table.name].find((row) => isDeepStrictEqual(keyOf(table, row), key));
   const sentKey = (table, object) => (KEYS[table.key][0].name in object ? keyOf(table, object) : undefined);
@@ -54,7 +57,9 @@ export function expectedRows(mapping, before, body, generatedId) {
             (it) => it.parent_id === row.parent_id && it.parent_code === row.parent_code,
           )
         : rows[table.name];
-    if (rivals.some((it) => isDeepStrictEqual(keyOf(table, it), keyOf(table, row)))) refuse('a key is taken');
+    const rival = rivals.find((it) => isDeepStrictEqual(keyOf(table, it), keyOf(table, row)));
+    if (rival && byRepository && !isShown(rival)) hiddenRivals.push([table, rival]);
+    else if (rival) refuse('a key is taken');
     rows[table.name].push(row);
     outcome.created.add(row);
     return row;
@@ -73,6 +78,8 @@ export function expectedRows(mapping, before, body, generatedId) {
     const linked = linkedRow(rows, row, relation);
     const current = linked && isShown(linked) ? linked : undefined;
     const link = (other) => set(row, linkTo(relation, other));
+    if (['path', 'nested'].includes(kind) && relinked.some(([owner, it]) => owner === row && it === relation))
+      outcome.refusable = 'one field links a row that another edits';
     if (kind === 'path') {
       if (value === null && byRepository) refuse('a title is null');
       if (current) return set(current, { title: value });
@@ -83,7 +90,9 @@ export function expectedRows(mapping, before, body, generatedId) {
       return link(byKey(target, value) ?? refuse('a foreign key names no row'));
     if (kind !== 'nested') {
       const key = kind === 'parent' ? keyOf(target, value) : value;
-      return linked && isDeepStrictEqual(keyOf(target, linked), key) ? undefined : link(fetch(target, key));
+      if (linked && isDeepStrictEqual(keyOf(target, linked), key)) return undefined;
+      relinked.push([row, relation]);
+      return link(fetch(target, key));
     }
     const key = sentKey(target, value);
     const writesKey = dto.fields.some((field) => field.kind === 'key' && !field.readOnly);
@@ -226,6 +235,8 @@ export function expectedRows(mapping, before, body, generatedId) {
     write(mapping.dto, rows[mapping.dto.table.name][0], body);
     removals.forEach(byRepository ? removeByRepository : remove);
     if ([...claimed.keys()].some((row) => !released.has(row))) refuse('a row is taken from its parent');
+    if (hiddenRivals.some(([table, row]) => rows[table.name].includes(row))) refuse('a key is taken');
+    if (hiddenRivals.length > 0) outcome.refusable = 'a key is freed by the same write';
     if (byRepository) mapping.tables.forEach(checkFrozen);
     if ([...unknown].some((row) => released.has(row) && isShown(row)))
       refuse('a row would be deleted and made anew');

@@ -17,10 +17,11 @@ const SEED = Number(process.env.JUDGE_SEED ?? 1);
 const CASES_PER_SCHEMA = 20;
 
 const rolls = fc.noBias(fc.uint8Array({ minLength: 2000, maxLength: 2000 }));
-export const diceFor = (...numbers) =>
+const diceOf = (start, numbers) =>
   new Dice(
-    fc.sample(rolls, { seed: numbers.reduce((seed, it) => (seed * 10_007 + it) | 0, SEED), numRuns: 1 })[0],
+    fc.sample(rolls, { seed: numbers.reduce((seed, it) => (seed * 10_007 + it) | 0, start), numRuns: 1 })[0],
   );
+export const diceFor = (...numbers) => diceOf(SEED, numbers);
 
 /** Each cell that differs. A version may rise only with its row, and has to when a column was written. */
 function differences(tables, { rows, edited, touched, created }: any, actual) {
@@ -119,42 +120,54 @@ async function judgeCase(database, schema, tables, subject, dice) {
  * Draws schemas, rows, mappings and bodies, has `subject` write each body, and compares every cell with the model.
  * `subject.can` names the features that its ORM has. `subject.open(schema)` gives a database with no tables:
  * `{ entities, execute, sqlOf, patch(Dto, key, body), warningsFor(Dto), close }`. The repository has no `warningsFor`.
+ * `subject.rareCases` has the seed and the number of each case that too few draws would meet.
  * JUDGE_CASES and JUDGE_SEED set the count and the seed, and JUDGE_FROM the first case.
  */
 export function itIsJudgedByTheRows(title, subject) {
-  const cases = Number(process.env.JUDGE_CASES ?? subject.cases ?? (dialect === 'sqlite' ? 300 : 100));
+  const count = Number(process.env.JUDGE_CASES ?? subject.cases ?? (dialect === 'sqlite' ? 300 : 100));
+  const first = Number(process.env.JUDGE_FROM ?? 0);
   it(
     title,
     async () => {
-      const tally = { stored: 0, refused: 0, warned: 0 };
-      const first = Number(process.env.JUDGE_FROM ?? 0);
-      const failures = [];
-      for (
-        let number = first;
-        number < first + cases && failures.length < Number(process.env.JUDGE_FAILURES ?? 1);
-      ) {
-        const round = Math.floor(number / CASES_PER_SCHEMA);
-        const schema = randomSchema(diceFor(round), subject.can);
-        const tables = physicalTables(schema);
-        const database = await subject.open(schema);
-        try {
-          await createTables(tables, database.execute);
-          for (; number < Math.min(first + cases, (round + 1) * CASES_PER_SCHEMA); number++) {
-            await judgeCase(database, schema, tables, subject, (part) => diceFor(round, number, part)).then(
-              (verdict) => tally[verdict]++,
-              (error) => failures.push(`Case ${number} of seed ${SEED}: ${error.stack}`),
-            );
-          }
-        } finally {
-          await database.close();
-        }
-      }
-      if (process.env.JUDGE_CASES) process.stdout.write(`${title}: ${JSON.stringify(tally)}\n`);
-      if (failures.length > 0) throw new Error(failures.join('\n\n'));
-      expect(tally.stored).toBeGreaterThan(cases / 4);
+      const tally = await judgeCases(subject, SEED, first, first + count, title);
+      expect(tally.stored).toBeGreaterThan(count / 4);
     },
-    60_000 + cases * 1000,
+    60_000 + count * 1000,
   );
+  for (const [behaviour, [seed, number]] of Object.entries<any>(
+    process.env.JUDGE_CASES ? {} : (subject.rareCases ?? {}),
+  ))
+    it(behaviour, async () => {
+      const { stored, refused } = await judgeCases(subject, seed, number, number + 1, behaviour);
+      expect(stored + refused).toBe(1);
+    });
+}
+
+async function judgeCases(subject, seed, first, end, title) {
+  const tally = { stored: 0, refused: 0, warned: 0 };
+  const failures = [];
+  for (let number = first; number < end && failures.length < Number(process.env.JUDGE_FAILURES ?? 1);) {
+    const round = Math.floor(number / CASES_PER_SCHEMA);
+    const schema = randomSchema(diceOf(seed, [round]), subject.can);
+    const tables = physicalTables(schema);
+    const database = await subject.open(schema);
+    try {
+      await createTables(tables, database.execute);
+      for (; number < Math.min(end, (round + 1) * CASES_PER_SCHEMA); number++) {
+        await judgeCase(database, schema, tables, subject, (part) =>
+          diceOf(seed, [round, number, part]),
+        ).then(
+          (verdict) => tally[verdict]++,
+          (error) => failures.push(`Case ${number} of seed ${seed}: ${error.stack}`),
+        );
+      }
+    } finally {
+      await database.close();
+    }
+  }
+  if (process.env.JUDGE_CASES) process.stdout.write(`${title}: ${JSON.stringify(tally)}\n`);
+  if (failures.length > 0) throw new Error(failures.join('\n\n'));
+  return tally;
 }
 
 /** A `patch` through the repository, whose result has to equal a fresh read. */

@@ -3,6 +3,7 @@ import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { dialect } from '../support/database-server.js';
 import { itSurvivesFaults } from './fault-cases.js';
 import { itReads } from './read-cases.js';
+import { itWritesSharedRows } from './shared-row-cases.js';
 import { ROWS, shopDtos, TABLES } from './shop.js';
 import { itKeepsTenantsApart } from './tenant-cases.js';
 import { itRunsInTransactions } from './transaction-cases.js';
@@ -59,6 +60,7 @@ export function describeRepository(name, subject) {
 
     describe('reading', () => itReads(shop));
     describe('writing', () => itWrites(shop));
+    describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
     describe('with tenants', () => itKeepsTenantsApart(shop));
     describe('in transactions', () => itRunsInTransactions(shop));
     if (process.env.TEST_DATABASE_URL && dialect === 'postgres')

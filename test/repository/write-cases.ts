@@ -157,31 +157,6 @@ export function itWrites({ repositories, rows, allRows, sqlOf, execute, entities
     ]);
   });
 
-  it.each([
-    [2, 1],
-    [1, 2],
-  ])(
-    'gives the last word to the later of two fields that set one link: %d, then %d',
-    async (first, second) => {
-      @Dto(() => entities.Order)
-      class BuyerDto {
-        @DtoReference('customer') customerId;
-      }
-      @Dto(() => entities.Item)
-      class OwnedLineDto {
-        @DtoField({ readOnly: true }) id;
-        @DtoField({ dto: () => BuyerDto }) order;
-      }
-      @Dto(() => entities.Order)
-      class LinesDto {
-        @DtoCollection({ dto: () => OwnedLineDto, matchBy: 'id' }) items;
-      }
-      const items = [first, second].map((customerId, at) => ({ id: at + 1, order: { customerId } }));
-      await new DtoRepository<any>(repositories().support, LinesDto).patch(1, { items });
-      expect(await rows('orders', 'customerId', '"id" = 1')).toEqual([[second]]);
-    },
-  );
-
   it('never takes over a row by its assigned key, and never changes one', async () => {
     const { tags, customers } = repositories();
     expect(json(await tags.create({ code: 'sale' }))).toEqual({ code: 'sale', label: null });

@@ -8,7 +8,7 @@ import { report } from '../runtime/changes.js';
 import { editPath } from '../runtime/edit-path.js';
 import type { Place } from '../runtime/edit.js';
 import type { Fetcher } from '../runtime/fetcher.js';
-import { after } from '../runtime/pending.js';
+import { after, Pending } from '../runtime/pending.js';
 
 type LinkField = FieldPlan<'reference' | 'parent'>;
 
@@ -21,15 +21,32 @@ export function relink(
   call: Call,
   fresh: boolean,
 ): unknown {
+  const { steps } = field.path;
+  const owner = fresh || (key === null && !call.rows) ? undefined : ownerOfLink(field, holder);
+  const link = (): unknown => linkTo(field, fetcher, key, holder, call, fresh, owner);
+  if (owner === undefined || call.rows === undefined) return link();
+  const { name } = steps[steps.length - 1];
+  const result = after(call.rows.linkUnderWay(owner, name), link);
+  if (result instanceof Pending) call.rows.noteLinking(owner, name, result);
+  return result;
+}
+
+function linkTo(
+  field: LinkField,
+  fetcher: Fetcher,
+  key: unknown,
+  holder: object,
+  call: Call,
+  fresh: boolean,
+  owner: object | undefined,
+): unknown {
   const { path, where, lookup } = field;
   // The row that is linked may be soft-deleted, and a client must still be able to send back what it got.
-  const owner = fresh || (key === null && !call.rows) ? undefined : ownerOfLink(field, holder);
   const isLinked = key !== null && owner !== undefined && sameKey(linkedKey(field, owner), key);
-  const isLatest = owner && call.rows?.linking(owner, path.steps[path.steps.length - 1].name);
   if (isLinked && call.rows) return undefined;
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
-    if ((next === null && isLinked) || isLatest?.() === false) return undefined;
+    if (next === null && isLinked) return undefined;
     const apply = (current: unknown, place: Place): unknown => nextLink(field, current, next, place, call);
     const edit = { steps: path.steps, where, end: 'link', creates: next !== null, apply } as const;
     return editPath(edit, holder, call, fresh);

@@ -17,6 +17,8 @@ export function editPath(edit: Edit, owner: object, call: Call, fresh: boolean, 
   const property = edit.steps[index].on(owner);
   const end = index === edit.steps.length - 1 ? edit.end : 'step';
   if (index === edit.steps.length - 1 && !property.writable) return undefined;
+  // The repository never writes a row that a body only refers to.
+  if (end !== 'link' && call.rows?.linkUnderWay(owner, property.name)) throw failures.editsNewLink();
   if (!fresh) property.orm?.beforeEdit?.(owner, call);
   const unloaded = end !== 'value' && property.orm?.isLoaded?.(owner) === false;
   // A lazy relation is not worth a query where nothing is stored, or where the old link goes unseen.

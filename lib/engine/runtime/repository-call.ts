@@ -1,6 +1,7 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import type { NamedKeys } from '../../entity-model/row-moves.js';
 import type { Plan } from '../../plan/plan.js';
+import type { Pending } from './pending.js';
 
 /** The key, among a call's options, under which `DtoRepository` says what it needs of the call. */
 export const FOR_REPOSITORY = Symbol.for('nestjs-geda.repository-call');
@@ -18,11 +19,10 @@ export interface RowPolicy {
   wrote(target: object, dto: object, plan: Plan): void;
   /** Told of each entity that a retriever has given. */
   fetched(entity: object): void;
-  /**
-   * Told of each link that a body sets on a stored row. A body may reach one row twice, so this gives a test of
-   * whether no later field has set the link while the related entity was being fetched.
-   */
-  linking(owner: object, relation: string): () => boolean;
+  /** Told of a link that is going to be set once its entity has been fetched. */
+  noteLinking(owner: object, relation: string, done: Pending): void;
+  /** A body may reach one row twice, and the later field then has to know of the link that the earlier one sets. */
+  linkUnderWay(owner: object, relation: string): Pending | undefined;
   /** For an item whose key matches none of the `siblings`: the row of another parent that it names, if any. */
   claim(
     relation: RelationModel,

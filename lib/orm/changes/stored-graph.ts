@@ -19,6 +19,8 @@ export class StoredRow {
   constructor(
     readonly entity: object,
     readonly model: EntityModel,
+    /** Set where the entity only stands for its key, so that nothing can have been written into it. */
+    private readonly isStandIn: boolean,
   ) {
     const { columns, links, lists } = membersOf(model);
     this.key = primaryKeyIn(entity, model);
@@ -33,7 +35,8 @@ export class StoredRow {
     const { entity, values, links, linked } = this;
     const members = membersOf(this.model);
     members.columns.forEach((column, at) => {
-      if (values[at] === undefined && column.property.eager) values[at] = keep(column.valueIn(entity));
+      if (values[at] === undefined && (column.property.eager || this.isStandIn))
+        values[at] = keep(column.valueIn(entity));
     });
     members.links.forEach((link, at) => {
       if (links[at] === undefined) links[at] = linkTokenIn(entity, link, (linked[at] = link.valueIn(entity)));
@@ -71,15 +74,21 @@ export class StoredGraph {
   /** `descends` says which relations can lead to a row that is written. */
   remember(root: object, rootModel: EntityModel, descends: (relation: RelationModel) => boolean): void {
     const queue = [this.add(root, rootModel)];
-    const reach = (related: unknown, { property }: Member<RelationModel>): void => {
+    const reach = (related: unknown, { property }: Member<RelationModel>, owner?: object | null): void => {
       if (!isObject(related) || this.rows.has(related)) return;
-      const row = this.add(related, property.related());
+      const row = this.add(
+        related,
+        property.related(),
+        owner != null && property.isLoaded?.(owner) === false,
+      );
       queue.push(row);
       if (!property.exclusive) this.shared.push(row);
     };
     for (const row of queue) {
       const { links, lists } = membersOf(row.model);
-      links.forEach((link, index) => descends(link.property) && reach(row.linked[index], link));
+      links.forEach(
+        (link, index) => descends(link.property) && reach(row.linked[index], link, link.ownerIn(row.entity)),
+      );
       lists.forEach((list, index) => {
         if (list.property.exclusive || descends(list.property))
           row.lists[index]?.forEach((item) => reach(item, list));
@@ -121,8 +130,8 @@ export class StoredGraph {
     return token === undefined ? undefined : index.get(token);
   }
 
-  private add(entity: object, declared: EntityModel): StoredRow {
-    const row = new StoredRow(entity, this.concrete(entity, declared));
+  private add(entity: object, declared: EntityModel, isStandIn = false): StoredRow {
+    const row = new StoredRow(entity, this.concrete(entity, declared), isStandIn);
     this.rows.set(entity, row);
     return row;
   }

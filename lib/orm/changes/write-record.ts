@@ -1,3 +1,4 @@
+import type { Pending } from '../../engine/runtime/pending.js';
 import type { RowPolicy } from '../../engine/runtime/repository-call.js';
 import {
   type EntityModel,
@@ -33,7 +34,7 @@ export interface Origin {
 export class WriteRecord implements RowPolicy {
   readonly claims = new Map<object, Claim>();
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
-  private readonly linkings = new Map<object, Map<string, unknown>>();
+  private readonly linkings = new Map<object, Map<string, Pending>>();
   private readonly fetchedOnes = new Set<object>();
 
   constructor(
@@ -49,11 +50,12 @@ export class WriteRecord implements RowPolicy {
     if (this.fetchedOnes.size < this.fetchedOnes.add(entity).size) this.graph.get(entity)?.takeInLoaded();
   }
 
-  linking(owner: object, relation: string): () => boolean {
-    const latest = getOrCreate(this.linkings, owner, () => new Map<string, unknown>());
-    const isLatest = (): boolean => latest.get(relation) === isLatest;
-    latest.set(relation, isLatest);
-    return isLatest;
+  noteLinking(owner: object, relation: string, done: Pending): void {
+    getOrCreate(this.linkings, owner, () => new Map<string, Pending>()).set(relation, done);
+  }
+
+  linkUnderWay(owner: object, relation: string): Pending | undefined {
+    return this.linkings.get(owner)?.get(relation);
   }
 
   wasFetched(entity: object): boolean {

@@ -69,14 +69,16 @@ function addHints(hints: Hints, selection: ColumnSelection, prefix: string, em: 
     // Version 6 joins a filtered table for its key anyway, and then keeps only the first part of a composite one.
     if (below.model.hidesRows() && below.model.primaryKey.length > 1) below.enter();
     const mayBeHidden = below.model.hidesRows() && isOptionalLink(property, em);
-    if (below.isKeyOnly && mayBeHidden && prefix === '' && isKeyEnough(property, em)) {
+    const isAskedByKey = below.isKeyOnly && mayBeHidden && prefix === '' && isKeyEnough(property, em);
+    // Beside other relations, MikroORM may join the table all the same.
+    if (mayBeHidden && (!isAskedByKey || selection.purpose)) {
+      const metadata = metadataOf(model);
+      watchHiddenLinks(em, metadata, model.classes, metadata.properties[name]);
+    }
+    if (isAskedByKey) {
       // Under its own name, MikroORM would join the related table just to apply its filters.
       hints.fields.push(`${path}.${property.foreignKey?.[0]}`);
       continue;
-    }
-    if (mayBeHidden) {
-      const metadata = metadataOf(model);
-      watchHiddenLinks(em, metadata, model.classes, metadata.properties[name]);
     }
     // A reference knows its primary key, so reading just that takes no join.
     if (below.isKeyOnly) hints.fields.push(path);

@@ -21,7 +21,7 @@ import { entityIn } from './entity-state.js';
 import { hintsFor } from './find-options.js';
 import { flushChanges } from './flush-changes.js';
 import { entityNameOf } from './metadata.js';
-import { rowFinder } from './retriever.js';
+import { sparingFinder } from './sparing-finder.js';
 
 /** To-one relations are joined, and each collection has a query of its own. Before 6.5, every relation has. */
 const STRATEGY = (LoadStrategy as Partial<typeof LoadStrategy>).BALANCED ?? LoadStrategy.SELECT_IN;
@@ -32,7 +32,11 @@ export class MikroOrmSession implements Session {
   private own: EntityManager | undefined = undefined;
 
   constructor(private readonly outer: EntityManager) {
-    this.finder = rowFinder(outer, () => this.em);
+    this.finder = sparingFinder(
+      outer,
+      () => this.em,
+      () => this.fork(),
+    );
   }
 
   /** Holds the entities that are written. */
