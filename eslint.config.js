@@ -2,11 +2,13 @@ import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 export default tseslint.config(
-  { ignores: ['dist', 'build', 'coverage'] },
+  { ignores: ['dist', 'build', 'coverage', '**/generated'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
     files: ['lib/**/*.ts', 'sample-app/**/*.ts', 'bench/**/*.ts'],
+    // Its types exist only once Prisma has generated them.
+    ignores: ['bench/database/prisma/**'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

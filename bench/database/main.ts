@@ -9,7 +9,7 @@ import { checkAgreement, type Race, timeCallByCall, type Work } from '../timing.
 import { playlists } from './playlist.js';
 import { orderDtoOf, type OrderJson, PAGE, type Shop, TABLES } from './shop.js';
 
-const ORMS = { TypeORM: 'typeorm', MikroORM: 'mikro-orm' };
+const ORMS = { TypeORM: 'typeorm', MikroORM: 'mikro-orm', Prisma: 'prisma/index', Drizzle: 'drizzle' };
 
 async function execute(url: string, sql: string): Promise<void> {
   const client = new pg.Client(url);

@@ -103,6 +103,22 @@ export function lineChanges(
   return { changed, added, removed: [...left.keys()], productIds: [...productIds] };
 }
 
+/** Puts each line into its order. */
+export function withLines(
+  orders: readonly Omit<OrderJson, 'lines'>[],
+  lines: readonly (StoredLine & { orderId: number; product: { name: string } })[],
+): OrderJson[] {
+  const byId = new Map(
+    orders.map(({ id, version, note, customerId }): [number, OrderJson] => [
+      id,
+      { id, version, note, customerId, lines: [] },
+    ]),
+  );
+  for (const { id, orderId, productId, product, quantity } of lines)
+    byId.get(orderId)?.lines.push({ id, productId, productName: product.name, quantity });
+  return [...byId.values()];
+}
+
 export function ensure(condition: unknown, failure: string): asserts condition {
   if (!condition) throw new Error(failure);
 }

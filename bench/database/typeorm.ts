@@ -10,7 +10,7 @@ import {
   PrimaryGeneratedColumn,
   VersionColumn,
 } from 'typeorm';
-import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop } from './shop.js';
+import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop, withLines } from './shop.js';
 
 @Entity('customers')
 class Customer {
@@ -48,22 +48,14 @@ class Line {
 
 const SHOWN = { id: true, version: true, note: true, customerId: true };
 
-async function withLines(manager: EntityManager, orders: readonly Order[]): Promise<OrderJson[]> {
-  const byId = new Map(
-    orders.map(({ id, version, note, customerId }): [number, OrderJson] => [
-      id,
-      { id, version, note, customerId, lines: [] },
-    ]),
-  );
+async function complete(manager: EntityManager, orders: readonly Order[]): Promise<OrderJson[]> {
   const lines = await manager.find(Line, {
-    select: { id: true, quantity: true, orderId: true, product: { id: true, name: true } },
+    select: { id: true, quantity: true, orderId: true, productId: true, product: { name: true } },
     relations: { product: true },
-    where: { orderId: In([...byId.keys()]) },
+    where: { orderId: In(orders.map(({ id }) => id)) },
     order: { id: 'ASC' },
   });
-  for (const { id, orderId, product, quantity } of lines)
-    byId.get(orderId)?.lines.push({ id, productId: product.id, productName: product.name, quantity });
-  return [...byId.values()];
+  return withLines(orders, lines);
 }
 
 export async function open(url: string): Promise<Shop> {
@@ -79,7 +71,7 @@ export async function open(url: string): Promise<Shop> {
 
     async page(skip) {
       const orders = await db.manager.find(Order, { select: SHOWN, order: { id: 'ASC' }, skip, take: PAGE });
-      return { items: await withLines(db.manager, orders), total: await db.manager.count(Order) };
+      return { items: await complete(db.manager, orders), total: await db.manager.count(Order) };
     },
 
     patch(id, sent) {
@@ -109,7 +101,7 @@ export async function open(url: string): Promise<Shop> {
             added.map((line) => ({ ...line, orderId: id })),
           );
         await manager.update(Order, id, fields);
-        return (await withLines(manager, await manager.find(Order, { select: SHOWN, where: { id } })))[0];
+        return (await complete(manager, await manager.find(Order, { select: SHOWN, where: { id } })))[0];
       });
     },
   };

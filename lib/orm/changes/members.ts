@@ -57,6 +57,8 @@ export interface Members {
   readonly columns: readonly Member<ColumnModel | EmbeddedModel>[];
   /** The to-one relations whose foreign key is in this row. */
   readonly links: readonly Member<RelationModel>[];
+  /** The links that are parts of the primary key. */
+  readonly keyLinks: readonly Member<RelationModel>[];
   /** The other relations. The far side of a one-to-one relation is a list of at most one. */
   readonly lists: readonly Member<RelationModel>[];
   readonly byPath: ReadonlyMap<string, Member>;
@@ -71,6 +73,7 @@ export function membersOf(model: EntityModel): Members {
     return {
       columns: all.filter(({ property }) => property.kind !== 'relation') as Members['columns'],
       links: relations.filter(({ property }) => property.foreignKey !== undefined),
+      keyLinks: relations.filter(({ path }) => model.primaryKey.includes(path)),
       lists: relations.filter(({ property }) => property.foreignKey === undefined),
       byPath: new Map(all.map((member) => [member.path, member])),
     };

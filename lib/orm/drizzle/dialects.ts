@@ -1,4 +1,4 @@
-import { type Column, is, type Table, type TablesRelationalConfig } from 'drizzle-orm';
+import { type Column, entityKind, is, type Table, type TablesRelationalConfig } from 'drizzle-orm';
 import * as mysql from 'drizzle-orm/mysql-core';
 import * as postgres from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
@@ -71,4 +71,10 @@ export function dialectOfDatabase(db: DrizzleDatabase): DrizzleDialect {
     configOf: getTableConfig,
     alias,
   };
+}
+
+/** Whether the driver is `pg`, whose entry point cannot be imported unless that is installed. */
+export function isNodePostgres(db: object): boolean {
+  const { session } = db as { session?: { constructor: { [entityKind]?: string } } };
+  return session?.constructor[entityKind] === 'NodePgSession';
 }

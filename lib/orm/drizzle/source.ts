@@ -2,25 +2,36 @@ import {
   and,
   type Column,
   eq,
+  getOperators,
   getTableColumns,
   inArray,
+  is,
   isNull,
   or,
-  type SQL,
+  SQL,
   sql,
   type Table,
 } from 'drizzle-orm';
 import { dayOf } from '../../adapters/days.js';
 import { refusal } from '../../adapters/refusal.js';
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import { usageErrors } from '../../errors/usage-messages.js';
+import { RecentValues } from '../../reflection/caches.js';
 import { describe, isArray, isDate, isPlainObject } from '../../reflection/values.js';
 import type { Match } from '../fetch-by-keys.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { columnOf } from '../plain-rows/plain-tables.js';
 import { cellsOf } from '../tables/cells.js';
-import type { Cells } from '../tables/tables.js';
+import type { Cells, TableQuery } from '../tables/tables.js';
+import type { DrizzleDialect } from './dialects.js';
 import { tableOf } from './entity-of.js';
+
+/** What to select for a cell, and what makes its value of the driver's. */
+export interface Selected {
+  readonly field: Column | SQL;
+  readonly decode: (value: never) => unknown;
+}
 
 /** A table, or an alias of one, in a query. Every value becomes a parameter. */
 export class Source {
@@ -34,23 +45,19 @@ export class Source {
     this.columns = { ...getTableColumns(table) };
   }
 
-  /** What to select for some cells. */
-  selection(cells: readonly string[]): Record<string, Column | SQL> {
-    const selection: Record<string, Column | SQL> = {};
-    for (const cell of cells) selection[cell] = this.selected(cell);
-    return selection;
-  }
-
   /** Drivers round a wide number, and Drizzle parses a JSON text that PostgreSQL's driver has parsed already. */
-  private selected(cell: string): Column | SQL {
+  selected(cell: string): Selected {
     const column = this.columns[cell];
     const { type, valueType, isArray } = columnOf(this.model, cell);
     const { dialect } = this.model.orm;
-    const asText = (): SQL => sql`cast(${column} as ${sql.raw(dialect === 'mysql' ? 'char' : 'text')})`;
-    if (type === 'json' && !isArray && dialect !== 'sqlite')
-      return asText().mapWith((text: string): unknown => JSON.parse(text));
-    const mayBeRounded = valueType === BigInt && dialect !== 'postgres' && column.getSQLType() !== 'blob';
-    return mayBeRounded ? asText().mapWith(BigInt) : column;
+    const asText = (decode: (text: string) => unknown): Selected => ({
+      field: sql`cast(${column} as ${sql.raw(dialect === 'mysql' ? 'char' : 'text')})`.mapWith(decode),
+      decode,
+    });
+    if (type === 'json' && !isArray && dialect !== 'sqlite') return asText((text) => JSON.parse(text));
+    if (valueType === BigInt && dialect !== 'postgres' && column.getSQLType() !== 'blob')
+      return asText(BigInt);
+    return { field: column, decode: (value) => column.mapFromDriverValue(value) };
   }
 
   /** A value as Drizzle takes it for a cell. */
@@ -80,9 +87,41 @@ export class Source {
     return or(...keys.map((key) => this.having(cellsOf(paths, key)))) ?? sql`false`;
   }
 
+  /** A user's `where` stands in brackets, so that an OR in it does not reach the other conditions. */
+  meeting({ matches, where }: TableQuery): SQL | undefined {
+    const given: unknown =
+      typeof where === 'function'
+        ? (where as (...args: unknown[]) => unknown)(this.table, getOperators())
+        : where;
+    if (given !== undefined && (isPlainObject(given) || !is(given, SQL)))
+      throw usageErrors.badOption(
+        'where',
+        "one of Drizzle's conditions, such as eq(orders.id, 7)",
+        describe(given),
+      );
+    return and(
+      ...matches.map((match) => this.matching(match)),
+      given === undefined ? undefined : sql`(${given})`,
+    );
+  }
+
   having(cells: Cells): SQL {
     const equals = ([cell, value]: [string, unknown]): SQL =>
       value === null ? isNull(this.columns[cell]) : eq(this.columns[cell], this.value(cell, value));
     return and(...Object.entries(cells).map(equals)) as SQL;
   }
+}
+
+const sources = new RecentValues<EntityModel, Source>();
+
+export function sourceOf(model: EntityModel): Source {
+  return sources.get(model, '', () => new Source(model));
+}
+
+export function aliasedSourceOf(model: EntityModel, alias: string, dialect: DrizzleDialect): Source {
+  return sources.get(
+    model,
+    alias,
+    () => new Source(model, dialect.alias(sourceOf(model).table as never, alias)),
+  );
 }

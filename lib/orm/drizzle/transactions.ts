@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
-import type { DrizzleDatabase } from './dialects.js';
+import { type DrizzleDatabase, isNodePostgres } from './dialects.js';
 
 type Work<T> = (transaction: DrizzleDatabase) => Promise<T>;
 
@@ -35,10 +35,7 @@ export function transact<T>(db: DrizzleDatabase, work: Work<T>): Promise<T> {
   const { $client, session, resultKind } = driven;
   if (resultKind === 'sync') return inSavepoint(driven, work);
   const isPgPool =
-    isObject($client) &&
-    'totalCount' in $client &&
-    session?.client === $client &&
-    /^NodePg/.test(session.constructor.name);
+    isObject($client) && 'totalCount' in $client && session?.client === $client && isNodePostgres(db);
   return isPgPool ? onPooledClient($client as never, session, work) : driven.transaction(work);
 }
 

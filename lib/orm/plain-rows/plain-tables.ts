@@ -29,7 +29,7 @@ export abstract class PlainTables implements Pick<Tables, 'catalog' | 'keyCells'
   }
 
   /** The to-one relations that a sort term leads through, and the cell at their end. */
-  protected sortSteps(model: EntityModel, path: string): { relations: RelationModel[]; cell: string } {
+  sortSteps(model: EntityModel, path: string): { relations: RelationModel[]; cell: string } {
     const properties = propertiesAlong(model, path.split('.'));
     const last = properties.pop() as PropertyModel;
     return {

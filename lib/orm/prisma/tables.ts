@@ -5,7 +5,7 @@ import type { KeyValues } from '../fetch-by-keys.js';
 import { type PlainSchema, tableClassOf } from '../plain-rows/plain-schema.js';
 import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
 import { MOST_PARAMETERS } from '../tables/batches.js';
-import type { Cells, RowUpdate, TableQuery, Tables } from '../tables/tables.js';
+import { type Cells, joinedCell, type RowUpdate, type TableQuery, type Tables } from '../tables/tables.js';
 import { dataOf, selectOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
 import type { Datamodel, Model } from './datamodel.js';
@@ -17,6 +17,7 @@ const FEW_PARAMETERS = 900;
 
 /** Reads and writes single models through the client, which applies its defaults, `@updatedAt` and extensions. */
 export class PrismaTables extends PlainTables implements Tables {
+  readonly canJoin = true;
   readonly joinTables: Tables['joinTables'] = implicitJoinTables((model) => this.delegate(model));
 
   constructor(
@@ -29,7 +30,7 @@ export class PrismaTables extends PlainTables implements Tables {
   }
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
-    const { matches, where, order = [], skip, take, locks } = query;
+    const { matches, where, order = [], skip, take, locks, joined = [] } = query;
     if (locks) await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, matches);
     const orderBy = order.map(({ path, descending }) => {
       const { relations, cell } = this.sortSteps(model, path);
@@ -40,12 +41,19 @@ export class PrismaTables extends PlainTables implements Tables {
     });
     // With `strictUndefinedChecks`, an argument that is undefined is an error.
     const page = { ...(skip !== undefined && { skip }), ...(take !== undefined && { take }) };
-    return this.delegate(model).findMany({
-      select: selectOf(cells),
+    const select = selectOf(cells);
+    for (const it of joined) select[it.path] = { select: selectOf(it.cells) };
+    const rows = await this.delegate(model).findMany({
+      select,
       where: whereOf(model, matches, where),
       orderBy,
       ...page,
     });
+    for (const { path } of joined) {
+      const place = joinedCell(path);
+      for (const row of rows) [row[place], row[path]] = [row[path], undefined];
+    }
+    return rows;
   }
 
   count(model: EntityModel, { matches, where }: TableQuery): Promise<number> {

@@ -22,7 +22,8 @@ export function cellsOf(names: readonly string[], values: KeyValues): Cells {
 }
 
 export function tokenIn(row: Cells, cells: readonly string[]): string | undefined {
-  return tokenOfKey(valuesIn(row, cells));
+  const first = row[cells[0]];
+  return cells.length === 1 && typeof first === 'number' ? String(first) : tokenOfKey(valuesIn(row, cells));
 }
 
 export function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {

@@ -1,7 +1,6 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { looseToken } from '../../entity-model/keys.js';
 import { getOrCreate, groupBy } from '../../reflection/caches.js';
-import { isObject } from '../../reflection/values.js';
 import { type Member, membersOf, type RelationSet, tokenOfKey } from '../changes/members.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
 import type { KeyValues } from '../fetch-by-keys.js';
@@ -42,7 +41,7 @@ export class GraphLoader {
     await this.loadRelations(selection, rows);
     // A listener finds the related entities ready, as it does after a join.
     for (const [model, loaded] of groupBy(this.fresh.splice(0).reverse(), (row) => row.model))
-      await this.maker.loaded(
+      await this.maker.loaded?.(
         model,
         loaded.map(({ entity }) => entity),
       );
@@ -87,7 +86,7 @@ export class GraphLoader {
     }
     const row = this.make(declared, cells);
     if (identity !== undefined) this.identities.set(identity, row);
-    this.fresh.push(row);
+    if (this.maker.loaded) this.fresh.push(row);
     return row;
   }
 
@@ -96,10 +95,7 @@ export class GraphLoader {
     this.maker.fill(entity, model, cells);
     const row = { entity, model, cells };
     this.known?.set(entity, row);
-    for (const path of model.primaryKey) {
-      const member = membersOf(model).byPath.get(path);
-      if (member?.property.kind === 'relation') this.attachKeys([row], member as Member<RelationModel>);
-    }
+    for (const link of membersOf(model).keyLinks) this.attachKeys([row], link);
     return row;
   }
 
@@ -111,8 +107,13 @@ export class GraphLoader {
     for (const [path, below] of rows.length > 0 ? this.planOf(selection).relations : []) {
       const member = membersOf(selection.model).byPath.get(path) as Member<RelationModel>;
       // A relation of one subclass is listed for the whole family.
-      const owners = rows.filter(({ model }) => membersOf(model).byPath.has(path));
+      const owners = rows.filter(
+        ({ model }) => model === selection.model || membersOf(model).byPath.has(path),
+      );
+      const place = joinedCell(path);
       if (below.isKeyOnly && pointsAtPrimaryKey(member.property)) this.attachKeys(owners, member);
+      else if (owners.every(({ cells }) => cells[place] !== undefined))
+        await this.loadRelations(below, this.attachJoined(owners, member));
       else await this.loadRelations(below, await this.attachRows(owners, member, below));
     }
   }
@@ -143,33 +144,44 @@ export class GraphLoader {
     let heldBy: (token: string | undefined) => readonly LoadedRow[];
     if (relation.toMany && !relation.exclusive)
       [rows, heldBy] = await this.throughJoinTable(relation, below, keys);
-    else {
-      rows = this.rowsThatCameAlong(owners, member, other) ?? (await this.relatedRows(relation, below, keys));
-      heldBy = groupedByToken(rows, other);
-    }
-    for (const { entity, cells } of owners) {
-      const token = tokenIn(cells, own);
-      const entities = heldBy(token).map((row) => row.entity);
-      const isHidden = token !== undefined && entities.length === 0 && relation.foreignKey !== undefined;
-      this.maker.attach(
-        entity,
-        member,
-        relation.toMany ? entities : (entities[0] ?? null),
-        isHidden ? valuesIn(cells, own) : undefined,
-      );
+    else heldBy = groupedByToken((rows = await this.relatedRows(relation, below, keys)), other);
+    for (const owner of owners) {
+      const held = heldBy(tokenIn(owner.cells, own));
+      if (relation.toMany)
+        this.maker.attach(
+          owner.entity,
+          member,
+          held.map(({ entity }) => entity),
+        );
+      else this.attachOne(owner, member, held[0]);
     }
     return rows;
   }
 
-  private rowsThatCameAlong(
-    owners: readonly LoadedRow[],
-    { path, property }: Member<RelationModel>,
-    by: readonly string[],
-  ): LoadedRow[] | undefined {
-    const found = owners.map(({ cells }) => cells[joinedCell(path)] as Cells | null | undefined);
-    if (found.includes(undefined)) return undefined;
-    const distinct = new Map(found.filter(isObject).map((cells) => [tokenIn(cells, by), cells]));
-    return [...distinct.values()].map((cells) => this.rowOf(property.related(), cells));
+  /** Gives the related rows, which have come along with their owners. */
+  private attachJoined(owners: readonly LoadedRow[], member: Member<RelationModel>): LoadedRow[] {
+    const [place, model] = [joinedCell(member.path), member.property.related()];
+    const { other } = this.tables.join(member.property);
+    const rows = new Map<string | undefined, LoadedRow>();
+    for (const owner of owners) {
+      const cells = owner.cells[place] as Cells | null;
+      this.attachOne(
+        owner,
+        member,
+        cells ? getOrCreate(rows, tokenIn(cells, other), () => this.rowOf(model, cells)) : undefined,
+      );
+    }
+    return [...rows.values()];
+  }
+
+  private attachOne(
+    { entity, cells }: LoadedRow,
+    member: Member<RelationModel>,
+    related: LoadedRow | undefined,
+  ): void {
+    if (related !== undefined) return this.maker.attach(entity, member, related.entity);
+    const key = member.property.foreignKey && valuesIn(cells, this.tables.join(member.property).own);
+    this.maker.attach(entity, member, null, key && tokenOfKey(key) !== undefined ? key : undefined);
   }
 
   /** Gives all the related rows, and those of each owner. Where their keys are enough, only the join table is read. */

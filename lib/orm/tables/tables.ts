@@ -92,7 +92,7 @@ export interface EntityMaker {
   /** Puts what was loaded into a relation. `hiddenKey` is that of a linked row which the query left out. */
   attach(entity: object, relation: Member<RelationModel>, held: unknown, hiddenKey?: KeyValues): void;
   /** Runs the application's listeners. */
-  loaded(model: EntityModel, entities: readonly object[]): Promise<void>;
+  loaded?(model: EntityModel, entities: readonly object[]): Promise<void>;
   /** Runs them for a write, and tells whether there were any. */
   announce(moment: 'before' | 'after', events: readonly RowEvent[]): Promise<boolean>;
 }
@@ -101,10 +101,9 @@ export interface EntityMaker {
 export const PLAIN_ENTITIES: EntityMaker = {
   create: (model) => ({ entity: instantiate(model.classes[0]), model }),
   fill(entity, { properties }, row) {
-    for (const cell in row) if (properties.has(cell)) (entity as Fields)[cell] = row[cell];
+    for (const cell in row) if (properties.get(cell)?.kind === 'column') (entity as Fields)[cell] = row[cell];
   },
   attach: (entity, { path }, held) => void ((entity as Fields)[path] = held),
-  loaded: () => Promise.resolve(),
   announce: () => Promise.resolve(false),
 };
 
@@ -112,4 +111,14 @@ export const PLAIN_ENTITIES: EntityMaker = {
 export function cellAt(tables: Tables, model: EntityModel, path: string): string {
   const property = propertyAt(model, path);
   return property?.kind === 'relation' ? tables.join(property).own[0] : path;
+}
+
+/** A text that is the same for queries which differ only in their conditions. */
+export function shapeOf(
+  cells: readonly string[],
+  { joined = [], order = [], skip, take, locks, withHidden }: TableQuery,
+): string {
+  const related = joined.map((it) => `${it.path}:${it.cells.join()}`);
+  const sorted = order.map(({ path, descending }) => `${path}:${descending}`);
+  return [cells.join(), ...related, ...sorted, skip, take, locks, withHidden].join(';');
 }

@@ -2,7 +2,7 @@ import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } fro
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { RecentValues } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
-import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
+import { type Cells, joinedCell, shapeOf, type TableQuery } from '../tables/tables.js';
 import { cellNames, columnAt, metadataFor, typeColumnOf } from './cells.js';
 import { Conditions, narrow, sort } from './conditions.js';
 import { type Column, dataSourceOf } from './metadata.js';
@@ -28,15 +28,7 @@ export async function selectCells(
   const others = joined.map(({ relation, cells }, at) =>
     selectedOf(relation.related(), cells, `joined${at}`),
   );
-  const variant = [
-    own.signature,
-    ...others.map(({ signature }, at) => `${joined[at].path}:${signature}`),
-    ...order.map(({ path, descending }) => `${path}:${descending}`),
-    skip,
-    take,
-    locks,
-  ].join(';');
-  const found = await run(manager, model, query, variant, (builder) => {
+  const found = await run(manager, model, query, shapeOf(wanted, query), (builder) => {
     joined.forEach(({ path }, at) => builder.leftJoin(`row.${path}`, others[at].alias));
     for (const { alias, cells, names } of [own, ...others])
       cells.forEach((cell, at) => builder.addSelect(`${alias}.${cell}`, names[at]));
@@ -65,7 +57,6 @@ class Selected {
   readonly driver: DataSource['driver'];
   readonly cells: readonly string[];
   readonly names: readonly string[];
-  readonly signature: string;
   private readonly columns: readonly Column[];
   private readonly typed: readonly Column[];
 
@@ -84,7 +75,6 @@ class Selected {
     this.columns = [...new Set(all)].filter((column) => column !== undefined);
     this.typed = this.columns.map(typeColumnOf);
     this.cells = cellNames(this.columns);
-    this.signature = this.cells.join();
     this.names = this.columns.map((_, at) => `${alias}_${at}`);
   }
 
@@ -106,7 +96,7 @@ export async function countRows(
   model: EntityModel,
   query: TableQuery,
 ): Promise<number> {
-  const [{ total }] = await run(manager, model, query, 'count', (builder) =>
+  const [{ total }] = await run(manager, model, query, `count ${query.withHidden}`, (builder) =>
     builder.select('COUNT(*)', 'total'),
   );
   return Number(total);
@@ -134,9 +124,7 @@ async function run(
     return { sql: builder.getQuery(), parameters: Object.fromEntries(parameters) };
   };
   const { sql, parameters } =
-    query.where === undefined
-      ? statements.get(model, `${variant} ${query.withHidden} ${texts.join(' AND ')}`, build)
-      : build();
+    query.where === undefined ? statements.get(model, `${variant} ${texts.join(' AND ')}`, build) : build();
   return execute(manager, sql, { ...parameters, ...conditions.parameters });
 }
 

@@ -1,0 +1,115 @@
+import { and, asc, desc, eq, type SQL } from 'drizzle-orm';
+import type { PgSelect, PgTable } from 'drizzle-orm/pg-core';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { PlainTables } from '../plain-rows/plain-tables.js';
+import type { SortTerm } from '../store.js';
+import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
+import type { DrizzleDialect, Queries } from './dialects.js';
+import { aliasedSourceOf, type Selected, type Source, sourceOf } from './source.js';
+
+/** MySQL and SQLite take no offset without a limit. */
+const NO_LIMIT = 2 ** 31 - 1;
+
+/** The cells of one table in a query. */
+interface Part {
+  readonly source: Source;
+  readonly cells: readonly string[];
+  readonly selected: readonly Selected[];
+  /** The position of the first among all the query's columns. */
+  readonly start: number;
+}
+
+/** One query for the rows of a table, with those that they link to. */
+export class Select {
+  private readonly own: Part;
+  private readonly joined: readonly (Part & {
+    readonly relation: RelationModel;
+    readonly place: string;
+    readonly keyAt: number;
+  })[];
+
+  constructor(
+    private readonly tables: PlainTables,
+    private readonly dialect: DrizzleDialect,
+    model: EntityModel,
+    cells: readonly string[],
+    private readonly query: TableQuery,
+  ) {
+    let count = 0;
+    const partOf = (source: Source, names: readonly string[]): Part => ({
+      source,
+      cells: names,
+      selected: names.map((cell) => source.selected(cell)),
+      start: (count += names.length) - names.length,
+    });
+    this.own = partOf(sourceOf(model), cells);
+    this.joined = (query.joined ?? []).map(({ path, relation, cells: names }, at) => {
+      const part = partOf(aliasedSourceOf(relation.related(), `joined${at}`, dialect), names);
+      return {
+        ...part,
+        relation,
+        place: joinedCell(path),
+        keyAt: part.start + names.indexOf(tables.join(relation).other[0]),
+      };
+    });
+  }
+
+  async run(db: Queries): Promise<Cells[]> {
+    const rows = await this.build(db, this.own.source.meeting(this.query)).$withCache(false);
+    return rows.map((row) => this.cellsIn(Object.values(row), false));
+  }
+
+  /** Each column is selected under its position. */
+  build(db: Queries, condition: SQL | undefined): PgSelect {
+    const { order = [], skip, take, locks } = this.query;
+    const { source } = this.own;
+    const fields = [this.own, ...this.joined].flatMap(({ selected }) => selected.map(({ field }) => field));
+    const builder = db
+      .select({ ...fields } as never)
+      .from(source.table as PgTable)
+      .$dynamic() as unknown as PgSelect;
+    for (const it of this.joined) this.leftJoin(builder, source, it.relation, it.source);
+    builder.where(condition).orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
+    if (skip ?? take) builder.limit(take ?? NO_LIMIT).offset(skip ?? 0);
+    const { name } = this.dialect;
+    return locks && name !== 'sqlite'
+      ? builder.for(name === 'postgres' ? 'no key update' : 'update')
+      : builder;
+  }
+
+  /** With `areRaw`, the values are the driver's, and Drizzle has not read them. */
+  cellsIn(values: readonly unknown[], areRaw: boolean): Cells {
+    const row = partIn(this.own, values, areRaw);
+    for (const part of this.joined)
+      row[part.place] = values[part.keyAt] === null ? null : partIn(part, values, areRaw);
+    return row;
+  }
+
+  private sorting(builder: PgSelect, { path, descending }: SortTerm, position: number): SQL {
+    const { source } = this.own;
+    const { relations, cell } = this.tables.sortSteps(source.model, path);
+    const { columns } = relations.reduce((from, relation, depth) => {
+      const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`, this.dialect);
+      this.leftJoin(builder, from, relation, to);
+      return to;
+    }, source);
+    return (descending ? desc : asc)(columns[cell]);
+  }
+
+  private leftJoin(builder: PgSelect, from: Source, relation: RelationModel, to: Source): void {
+    const { own, other } = this.tables.join(relation);
+    builder.leftJoin(
+      to.table as PgTable,
+      and(...own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]))),
+    );
+  }
+}
+
+function partIn({ cells, selected, start }: Part, values: readonly unknown[], areRaw: boolean): Cells {
+  const row: Cells = {};
+  for (let at = 0; at < cells.length; at++) {
+    const value = values[start + at];
+    row[cells[at]] = areRaw && value !== null ? selected[at].decode(value as never) : value;
+  }
+  return row;
+}
