@@ -15,14 +15,34 @@ rmSync(FOLDER, { recursive: true, force: true });
 mkdirSync(FOLDER, { recursive: true });
 const runnable = [];
 
-for (const page of ['README.md', ...readdirSync('docs').map((file) => `docs/${file}`)].filter((file) =>
-  file.endsWith('.md'),
-)) {
+/** The anchors that a page's headings get. */
+function anchorsOf(page) {
+  const headings = readFileSync(page, 'utf8')
+    .replace(/^```.*?^```/gms, '')
+    .matchAll(/^#+ (.*)/gm);
+  return [...headings].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+for (const page of [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync('docs').map((file) => `docs/${file}`),
+].filter((file) => file.endsWith('.md'))) {
   const text = readFileSync(page, 'utf8');
-  for (const [, link] of text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
-    assert.ok(existsSync(join(dirname(page), link)), `${page} links to ${link}, which does not exist`);
+  for (const [link, file, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?/g)) {
+    const target = file === '' ? page : join(dirname(page), file);
+    assert.ok(
+      existsSync(target) && (anchor === undefined || anchorsOf(target).includes(anchor)),
+      `${page} links to ${link.slice(2)}, which does not exist`,
+    );
   }
-  const code = [...text.matchAll(/^```ts\n(.*?)^```/gms)].map(([, block]) => block).join('\n');
+  // An example that starts with a file's name belongs to a guide, and check-guides.js builds it.
+  const code = [...text.matchAll(/^```ts\n(?!\/\/ src\/)(.*?)^```/gms)].map(([, block]) => block).join('\n');
   const checked = code.replace(STATED, 'stated($1, $2);');
   assert.ok(
     !checked.includes('// =>'),

@@ -33,8 +33,9 @@ export interface FindOptions<Where = object> extends ReadOptions {
   readonly where?: Where | undefined;
   /** Names of the DTO's fields, each with `-` before it to descend. It is safe for a query string. */
   readonly orderBy?: string | readonly string[] | undefined;
-  readonly skip?: number | undefined;
-  readonly take?: number | undefined;
+  /** These two may be text from a query string. */
+  readonly skip?: number | string | undefined;
+  readonly take?: number | string | undefined;
 }
 
 /** The options of the repository's writes. */

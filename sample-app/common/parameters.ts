@@ -1,7 +1,6 @@
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { Type } from 'class-transformer';
 import { IsInt, IsString, Max, Min } from 'class-validator';
-import type { FindOptions } from 'nestjs-geda';
 
 const LARGEST = 2 ** 31 - 1;
 
@@ -16,6 +15,6 @@ export class PageQuery {
     'id';
 }
 
-export function pageOf({ page, size, sort }: PageQuery): Pick<FindOptions, 'skip' | 'take' | 'orderBy'> {
+export function pageOf({ page, size, sort }: PageQuery): { skip: number; take: number; orderBy: string } {
   return { skip: (page - 1) * size, take: size, orderBy: sort };
 }

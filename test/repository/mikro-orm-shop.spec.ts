@@ -1,5 +1,7 @@
 import { createRequire } from 'node:module';
+import { expect, it } from '@jest/globals';
 import { Collection, EntityCaseNamingStrategy } from '@mikro-orm/core';
+import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
 import {
   createDatabase,
@@ -102,5 +104,25 @@ describeRepository('MikroORM', {
   where: {
     noteIs: (...notes) => ({ $or: notes.map((note) => ({ note })) }),
     hasQuantity: (...quantities) => ({ items: { quantity: { $in: quantities } } }),
+  },
+
+  more({ repositories, rows, OrderDto }) {
+    it("stores none of the caller's pending changes", async () => {
+      const fork = em.fork();
+      (await fork.findOneOrFail(Customer, 1)).name = 'Pending';
+      await new DtoRepository<any>(new DtoSupport({ orm: mikroOrm(fork) }), OrderDto).patch(1, {
+        customerId: 2,
+      });
+      expect(await rows('customers', 'name', '"id" = 1')).toEqual([['Zoe']]);
+    });
+
+    it('runs subscribers as a flush does', async () => {
+      em.getEventManager().registerSubscriber({
+        getSubscribedEntities: () => [Order],
+        beforeUpdate: ({ entity }: any) => void (entity.margin += entity.note.length),
+      });
+      await repositories().orders.patch(1, { note: 'Four' });
+      expect(await rows('orders', 'margin version', '"id" = 1')).toEqual([[9, 2]]);
+    });
   },
 });
