@@ -32,7 +32,7 @@ function spellingsOfStored(column: ColumnModel, key: unknown): readonly unknown[
     case 'text':
       return asText(key);
     case 'boolean':
-      return [true, false].filter((it) => [String(it), String(Number(it))].includes(String(key as string)));
+      return [true, false].filter((it) => [String(it), String(Number(it))].includes(String(key)));
     default:
       return isObject(key) || typeof key === 'boolean' || textOf(key) !== undefined ? [key] : [];
   }

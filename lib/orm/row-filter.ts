@@ -18,10 +18,8 @@ function demandedOfClass(
   type: Class,
   transfer: Transfer | undefined,
 ): ReadonlyMap<string, unknown> {
-  const values: unknown = (transfer as FilteredTransfer | undefined)?.[ROW_FILTER]?.(
-    type,
-    transfer as Transfer,
-  );
+  const filtered: FilteredTransfer | undefined = transfer;
+  const values: unknown = filtered?.[ROW_FILTER]?.(type, filtered);
   if (values == null) return new Map();
   if (!isPlainObject(values))
     throw (

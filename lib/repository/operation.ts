@@ -80,7 +80,7 @@ export class Operation {
   ): Promise<object> {
     const mode = replaces ? ('replace' as const) : undefined;
     const options = { ...this.options, dtoClass: this.dto, mode, onChanges, [FOR_REPOSITORY]: { rows } };
-    const target = loaded ?? this.resource.ref.entity?.key ?? (this.resource.ref.entity?.declared as Class);
+    const target = loaded ?? this.resource.ref.entity?.key ?? this.resource.entityClass;
     return this.support.assembleEntityAsync(body, target, options);
   }
 

@@ -17,6 +17,8 @@ import { cachedSelection } from './selection-cache.js';
 /** A DTO with its entity and database, as they are for one state of the support's registries. */
 export class Resource {
   readonly ref: MappingRef;
+  /** The class as the mapping declares it. */
+  readonly entityClass: Class;
   readonly model: EntityModel;
   readonly orm: OrmPlugin;
   readonly database: Database;
@@ -41,6 +43,7 @@ export class Resource {
     if (model === undefined || model.primaryKey.length === 0)
       throw ormErrors.notAnEntity(where, nameOf(type));
     [this.model, this.orm, this.database] = [model, orm, database as Database];
+    this.entityClass = this.ref.entity?.declared ?? type;
     this.writes = writesOf(this.ref, model);
     this.isRecursive = plan.recursive;
   }

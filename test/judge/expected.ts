@@ -241,6 +241,12 @@ export function expectedRows(mapping, before, body, generatedId) {
     if ([...unknown].some((row) => released.has(row) && isShown(row)))
       refuse('a row would be deleted and made anew');
     mapping.tables.forEach(checkConstraints);
+    // A later field may have put back what an earlier one changed.
+    for (const { name } of mapping.tables)
+      originals[name].forEach((row, at) => {
+        if (isDeepStrictEqual(row, json(before[name][at])) && outcome.edited.delete(row))
+          outcome.touched.add(row);
+      });
     return outcome;
   } catch (error) {
     if (error instanceof Impossible) return { impossible: error.message };

@@ -99,9 +99,9 @@ export function checkRow(row: RowWrite, record: WriteRecord): void {
       const origin = record.originOf(row, path);
       if (stored ? origin.field : origin.isSent) refuse(rowFailures.cannotBeNull(), path);
       // A new row leaves the column to its default, or to a listener.
-      if (!stored)
-        (row.columns.delete(member as Member<ColumnModel>),
-          row.links.delete(member as Member<RelationModel>));
+      if (stored) continue;
+      row.columns.delete(member as Member<ColumnModel>);
+      row.links.delete(member as Member<RelationModel>);
     }
   }
   if (stored) return;

@@ -45,12 +45,9 @@ export class StoredRow {
 }
 
 /** The token of the key that a relation's foreign key would get for a related entity. */
-export function tokenOfTarget(
-  { foreignKey = [], related }: RelationModel,
-  target: object,
-): string | undefined {
-  const model = related();
-  return tokenOfKey(foreignKey.map((path) => keyPartIn(target, model, path)));
+export function tokenOfTarget(relation: RelationModel, target: object): string | undefined {
+  const model = relation.related();
+  return tokenOfKey((relation.foreignKey ?? []).map((path) => keyPartIn(target, model, path)));
 }
 
 function linkTokenIn(entity: object, link: Member<RelationModel>, held: unknown): string | null | undefined {

@@ -1,4 +1,4 @@
-import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
+import type { ColumnModel } from '../../entity-model/entity-model.js';
 import { isVersion } from '../../plan/plan.js';
 import { isDate } from '../../reflection/values.js';
 import type { Differences } from './compare-graph.js';
@@ -19,7 +19,7 @@ export function raiseVersions({ rows, lists }: Differences, record: WriteRecord)
       passed.add(row);
       const shown = record.planOf(row.entity)?.fields.find(isVersion)?.path.text;
       const path = [shown, row.model.version].find(
-        (it) => it !== undefined && membersOf(row?.model as EntityModel).byPath.has(it),
+        (it) => it !== undefined && membersOf(row?.model).byPath.has(it),
       );
       if (path !== undefined && (row.isChanged || row.via === undefined || shown !== undefined))
         raise(row, path);

@@ -67,7 +67,7 @@ export class TableDescriber {
     if (table === undefined || !(this.tables?.has(table) ?? this.dialect.hasTable(table))) return undefined;
     return getOrCreate(this.descriptions, table, () => {
       const { name, schema, uniqueConstraints, indexes } = this.dialect.configOf(table as never);
-      const columns = Object.entries(getTableColumns(table));
+      const columns = Object.entries<Column>(getTableColumns(table));
       const uniques = [
         ...columns.filter(([, column]) => column.isUnique).map(([, column]) => [column]),
         ...uniqueConstraints.map((it) => it.columns),

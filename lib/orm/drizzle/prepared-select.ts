@@ -2,7 +2,6 @@ import { and, eq, is, type Query, type SQL, sql } from 'drizzle-orm';
 import { PgDatabase } from 'drizzle-orm/pg-core';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { RecentValues } from '../../reflection/caches.js';
-import type { Fields } from '../../reflection/classes.js';
 import type { Match } from '../fetch-by-keys.js';
 import { columnOf } from '../plain-rows/plain-tables.js';
 import { type Cells, shapeOf, type TableQuery } from '../tables/tables.js';
@@ -59,7 +58,7 @@ export async function runPrepared(
   const read = (rows: unknown[][], fromDriver?: (value: unknown) => unknown): Cells[] =>
     rows.map((row) => statement.select.cellsIn(fromDriver ? row.map(fromDriver) : row, true));
   const prepared = db._.session.prepareQuery(statement.query, undefined, undefined, true, read);
-  return (await prepared.execute({ ...bound.map((it) => it?.value) } as unknown as Fields)) as Cells[];
+  return (await prepared.execute({ ...bound.map((it) => it?.value) })) as Cells[];
 }
 
 /** An array of whole numbers has one spelling in every driver. */

@@ -99,7 +99,7 @@ export class DrizzleTables extends PlainTables implements Tables {
       .set(values)
       .where(condition);
     if (this.dialect.name === 'mysql') return outcomeOf(await update).rows;
-    if (isNodePostgres(this.db)) return ((await update) as unknown as { rowCount: number }).rowCount;
+    if (isNodePostgres(this.db)) return ((await update) as { rowCount: number }).rowCount;
     return (await update.returning({ found: sql`1` })).length;
   }
 }

@@ -77,7 +77,7 @@ function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => Entit
     },
     showsKey,
     held: (owner: Fields) => entityIn(owner, name) ?? owner[name],
-    referenceTo: (key) => Reference.createNakedFromPK<object>(targetMeta?.class as never, key as never),
+    referenceTo: (key) => Reference.createNakedFromPK<object>(targetMeta?.class as never, key),
     hidesLink: (owner: Fields) => hidesLink(owner, prop),
     beforeSet(owner: Fields, value, journal) {
       revealLink(owner, prop, journal);

@@ -58,12 +58,12 @@ function scalarOf({ type, valueType, holder }: ColumnModel, value: unknown): unk
   if (type === 'timestamp') return momentInUtc(value) + (holder.orm.dialect === 'postgres' ? '+00' : '');
   if (type === 'decimal') return decimalTextOf(value);
   if (isDate(value)) return validDate(value).toISOString();
-  return isObject(value) ? refuse(value, 'a text') : String(value as string);
+  return isObject(value) ? refuse(value, 'a text') : String(value);
 }
 
 function decimalTextOf(value: unknown): string {
   const digits = digitsOf(value);
-  const text = isObject(digits) ? '' : withoutExponent(String(digits as string).trim());
+  const text = isObject(digits) ? '' : withoutExponent(String(digits).trim());
   return /^[+-]?\d+(\.\d+)?$/.test(text) ? text : refuse(value, 'a number in digits');
 }
 

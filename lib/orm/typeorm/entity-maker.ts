@@ -1,5 +1,6 @@
 import type { EntityManager, EntityMetadata, QueryRunner } from 'typeorm';
 import type { EntityModel, PropertyModel, RelationModel } from '../../entity-model/entity-model.js';
+import { textOfKey } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { findMember } from '../../reflection/members.js';
@@ -13,6 +14,7 @@ import { describeEntity, listensTo } from './describe-entity.js';
 import { createOwner } from './helper-columns.js';
 import { hideLink } from './loaded-links.js';
 import { type Column, dataSourceOf, type Relation, slotOf } from './metadata.js';
+import { applicationSubscribers } from './own-subscribers.js';
 
 type Setter = (entity: object, value: unknown) => void;
 type Broadcaster = QueryRunner['broadcaster'];
@@ -30,7 +32,7 @@ export class TypeOrmEntities implements EntityMaker {
     const kind = base.discriminatorColumn && row[base.discriminatorColumn.propertyPath];
     const metadata =
       base.childEntityMetadatas.find(
-        (it) => kind !== undefined && it.discriminatorValue === String(kind as string),
+        (it) => kind !== undefined && it.discriminatorValue === textOfKey(kind),
       ) ?? base;
     const model = metadata === base ? declared : describeEntity(metadata);
     const entity = metadata.create(this.manager.queryRunner, { fromDeserializer: true }) as object;
@@ -66,7 +68,7 @@ export class TypeOrmEntities implements EntityMaker {
   async loaded(model: EntityModel, entities: readonly object[]): Promise<void> {
     const metadata = metadataFor(model);
     const dataSource = dataSourceOf(metadata);
-    const subscribers = dataSource.subscribers.filter(
+    const subscribers = applicationSubscribers(dataSource).filter(
       (it) => 'afterLoad' in it && listensTo(it, metadata.target),
     );
     if (subscribers.length + metadata.afterLoadListeners.length === 0) return;

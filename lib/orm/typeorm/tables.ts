@@ -73,9 +73,9 @@ export class TypeOrmTables implements Tables {
         made.push(
           Object.fromEntries(
             madeColumns
-              .map((it) => [it.propertyPath, it.getEntityValue(valueSet)])
+              .map((it): [string, unknown] => [it.propertyPath, it.getEntityValue(valueSet)])
               .filter(([, value]) => value !== undefined),
-          ) as Cells,
+          ),
         );
     }
     return made;

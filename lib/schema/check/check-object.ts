@@ -23,7 +23,7 @@ export function objectCheck(shape: ObjectShape, checkOf: (slot: Slot) => Check):
   return (value, run, at) => {
     const isPlain = (isObject(value) && value.constructor === Object) || isPlainObject(value);
     if (!isPlain && !isRecordLike(value)) return run.fail(issueMessages.expected('an object', value), at);
-    const body = value as Fields;
+    const body = value;
     const copied = isPlain ? copier.copy(body) : undefined;
     if (copied !== undefined && isFlat) return copied;
     const copy = copied ?? {};
