@@ -18,6 +18,7 @@ export interface RowQuery {
   /** A further condition, in the ORM's own language. */
   readonly where?: unknown;
   readonly order?: readonly SortTerm[];
+  /** Never comes without `take`. */
   readonly skip?: number | undefined;
   readonly take?: number | undefined;
   /** Whether soft-deleted and filtered rows count. */

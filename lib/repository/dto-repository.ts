@@ -48,7 +48,8 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   find(options: FindOptions<Where> = {}): Promise<Page<Dto>> {
     return this.run(options, FIND_OPTIONS, async (operation) => {
       const { resource, groups } = operation;
-      const [skip = 0, take] = [countIn(options, 'skip'), countIn(options, 'take')];
+      const skip = countIn(options, 'skip') ?? 0;
+      const take = countIn(options, 'take') ?? (skip > 0 ? NO_LIMIT : undefined);
       const order = sortOrderFor(options.orderBy, resource, groups);
       const matches = operation.filtered([]);
       if (matches === undefined) return { items: [], total: 0 };
@@ -167,6 +168,9 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
 
 /** A primary key, or an object of plain values that includes one. */
 export type RowKey = string | number | bigint | object;
+
+/** MySQL and SQLite take no offset without a limit. */
+const NO_LIMIT = 2 ** 31 - 1;
 
 const READ_OPTIONS = ['context', 'adapters', 'groups', 'locals', 'preserveIdentity', 'transaction', 'depth'];
 const WRITE_OPTIONS = [...READ_OPTIONS, 'beforeSave', 'onChanges'];

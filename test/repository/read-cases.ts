@@ -86,6 +86,7 @@ export function itReads({ repositories, sqlOf, execute, where, entities, OrderDt
     expect(idsOf(await orders.find())).toEqual([[1, 2, 3], 3]);
     expect(idsOf(await orders.find({ skip: 1, take: 1 }))).toEqual([[2], 3]);
     expect(idsOf(await orders.find({ skip: '2' }))).toEqual([[3], 3]);
+    expect(idsOf(await orders.find({ skip: 2 ** 53 - 1, take: 2 ** 53 - 1 }))).toEqual([[], 3]);
     expect([idsOf(await orders.find({ skip: 9 })), idsOf(await orders.find({ take: 0 }))]).toEqual([
       [[], 3],
       [[], 3],

@@ -7,9 +7,6 @@ import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
 import type { DrizzleDialect, Queries } from './dialects.js';
 import { aliasedSourceOf, type Selected, type Source, sourceOf } from './source.js';
 
-/** MySQL and SQLite take no offset without a limit. */
-const NO_LIMIT = 2 ** 31 - 1;
-
 /** The cells of one table in a query. */
 interface Part {
   readonly source: Source;
@@ -70,7 +67,7 @@ export class Select {
       .$dynamic() as unknown as PgSelect;
     for (const it of this.joined) this.leftJoin(builder, source, it.relation, it.source);
     builder.where(condition).orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
-    if (skip ?? take) builder.limit(take ?? NO_LIMIT).offset(skip ?? 0);
+    if (take !== undefined) builder.limit(take).offset(skip ?? 0);
     const { name } = this.dialect;
     return locks && name !== 'sqlite'
       ? builder.for(name === 'postgres' ? 'no key update' : 'update')

@@ -33,8 +33,7 @@ export async function selectCells(
     for (const { alias, cells, names } of [own, ...others])
       cells.forEach((cell, at) => builder.addSelect(`${alias}.${cell}`, names[at]));
     sort(builder, model, order);
-    // MySQL and SQLite take no offset without a limit.
-    builder.offset(skip).limit(take ?? (skip && Number.MAX_SAFE_INTEGER));
+    builder.offset(skip).limit(take);
     if (locks && model.orm.dialect !== 'sqlite')
       builder.setLock(own.driver.options.type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
   });
