@@ -1,10 +1,11 @@
-import { hasMethod, missingMethod } from '../engine/runtime/adapter-slot.js';
+import { missingMethod } from '../engine/runtime/adapter-slot.js';
 import { checkRetriever } from '../engine/runtime/fetcher.js';
 import { MappingError } from '../errors/geda.error.js';
 import { Inspection } from '../plan/inspect.js';
 import { adaptersOf, type AdapterUse, type FieldPlan } from '../plan/plan.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, isClass } from '../reflection/classes.js';
+import { hasMethod } from '../reflection/values.js';
 import type { MapperCache } from './mapper-cache.js';
 
 /** Checks any number of mappings with their adapters, and reports all problems at once. */

@@ -41,7 +41,7 @@ export interface OrmTraits {
   /** How to spell the option that makes saving follow a relation. */
   readonly cascadeOption: string;
   /** The warnings about loading and saving an entity through a mapping, which is given as the planner's `MappingRef`. */
-  review(link: object, model: EntityModel): string[];
+  review(mapping: object, model: EntityModel): string[];
 }
 
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'mssql' | 'other';

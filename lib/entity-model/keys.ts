@@ -73,3 +73,16 @@ export function keyPartIn(entity: object, model: EntityModel, path: string): unk
     );
   }, entity);
 }
+
+/** One value for each column of a key. */
+export type KeyValues = readonly unknown[];
+
+export function primaryKeyIn(entity: object, model: EntityModel): KeyValues {
+  return model.primaryKey.map((path) => keyPartIn(entity, model, path));
+}
+
+/** A text that is the same for equal keys, or undefined for one that is incomplete. */
+export function tokenOfKey(key: KeyValues): string | undefined {
+  if (key.length === 1) return key[0] == null ? undefined : textOfKey(key[0]);
+  return key.some((part) => part == null) ? undefined : key.map(textOfKey).join('\0');
+}

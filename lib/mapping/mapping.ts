@@ -90,6 +90,17 @@ export function groupsOf(
     : (groups as Exclude<Groups, readonly string[]> | undefined)?.[direction];
 }
 
+/** Whether a caller who names some groups may pass those that guard a field. */
+export function isInGroups(
+  guards: readonly string[] | undefined,
+  named: readonly string[] | undefined,
+): boolean {
+  if (guards === undefined) return true;
+  for (let index = 0; named !== undefined && index < guards.length; index++)
+    if (named.includes(guards[index])) return true;
+  return false;
+}
+
 export function findBinding(mapping: Mapping, name: string): Binding | undefined {
   return mapping.bindings.find((binding) => binding.name === name);
 }

@@ -6,7 +6,7 @@ import type {
 } from '../entity-model/entity-model.js';
 
 /** What the repository loads for. Without one, a selection is for the ORM's own load and save. */
-export interface Purpose {
+export interface SelectionPurpose {
   alwaysLoaded(model: EntityModel): readonly string[];
   readonly writes: boolean;
 }
@@ -22,7 +22,7 @@ export class ColumnSelection {
 
   constructor(
     readonly model: EntityModel,
-    readonly purpose?: Purpose,
+    readonly purpose?: SelectionPurpose,
     readonly property?: EmbeddedModel | RelationModel,
     private readonly parent?: ColumnSelection,
   ) {
@@ -92,6 +92,18 @@ export class ColumnSelection {
   flatten(): ColumnSelection[] {
     return [this, ...[...this.nested.values()].flatMap((below) => below.flatten())];
   }
+}
+
+/** What the ORM's own query would load, and the key that a row is asked for by. */
+export function ordinarySelection(
+  model: EntityModel,
+  keyPaths: readonly string[],
+  purpose?: SelectionPurpose,
+): ColumnSelection {
+  const selection = new ColumnSelection(model, purpose);
+  selection.includeEager();
+  for (const path of keyPaths) selection.includePath(path);
+  return selection;
 }
 
 export function loadable(model: EntityModel, name: string): PropertyModel | undefined {

@@ -4,22 +4,22 @@ import type { RowFinder } from './orm-retriever.js';
 import type { Connection, Session } from './store.js';
 
 /** A write that is under way. What its converters, rules and callbacks ask of the database goes through it. */
-interface Running {
+interface RunningWrite {
   readonly identity: object;
   readonly transaction: unknown;
   readonly finder: RowFinder;
-  readonly outer: Running | undefined;
+  readonly outer: RunningWrite | undefined;
   ended: boolean;
 }
 
 /** Runs the application's code in such a way that what it asks of the database joins the work. */
-export type Joining = <T>(code: () => Promise<T>) => Promise<T>;
+export type JoinTransaction = <T>(code: () => Promise<T>) => Promise<T>;
 
-type Work<T> = (session: Session, joining: Joining) => Promise<T>;
+type Work<T> = (session: Session, inTransaction: JoinTransaction) => Promise<T>;
 
-const running = new AsyncLocalStorage<Running>();
+const running = new AsyncLocalStorage<RunningWrite>();
 let underWay = 0;
-const turns = new WeakMap<object, Turns>();
+const queues = new WeakMap<object, SerialQueue>();
 
 /** Decides which transaction each piece of work runs in, for one plug-in. */
 export class Database<Handle = unknown> {
@@ -39,7 +39,7 @@ export class Database<Handle = unknown> {
     if (connection.isTransaction(handle) || !connection.isSingle() || this.running())
       return work(connection.session(handle), (code) => code());
     // Another caller's transaction would show what it may yet roll back.
-    return this.inTurn(() => this.run(handle, work));
+    return this.queued(() => this.run(handle, work));
   }
 
   /** Runs in the caller's transaction, or else in one of its own. */
@@ -48,7 +48,7 @@ export class Database<Handle = unknown> {
     const handle = this.handle(given);
     if (connection.isTransaction(handle)) return this.run(handle, work);
     const transact = (): Promise<T> => connection.transact(handle, (own) => this.run(own, work));
-    return connection.isSingle() && !this.running() ? this.inTurn(transact) : transact();
+    return connection.isSingle() && !this.running() ? this.queued(transact) : transact();
   }
 
   private handle(given: unknown): Handle {
@@ -56,24 +56,24 @@ export class Database<Handle = unknown> {
     return (handle as Handle | null | undefined) ?? this.connection.usual();
   }
 
-  private running(): Running | undefined {
+  private running(): RunningWrite | undefined {
     let write = running.getStore();
     while (write !== undefined && (write.ended || write.identity !== this.connection.identity))
       write = write.outer;
     return write;
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    return getOrCreate(turns, this.connection.identity, () => new Turns()).take(work);
+  private queued<T>(work: () => Promise<T>): Promise<T> {
+    return getOrCreate(queues, this.connection.identity, () => new SerialQueue()).add(work);
   }
 
   private async run<T>(transaction: Handle, work: Work<T>): Promise<T> {
     const session = this.connection.session(transaction);
     // A connection runs one query at a time, and none may follow the end of its transaction.
-    const queries = new Turns();
+    const queries = new SerialQueue();
     const finder = {
       ...session.finder,
-      find: ((...args) => queries.take(() => session.finder.find(...args))) as RowFinder['find'],
+      find: ((...args) => queries.add(() => session.finder.find(...args))) as RowFinder['find'],
     };
     const write = {
       identity: this.connection.identity,
@@ -82,18 +82,18 @@ export class Database<Handle = unknown> {
       outer: running.getStore(),
       ended: false,
     };
-    const joining: Joining = (code) => runAsPartOf(write, code);
-    const start = (): Promise<T> => work(session, joining);
+    const inTransaction: JoinTransaction = (code) => runAsPartOf(write, code);
+    const start = (): Promise<T> => work(session, inTransaction);
     try {
-      return await (this.connection.hasListeners() ? joining(start) : start());
+      return await (this.connection.hasListeners() ? inTransaction(start) : start());
     } finally {
       write.ended = true;
-      await queries.take(() => Promise.resolve());
+      await queries.add(() => Promise.resolve());
     }
   }
 }
 
-async function runAsPartOf<T>(write: Running, code: () => Promise<T>): Promise<T> {
+async function runAsPartOf<T>(write: RunningWrite, code: () => Promise<T>): Promise<T> {
   underWay++;
   try {
     return await running.run(write, code);
@@ -103,10 +103,10 @@ async function runAsPartOf<T>(write: Running, code: () => Promise<T>): Promise<T
   }
 }
 
-class Turns {
+class SerialQueue {
   private last: Promise<unknown> = Promise.resolve();
 
-  take<T>(work: () => Promise<T>): Promise<T> {
+  add<T>(work: () => Promise<T>): Promise<T> {
     const result = this.last.then(work);
     this.last = result.catch(() => undefined);
     return result;

@@ -1,14 +1,12 @@
 import type { ColumnModel } from '../entity-model/entity-model.js';
-import { textOfKey } from '../entity-model/keys.js';
+import { type KeyValues, textOfKey } from '../entity-model/keys.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Fields } from '../reflection/classes.js';
+import { inChunks } from '../reflection/lists.js';
 import { isObject } from '../reflection/values.js';
 import { spellingsOf } from './key-spellings.js';
 import { isDataException } from './sql-types.js';
-
-/** One value for each column of a key. */
-export type KeyValues = readonly unknown[];
 
 /** A row has one of `keys` as its values at `paths`. A relation stands for its foreign key, and a null for IS NULL. */
 export interface Match {
@@ -102,8 +100,8 @@ async function load(query: KeyQuery, wanted: Wanted): Promise<Map<string, object
   const keys = [...wanted.values()].flatMap((spellings) => [...spellings.values()]);
   const rows = new Map<string, object>();
   const refusals = { left: MOST_REFUSALS };
-  for (let start = 0; start < keys.length; start += query.chunkSize) {
-    for (const answer of await ask(query, keys.slice(start, start + query.chunkSize), refusals)) {
+  for (const some of inChunks(keys, query.chunkSize)) {
+    for (const answer of await ask(query, some, refusals)) {
       const seen = new Set<string>();
       for (const row of answer) {
         const token = tokenOf(query, query.valuesIn(row));

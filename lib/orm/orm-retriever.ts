@@ -1,13 +1,14 @@
 import type { EntityRetriever, Transfer } from '../adapters/adapter.interfaces.js';
 import { type ColumnModel, type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
-import { keyPartIn } from '../entity-model/keys.js';
+import { keyPartIn, type KeyValues } from '../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../entity-model/orm-plugin.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import { type Class, type Fields, nameOf } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
 import { isPlainObject, nestedRecord } from '../reflection/values.js';
-import { fetchByKeys, type KeyQuery, type KeyValues, type Match } from './fetch-by-keys.js';
+import { fetchByKeys, type KeyQuery, type Match } from './fetch-by-keys.js';
+import { COMPOSITE_CHUNK } from './query-limits.js';
 import { demandedValues, matchesFor } from './row-filter.js';
 
 /** The retriever of an ORM plug-in. It fetches any number of keys at once. A composite key is an object. */
@@ -41,9 +42,6 @@ export interface RowFinder {
     filter: readonly Match[],
   ): Promise<object[]>;
 }
-
-/** Composite keys are joined by OR, and SQLite nests 1,000 conditions at most. */
-export const COMPOSITE_CHUNK = 400;
 
 /** Fetches by primary key, and hands out siblings that fetch by other properties. */
 export class OrmRetriever implements BatchRetriever, PropertyRetriever {

@@ -1,6 +1,6 @@
 import { entriesOf } from '../engine/runtime/containers.js';
 import { type FieldPlan, isVersion, type MappingRef } from '../plan/plan.js';
-import { Trail } from '../plan/recursion.js';
+import { RecursionPath } from '../plan/recursion-path.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject, toArray } from '../reflection/values.js';
 
@@ -13,9 +13,9 @@ export interface Reach {
 
 /** The fields that pass a test, with a recursive DTO coming back `depth` times. */
 export function reachToDepth(root: MappingRef, depth: number, takes: Reach['takes'] = () => true): Reach {
-  const along = (trail: Trail | undefined): Reach | undefined =>
-    trail && { takes, inside: ({ ref }) => along(trail.into(ref)) };
-  return along(new Trail([root.identity], depth)) as Reach;
+  const along = (recursion: RecursionPath | undefined): Reach | undefined =>
+    recursion && { takes, inside: ({ ref }) => along(recursion.into(ref)) };
+  return along(new RecursionPath([root.identity], depth)) as Reach;
 }
 
 /** The fields that some checked bodies write. */

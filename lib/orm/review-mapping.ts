@@ -2,9 +2,10 @@ import { type EntityModel, isToMany, propertiesAlong } from '../entity-model/ent
 import { MappingError } from '../errors/geda.error.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { saveWarnings } from '../errors/save-warnings.js';
-import type { FieldPlan, MappingRef } from '../plan/plan.js';
+import { type FieldPlan, type MappingRef, namesIn } from '../plan/plan.js';
 import { holdsOtherKey } from '../plan/related-key.js';
 import { getOrCreate } from '../reflection/caches.js';
+import { addNew } from '../reflection/lists.js';
 import { findMember } from '../reflection/members.js';
 import { reviewWrite, type WrittenField } from './review-write.js';
 import { plansFor, selectForMapping } from './select-for-dto.js';
@@ -39,14 +40,11 @@ function review(root: MappingRef, rootModel: EntityModel): string[] {
   ): void => {
     for (const { fields } of plansFor(ref, model)) {
       for (const field of fields) {
-        const properties = propertiesAlong(
-          model,
-          field.path.steps.map(({ name }) => name),
-        );
+        const properties = propertiesAlong(model, namesIn(field.path));
         const reached = { field, siblings: fields, model, properties, outer };
         const inList = outer !== undefined && (outer.inList || outer.properties.some(isToMany));
         const ways = getOrCreate(seen, field, () => new Set<string>());
-        if (ways.size === ways.add(`${model.name} ${written} ${inList} ${outer?.field.where}`).size) continue;
+        if (!addNew(ways, `${model.name} ${written} ${inList} ${outer?.field.where}`)) continue;
 
         const writes = written && field.writes;
         const found = [

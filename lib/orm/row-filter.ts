@@ -21,11 +21,10 @@ function demandedOfClass(
   const filtered: FilteredTransfer | undefined = transfer;
   const values: unknown = filtered?.[ROW_FILTER]?.(type, filtered);
   if (values == null) return new Map();
-  if (!isPlainObject(values))
-    throw (
-      abandon(values),
-      usageErrors.badOption('What rowFilter gives', 'an object of values', describe(values))
-    );
+  if (!isPlainObject(values)) {
+    abandon(values);
+    throw usageErrors.badOption('What rowFilter gives', 'an object of values', describe(values));
+  }
   for (const [path, value] of Object.entries(values)) {
     if (keyColumnAt(model, path) === undefined)
       throw ormErrors.unknownCondition('rowFilter', model.name, path, model.properties.keys());

@@ -4,7 +4,7 @@ import { type Describer, type EntityModel, isToMany } from '../entity-model/enti
 import { ormErrors } from '../errors/orm-messages.js';
 import { storeOf } from '../mapping/mapping-store.js';
 import type { Naming } from '../mapping/options.js';
-import type { FieldPlan, MappingRef, Plan } from '../plan/plan.js';
+import { type FieldPlan, type MappingRef, namesIn, type Plan } from '../plan/plan.js';
 import { Planner } from '../plan/planner.js';
 import { throwIfBlocked } from '../plan/problems.js';
 import { WeakTable } from '../reflection/caches.js';
@@ -120,7 +120,7 @@ function addField(selection: ColumnSelection, field: FieldPlan, context: Context
   if (field.kind === 'virtual') return seeWhole(selection, seenBy);
   if (overwritesBlindly(field, selection, context)) return;
 
-  const names = field.path.steps.map(({ name }) => name);
+  const names = namesIn(field.path);
   markMethods(selection, field, seenBy);
   if (field.kind === 'reference') {
     for (const part of field.lookup.key().paths)

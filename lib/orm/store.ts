@@ -1,9 +1,10 @@
 import type { EntityModel, RelationModel } from '../entity-model/entity-model.js';
-import type { RelationSet } from './changes/members.js';
+import type { KeyValues } from '../entity-model/keys.js';
 import type { RowChanges } from './changes/row-changes.js';
 import type { ColumnSelection } from './column-selection.js';
-import type { KeyValues, Match } from './fetch-by-keys.js';
+import type { Match } from './fetch-by-keys.js';
 import type { RowFinder } from './orm-retriever.js';
+import type { RelationSet } from './relation-set.js';
 
 // What the repository asks of an ORM.
 

@@ -1,5 +1,5 @@
 import { mappingMessages } from '../errors/mapping-messages.js';
-import type { FieldPlan } from './plan.js';
+import { type FieldPlan, namesIn } from './plan.js';
 import { type Problem, reporter } from './problems.js';
 
 /** Reports the writable fields that would overwrite each other, and stops those that lead into a fetched entity. */
@@ -12,7 +12,7 @@ export function resolveConflicts(fields: readonly FieldPlan[], problems: Problem
   }
 
   return fields.map((field) => {
-    const names = field.writes ? field.path.steps.map(({ name }) => name) : [];
+    const names = field.writes ? namesIn(field.path) : [];
     const report = reporter(problems, field.where);
     for (let length = 1; length < names.length; length++) {
       const outer = writers.get(names.slice(0, length).join('.'));

@@ -1,5 +1,7 @@
 import type { BeanFactory, Transfer, TypeConverter, ValueType } from '../adapters/adapter.interfaces.js';
 import type { Bean } from '../adapters/bean.js';
+import { Converters } from '../adapters/converters.js';
+import { isBuiltIn } from '../adapters/type-table.js';
 import { type ColumnModel, type Describer, isModelled } from '../entity-model/entity-model.js';
 import type { PropertyAccess } from '../entity-model/orm-plugin.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
@@ -222,4 +224,15 @@ export function columnAtEnd(path: Path): ColumnModel | undefined {
 export function valueTypeAt(path: Path): ValueType | undefined {
   const column = columnAtEnd(path);
   return column?.isArray ? Array : column?.valueType;
+}
+
+export function namesIn({ steps }: Path): string[] {
+  return steps.map(({ name }) => name);
+}
+
+/** Whether the application's own code converts the value, so that a column says nothing of the DTO's type. */
+export function hasCustomConverter({ converter, conversion }: Partial<ConversionPart>): boolean {
+  return (
+    converter !== undefined && converter.ref !== Converters.clone && !(conversion && isBuiltIn(conversion))
+  );
 }

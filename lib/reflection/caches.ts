@@ -85,9 +85,3 @@ export class ClassCache<V> {
     return value;
   }
 }
-
-export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
-  const groups = new Map<K, T[]>();
-  for (const item of items) getOrCreate(groups, keyOf(item), (): T[] => []).push(item);
-  return groups;
-}

@@ -88,3 +88,7 @@ export function describe(value: unknown): string {
   if (isPromise(value)) return 'a promise';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
+
+export function hasMethod(adapter: object, method: string): boolean {
+  return typeof (adapter as Fields)[method] === 'function';
+}

@@ -8,7 +8,7 @@ import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
 import type { CreateOf, PatchOf } from '../schema/body-types.js';
-import type { SchemaMode } from '../schema/shape.js';
+import type { BodyMode } from '../schema/shape.js';
 import type { DtoSupport } from '../support/dto-support.js';
 import { Operation } from './operation.js';
 import type {
@@ -54,11 +54,11 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
       const matches = operation.filtered([]);
       if (matches === undefined) return { items: [], total: 0 };
       const condition = { matches, where: options.where ?? undefined };
-      return resource.database.read(options.transaction, async (session, joining) => {
+      return resource.database.read(options.transaction, async (session, inTransaction) => {
         const items =
           take === 0
             ? []
-            : await operation.read<Dto>(session, joining, {
+            : await operation.read<Dto>(session, inTransaction, {
                 ...condition,
                 order,
                 skip: skip || undefined,
@@ -116,18 +116,13 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   ): Promise<Dto | null> {
     const matches = operation.filtered(matchesForKey(key, operation.resource));
     if (matches === undefined) return null;
-    const found = await operation.resource.database.read(transaction, (session, joining) =>
-      operation.read<Dto>(session, joining, { matches }),
+    const found = await operation.resource.database.read(transaction, (session, inTransaction) =>
+      operation.read<Dto>(session, inTransaction, { matches }),
     );
     return found.at(0) ?? null;
   }
 
-  private write(
-    mode: Exclude<SchemaMode, 'response'>,
-    key: unknown,
-    sent: unknown,
-    options: WriteOptions<Entity>,
-  ): Promise<Dto> {
+  private write(mode: BodyMode, key: unknown, sent: unknown, options: WriteOptions<Entity>): Promise<Dto> {
     return this.run(options, WRITE_OPTIONS, async (operation) => {
       const { resource, groups, demanded } = operation;
       const matches = operation.filtered(mode === 'create' ? [] : matchesForKey(key, resource));
@@ -143,8 +138,8 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
         replaces: mode === 'replace',
         row: mode === 'create' ? undefined : { key, matches },
       };
-      return resource.database.write(options.transaction, (session, joining) =>
-        writeBody<Dto>(write, operation, session, joining, options),
+      return resource.database.write(options.transaction, (session, inTransaction) =>
+        writeBody<Dto>(write, operation, session, inTransaction, options),
       );
     });
   }

@@ -4,7 +4,7 @@ import { FOR_REPOSITORY, type RowPolicy } from '../engine/runtime/repository-cal
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
 import { failures } from '../errors/transfer-messages.js';
-import type { Joining } from '../orm/database.js';
+import type { JoinTransaction } from '../orm/database.js';
 import type { Match } from '../orm/fetch-by-keys.js';
 import { demandedValues, matchesFor } from '../orm/row-filter.js';
 import type { RowQuery, Session } from '../orm/store.js';
@@ -60,14 +60,14 @@ export class Operation {
     return own && [...matches, ...own];
   }
 
-  async read<Dto>(session: Session, joining: Joining, query: RowQuery): Promise<Dto[]> {
+  async read<Dto>(session: Session, inTransaction: JoinTransaction, query: RowQuery): Promise<Dto[]> {
     const { resource, depth } = this;
     const entities = await session.read(resource.selectionToRead(depth), query);
     const options = {
       ...this.options,
       [FOR_REPOSITORY]: { depth: resource.isRecursive ? depth : undefined },
     };
-    return (await joining(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
+    return (await inTransaction(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
   }
 
   /** Gives the written entity, which is new unless one was loaded. */

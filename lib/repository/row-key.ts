@@ -1,14 +1,13 @@
 import { type EntityModel, keyColumnAt, propertyAt } from '../entity-model/entity-model.js';
 import { looseToken } from '../entity-model/keys.js';
 import { ormErrors } from '../errors/orm-messages.js';
-import { membersOf } from '../orm/changes/members.js';
 import type { Match } from '../orm/fetch-by-keys.js';
+import { membersOf } from '../orm/members.js';
 import { matchesFor } from '../orm/row-filter.js';
-import type { FieldPlan, MappingRef } from '../plan/plan.js';
+import { type FieldPlan, hasCustomConverter, type MappingRef } from '../plan/plan.js';
 import type { Fields } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
 import { isArray, isObject, isPlainObject, isRecordLike } from '../reflection/values.js';
-import { hasCustomConverter } from '../schema/describe/describe-value.js';
 import type { Resource } from './resource.js';
 
 /** The conditions for a key, or undefined for a malformed one, which finds no row. */

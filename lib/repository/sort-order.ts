@@ -8,6 +8,7 @@ import {
 } from '../entity-model/entity-model.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
+import { isInGroups } from '../mapping/mapping.js';
 import type { SortTerm } from '../orm/store.js';
 import type { FieldPlan, MappingRef } from '../plan/plan.js';
 import { sameItems } from '../reflection/equality.js';
@@ -45,7 +46,7 @@ export function sortOrderFor(
 function sortablePaths(ref: MappingRef, model: EntityModel, groups: readonly string[]): Map<string, string> {
   const paths = new Map<string, string>();
   for (const field of ref.plan(ref.expectedClass()).fields) {
-    const isReadable = field.reads && (field.readGroups?.some((group) => groups.includes(group)) ?? true);
+    const isReadable = field.reads && isInGroups(field.readGroups, groups);
     const path = isReadable ? columnPathOf(field, model) : undefined;
     if (path !== undefined) paths.set(field.name, path);
   }

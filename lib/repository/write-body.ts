@@ -6,7 +6,7 @@ import { hasChanges } from '../orm/changes/row-changes.js';
 import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
 import { WriteRecord } from '../orm/changes/write-record.js';
-import type { Joining } from '../orm/database.js';
+import type { JoinTransaction } from '../orm/database.js';
 import type { Match } from '../orm/fetch-by-keys.js';
 import type { Session } from '../orm/store.js';
 import { classOf } from '../reflection/classes.js';
@@ -26,7 +26,7 @@ export async function writeBody<Dto>(
   { body, replaces, row }: BodyWrite,
   operation: Operation,
   session: Session,
-  joining: Joining,
+  inTransaction: JoinTransaction,
   { beforeSave, onChanges }: WriteOptions<never>,
 ): Promise<Dto> {
   const { resource, transfer } = operation;
@@ -46,7 +46,7 @@ export async function writeBody<Dto>(
 
   let log: Change[] = [];
   const record = new WriteRecord(graph, body);
-  const { root, changes, again } = await joining(async () => {
+  const { root, changes, again } = await inTransaction(async () => {
     const root = await operation.map(
       body,
       loaded,
@@ -75,11 +75,11 @@ export async function writeBody<Dto>(
       throw failure ? toGedaError(failure, true) : error;
     });
   }
-  if (onChanges) await joining(async () => await onChanges(log));
+  if (onChanges) await inTransaction(async () => await onChanges(log));
 
   const key = session.keyOf(loaded ?? root, model);
   const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
-  const [dto] = await operation.read<Dto>(session, joining, { matches });
+  const [dto] = await operation.read<Dto>(session, inTransaction, { matches });
   // The body may have set the very column by which queries hide a row.
-  return dto ?? (await operation.read<Dto>(session, joining, { matches, withHidden: true }))[0];
+  return dto ?? (await operation.read<Dto>(session, inTransaction, { matches, withHidden: true }))[0];
 }

@@ -6,6 +6,8 @@ import type { Class } from '../reflection/classes.js';
 /** What a schema is for: one of three kinds of body, or what a read gives. */
 export type SchemaMode = 'create' | 'patch' | 'replace' | 'response';
 
+export type BodyMode = Exclude<SchemaMode, 'response'>;
+
 /**
  * A new item in a PATCH follows `create`, except that it may hold stored items, which move to it. One in a PUT has to
  * meet the demands of `replace` as well.

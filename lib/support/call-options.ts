@@ -18,8 +18,10 @@ export function callOptions(given: GivenOptions, perCall: PerCall): TransferOpti
 
 function completed(own: TransferOptions, perCall: PerCall): TransferOptions {
   const added = own.groups == null || own.locals == null ? perCall?.() : undefined;
-  if (isThenable(added))
-    throw (abandon(added), usageErrors.badOption('What perCall gives', 'an object', 'a promise'));
+  if (isThenable(added)) {
+    abandon(added);
+    throw usageErrors.badOption('What perCall gives', 'an object', 'a promise');
+  }
   const groups: unknown = own.groups ?? added?.groups ?? [];
   // A text would pass for a list of groups, and 'administrator' would include 'admin'.
   if (!isArray(groups)) throw usageErrors.badOption('groups', 'an array of names', describe(groups));

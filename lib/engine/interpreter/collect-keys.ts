@@ -11,7 +11,8 @@ export function collectKeys(classMapper: ClassMapper, dto: Fields, call: Call): 
   if (!plan.fetches) return;
   if (tracked) {
     const seen = seenBy(classMapper, call);
-    if (seen.size === seen.set(dto, dto).size) return;
+    if (seen.has(dto)) return;
+    seen.set(dto, dto);
     if (call.depth++ >= call.environment.limits.maxDepth) throw failures.tooDeep(call.depth);
   }
   const discriminator = plan.subtypes?.discriminator;

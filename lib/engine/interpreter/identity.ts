@@ -1,6 +1,6 @@
 import { failures } from '../../errors/transfer-messages.js';
 import type { MappingRef } from '../../plan/plan.js';
-import { Trail } from '../../plan/recursion.js';
+import { RecursionPath } from '../../plan/recursion-path.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, classOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
@@ -21,7 +21,7 @@ export function tracking(ref: MappingRef, writes: boolean, constructs: boolean, 
   return (source, call, target, fresh) => {
     const depth = call.options?.[FOR_REPOSITORY]?.depth;
     if (depth !== undefined) {
-      call.trail ??= new Trail([ref.identity], depth);
+      call.recursion ??= new RecursionPath([ref.identity], depth);
       return routine(source, call, target, fresh);
     }
     let seen = seenBy(ref.identity, call);

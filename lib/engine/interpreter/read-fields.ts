@@ -41,13 +41,13 @@ export function resumeRead(
 function readField(pipe: Pipe, entity: object, call: Call): unknown {
   const { field } = pipe;
   if (!call.isIn(field.readGroups)) return undefined;
-  const { trail } = call;
-  if (trail === undefined || !('ref' in field)) return pipe.read(entity, call);
+  const { recursion } = call;
+  if (recursion === undefined || !('ref' in field)) return pipe.read(entity, call);
   try {
-    call.trail = trail.into(field.ref);
-    return call.trail && pipe.read(entity, call);
+    call.recursion = recursion.into(field.ref);
+    return call.recursion && pipe.read(entity, call);
   } finally {
-    call.trail = trail;
+    call.recursion = recursion;
   }
 }
 

@@ -1,4 +1,3 @@
-import type { NamedKeys } from '../../entity-model/row-moves.js';
 import { sortWithNullsLast } from '../../plan/ordering.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { isCollection } from '../../reflection/values.js';
@@ -8,6 +7,7 @@ import { editContainer } from '../runtime/edit-path.js';
 import type { Place } from '../runtime/edit.js';
 import { after, each, gatherItems, type Pending } from '../runtime/pending.js';
 import { readPath, readRelation } from '../runtime/read-path.js';
+import type { NamedKeys } from '../runtime/row-moves.js';
 import { checkItem, ItemMatcher } from './collections/item-matcher.js';
 import {
   allStay,

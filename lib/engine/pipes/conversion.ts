@@ -1,7 +1,8 @@
 import type { ValueConverter } from '../../adapters/adapter.interfaces.js';
 import { isBuiltIn } from '../../adapters/type-table.js';
 import type { ConversionPart } from '../../plan/plan.js';
-import { AdapterSlot, hasMethod } from '../runtime/adapter-slot.js';
+import { hasMethod } from '../../reflection/values.js';
+import { AdapterSlot } from '../runtime/adapter-slot.js';
 import type { Call } from '../runtime/call.js';
 
 type Converter = Required<ValueConverter>;

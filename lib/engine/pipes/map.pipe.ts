@@ -1,5 +1,4 @@
 import { exactToken } from '../../entity-model/keys.js';
-import type { NamedKeys } from '../../entity-model/row-moves.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import { type Segment, within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
@@ -14,6 +13,7 @@ import type { Place } from '../runtime/edit.js';
 import { assign } from '../runtime/journal.js';
 import { after, each, type Pending } from '../runtime/pending.js';
 import { readRelation, requireLoaded } from '../runtime/read-path.js';
+import type { NamedKeys } from '../runtime/row-moves.js';
 import { ItemMatcher } from './collections/item-matcher.js';
 import {
   arrange,
@@ -85,7 +85,7 @@ export class MapPipe implements Pipe<'map'> {
         const { relation } = place.property;
         const byMapKey = field.itemKey && field.matchBy.length === 0 && relation;
         const moved = byMapKey
-          ? call.rows?.claim(
+          ? call.rows?.rowToMove(
               relation,
               { paths: [field.itemKey.name], keys: [[incoming[index][0]]] },
               dto as object,

@@ -1,6 +1,5 @@
 import { type EntityModel, propertyAt, type RelationModel } from '../../entity-model/entity-model.js';
-import { keyPartIn, sameKey, textOfKey } from '../../entity-model/keys.js';
-import { type NamedKeys, RowMoves } from '../../entity-model/row-moves.js';
+import { keyPartIn, primaryKeyIn, sameKey, textOfKey } from '../../entity-model/keys.js';
 import { within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
@@ -8,6 +7,7 @@ import { isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import type { Place } from '../runtime/edit.js';
 import { Pending } from '../runtime/pending.js';
+import { type NamedKeys, RowMoves } from '../runtime/row-moves.js';
 import type { Pipe } from './pipe.js';
 
 // Writes that look right in memory, and that an ORM's save would turn into the loss of a row or of its columns.
@@ -49,7 +49,7 @@ export function guardLinks(
     throw failures.cannotUnlink(model.name);
   if (!relation.exclusive) return;
   const paths = model.primaryKey;
-  const keys = added.map((row) => paths.map((path) => keyPartIn(row, model, path)));
+  const keys = added.map((row) => primaryKeyIn(row, model));
   for (const key of keys) (call.moves ??= new RowMoves()).give(relation, key, owner);
   // With two copies of a row, the list that gives it up may be saved last.
   if (!model.orm.hasIdentityMap) guardChildren(relation, removed, () => ({ paths, keys }), call);
@@ -87,5 +87,5 @@ function isSpelling(stored: unknown, sent: unknown, model: EntityModel, path: st
 }
 
 function hasKey(entity: object, model: EntityModel): boolean {
-  return model.primaryKey.every((path) => keyPartIn(entity, model, path) != null);
+  return primaryKeyIn(entity, model).every((part) => part != null);
 }

@@ -1,17 +1,13 @@
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import type { AdapterUse } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
-import type { Fields } from '../../reflection/classes.js';
+import { hasMethod } from '../../reflection/values.js';
 import type { Call } from './call.js';
 
 const REMEDIES: Readonly<Record<string, string>> = {
   convertToDto: ', or mark the field writeOnly',
   convertToEntity: ', or mark the field readOnly',
 };
-
-export function hasMethod(adapter: object, method: string): boolean {
-  return typeof (adapter as Fields)[method] === 'function';
-}
 
 export function missingMethod(use: AdapterUse, method: string): Error {
   return mistakeAt(use.where, mappingMessages.missingMethod(use.role, method, REMEDIES[method]));

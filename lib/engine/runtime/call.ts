@@ -5,16 +5,17 @@ import {
   type Transfer,
 } from '../../adapters/adapter.interfaces.js';
 import type { Adapters } from '../../adapters/adapters-repository.js';
-import type { RowMoves } from '../../entity-model/row-moves.js';
 import { failures } from '../../errors/transfer-messages.js';
+import { isInGroups } from '../../mapping/mapping.js';
 import type { AdapterUse } from '../../plan/plan.js';
-import type { Trail } from '../../plan/recursion.js';
+import type { RecursionPath } from '../../plan/recursion-path.js';
 import { isThenable } from '../../reflection/values.js';
 import { ChangeLog } from './changes.js';
 import type { HeldNull } from './edit.js';
 import { Lookups } from './lookups.js';
 import { abandon, Pending } from './pending.js';
 import { FOR_REPOSITORY, type RepositoryCall, type RowPolicy } from './repository-call.js';
+import type { RowMoves } from './row-moves.js';
 import { Scheduler } from './scheduler.js';
 
 /** Bounds on the work that one call may cause. Past one, the call fails with `LIMIT_EXCEEDED`. */
@@ -85,7 +86,7 @@ export class Call {
   lookups: Lookups | undefined = undefined;
   moves: RowMoves | undefined = undefined;
   /** Where a read is, if it goes only to some depth. Such a read makes a tree, even of a cycle. */
-  declare trail: Trail | undefined;
+  declare recursion: RecursionPath | undefined;
   /** Set where the write starts from a new entity, and so has no stored row to lose. */
   onlyCreates = false;
   /** Whether anything may be pending. */
@@ -121,11 +122,7 @@ export class Call {
 
   /** Whether this call names one of a field's groups, if it has any. */
   isIn(groups: readonly string[] | undefined): boolean {
-    if (groups === undefined) return true;
-    const named = this.options?.groups;
-    for (let index = 0; named !== undefined && index < groups.length; index++)
-      if (named.includes(groups[index])) return true;
-    return false;
+    return isInGroups(groups, this.options?.groups);
   }
 
   /** `root` is the path of this call's object. */

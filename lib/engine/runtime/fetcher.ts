@@ -4,8 +4,8 @@ import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plug
 import { failures } from '../../errors/transfer-messages.js';
 import type { Lookup } from '../../plan/plan.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
-import { isObject } from '../../reflection/values.js';
-import { AdapterSlot, hasMethod, missingMethod } from './adapter-slot.js';
+import { hasMethod, isObject } from '../../reflection/values.js';
+import { AdapterSlot, missingMethod } from './adapter-slot.js';
 import type { Call } from './call.js';
 import { type Batch, Lookups, type Request, type Source } from './lookups.js';
 

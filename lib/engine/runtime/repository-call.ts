@@ -1,7 +1,7 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
-import type { NamedKeys } from '../../entity-model/row-moves.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Pending } from './pending.js';
+import type { NamedKeys } from './row-moves.js';
 
 /** The key, among a call's options, under which `DtoRepository` says what it needs of the call. */
 export const FOR_REPOSITORY = Symbol.for('nestjs-geda.repository-call');
@@ -24,7 +24,7 @@ export interface RowPolicy {
   /** A body may reach one row twice, and the later field then has to know of the link that the earlier one sets. */
   linkUnderWay(owner: object, relation: string): Pending | undefined;
   /** For an item whose key matches none of the `siblings`: the row of another parent that it names, if any. */
-  claim(
+  rowToMove(
     relation: RelationModel,
     key: NamedKeys,
     dto: object,

@@ -1,4 +1,5 @@
 import { type Class, lineage } from '../../reflection/classes.js';
+import { metadataOn } from '../metadata.js';
 import { ClientErrorsInterceptor, MessageErrorsFilter } from './error-enhancers.js';
 
 // A global interceptor would not do. It reaches no gateway in Nest 10 and no microservice of a hybrid application,
@@ -41,7 +42,7 @@ function hasAny(method: object, keys: readonly string[]): boolean {
 }
 
 function putFirst(target: object, key: string, enhancer: object | undefined): void {
-  const present = (Reflect.getMetadata(key, target) as object[] | undefined) ?? [];
+  const present = metadataOn<object[]>(key, target) ?? [];
   const others = present.filter(
     (it) => !(it instanceof ClientErrorsInterceptor || it instanceof MessageErrorsFilter),
   );

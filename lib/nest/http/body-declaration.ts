@@ -3,12 +3,11 @@ import { mappingMessages } from '../../errors/mapping-messages.js';
 import { nestMessages } from '../../errors/nest-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import { type Class, type ClassRef, isClass, lineage, nameOf, unwrap } from '../../reflection/classes.js';
+import { type Class, type ClassRef, isClass, nameOf, unwrap } from '../../reflection/classes.js';
 import { BodyChecker, type MappingChoice } from '../../schema/body-checker.js';
-import type { SchemaMode } from '../../schema/shape.js';
+import type { BodyMode } from '../../schema/shape.js';
 import type { DtoSupport } from '../../support/dto-support.js';
-
-export type BodyMode = Exclude<SchemaMode, 'response'>;
+import { metadataOn, MethodRecords } from '../metadata.js';
 
 /** The options of `@DtoBody`. */
 export interface DtoBodyOptions<Mode extends BodyMode = BodyMode> extends MappingChoice {
@@ -16,7 +15,8 @@ export interface DtoBodyOptions<Mode extends BodyMode = BodyMode> extends Mappin
   readonly mode?: Mode;
 }
 
-const BODIES = 'nestjs-geda:bodies';
+export const declaredBodies = new MethodRecords<BodyDeclaration>('nestjs-geda:bodies');
+
 const OPTION_NAMES = ['mode', 'entity', 'registry'];
 const MODES_BY_METHOD: Partial<Record<string, BodyMode>> = { POST: 'create', PUT: 'replace', PATCH: 'patch' };
 
@@ -37,7 +37,7 @@ export class BodyDeclaration {
       throw mistakeAt(this.where, mappingMessages.unknownOption(unknown, OPTION_NAMES));
     if (options.mode !== undefined && !Object.values(MODES_BY_METHOD).includes(options.mode))
       throw mistakeAt(this.where, mappingMessages.badOptionValue('mode', Object.values(MODES_BY_METHOD)));
-    Reflect.defineMetadata(BODIES, [...ownBodies(prototype), this], prototype);
+    declaredBodies.add(prototype, this);
   }
 
   get dto(): Class {
@@ -48,8 +48,7 @@ export class BodyDeclaration {
 
   /** The route's HTTP method, unless it has none or takes all. */
   get httpMethod(): string | undefined {
-    const method = Reflect.getMetadata('method', Reflect.get(this.prototype, this.name) as object) as
-      RequestMethod | undefined;
+    const method = metadataOn<RequestMethod>('method', Reflect.get(this.prototype, this.name));
     return method === undefined || method === RequestMethod.ALL ? undefined : RequestMethod[method];
   }
 
@@ -63,13 +62,4 @@ export class BodyDeclaration {
     const byMode = getOrCreate(this.checkers, support, () => new Map<BodyMode, BodyChecker>());
     return getOrCreate(byMode, mode, () => new BodyChecker(support, this.dto, mode, this.options));
   }
-}
-
-/** A class's declarations and those that it inherits, the nearest first. */
-export function bodiesOf(type: Class): BodyDeclaration[] {
-  return lineage(type).flatMap((owner) => ownBodies(owner.prototype as object));
-}
-
-function ownBodies(prototype: object): BodyDeclaration[] {
-  return (Reflect.getOwnMetadata(BODIES, prototype) as BodyDeclaration[] | undefined) ?? [];
 }

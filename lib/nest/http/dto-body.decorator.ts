@@ -9,9 +9,10 @@ import { nestMessages } from '../../errors/nest-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, type ClassRef, type Fields, nameOf } from '../../reflection/classes.js';
 import type { CreateOf, PatchOf } from '../../schema/body-types.js';
+import type { BodyMode } from '../../schema/shape.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { SUPPORT } from '../tokens.js';
-import { BodyDeclaration, type BodyMode, type DtoBodyOptions } from './body-declaration.js';
+import { BodyDeclaration, type DtoBodyOptions } from './body-declaration.js';
 import { isForm, nestedForm } from './form-body.js';
 
 interface HttpRequest {
@@ -21,7 +22,7 @@ interface HttpRequest {
 }
 
 /** What the parameter's pipe gets. Global pipes see it first, and find nothing in it to change. */
-type Arrival = () => HttpRequest;
+type RequestGetter = () => HttpRequest;
 
 type ParameterAt<Target, Key, Index> = Key extends keyof Target
   ? Target[Key] extends (...args: infer Args) => unknown
@@ -70,7 +71,7 @@ export type DtoBodyDecorator<Dto, Mode> = <
 ) => void;
 
 // As a custom parameter, it is passed over by a global `ValidationPipe` and by Swagger.
-const arrival = createParamDecorator((_data: unknown, context: ExecutionContext): Arrival => {
+const requestParameter = createParamDecorator((_data: unknown, context: ExecutionContext): RequestGetter => {
   const type = context.getType();
   if (type === 'http') return () => context.switchToHttp().getRequest<HttpRequest>();
   return () => ({ body: context.getArgByIndex<unknown>(type === 'rpc' ? 0 : 1) });
@@ -89,7 +90,7 @@ export function DtoBody<Dto extends object, Mode extends BodyMode = BodyMode>(
   return (prototype, name, index) => {
     if (name === undefined) throw mistakeAt(nameOf(prototype as Class), nestMessages.notAHandler());
     const declaration = new BodyDeclaration(prototype, name, dto, options);
-    arrival(undefined, pipeFor(declaration))(prototype, name, index);
+    requestParameter(undefined, pipeFor(declaration))(prototype, name, index);
     // With `validateCustomDecorators`, `ValidationPipe` would check any parameter that is declared as a class.
     const types = Reflect.getOwnMetadata('design:paramtypes', prototype, name) as unknown[] | undefined;
     if (types !== undefined) types[index] = Object;
@@ -99,10 +100,10 @@ export function DtoBody<Dto extends object, Mode extends BodyMode = BodyMode>(
 /** A class, since only what the injector builds learns which application it is in. */
 function pipeFor(declaration: BodyDeclaration): new (support: DtoSupport) => PipeTransform {
   @Injectable()
-  class DtoBodyPipe implements PipeTransform<Arrival> {
+  class DtoBodyPipe implements PipeTransform<RequestGetter> {
     constructor(@Inject(SUPPORT) private readonly support: DtoSupport) {}
 
-    transform(request: Arrival): unknown {
+    transform(request: RequestGetter): unknown {
       const { body, method, headers } = request();
       // A test that has replaced the support has no mappings to check against.
       if (!(this.support instanceof DtoSupport)) return body;

@@ -10,6 +10,7 @@ import { type ApplicationConfig, BaseExceptionFilter, type HttpAdapterHost } fro
 import { catchError, type Observable, throwError } from 'rxjs';
 import type { TransferError } from '../../errors/geda.error.js';
 import type { Class } from '../../reflection/classes.js';
+import { metadataOn } from '../metadata.js';
 import { httpErrorFor, isSendersFault, messageExceptionIn, messageFor } from './client-errors.js';
 
 const CATCHES = '__filterCatchExceptions__';
@@ -75,7 +76,7 @@ export class MessageErrorsFilter implements ExceptionFilter {
   private globalFilterFor(error: TransferError): ExceptionFilter | undefined {
     if (this.adapterHost.httpAdapter != null) return undefined;
     return this.config.getGlobalFilters().findLast((filter) => {
-      const types = (Reflect.getMetadata(CATCHES, filter.constructor) as Class[] | undefined) ?? [];
+      const types = metadataOn<Class[]>(CATCHES, filter.constructor) ?? [];
       return types.some((type) => error instanceof type);
     });
   }

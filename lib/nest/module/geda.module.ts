@@ -6,6 +6,7 @@ import { isObject, toArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { isListenerClass } from '../../support/events.js';
 import { DEFAULT_REGISTRY } from '../../support/named-registries.js';
+import { metadataOn } from '../metadata.js';
 import { getRegistryToken, injectedRegistries, OPTIONS, SETUP, STARTUP } from '../tokens.js';
 import type {
   GedaFeatureOptions,
@@ -99,7 +100,7 @@ function classProviders(options: GedaModuleOptions): Type[] {
 
 function exportsOf(module: unknown): unknown[] {
   if (isObject(module)) return [...toArray(module.exports), ...exportsOf(module.module)];
-  return isClass(module) ? ((Reflect.getMetadata('exports', module) as unknown[] | undefined) ?? []) : [];
+  return metadataOn<unknown[]>('exports', module) ?? [];
 }
 
 /** The name may belong to a feature that has not arrived, or to another application, so its absence shows on use. */

@@ -4,6 +4,7 @@ import { nestMessages } from '../../errors/nest-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, isClass, nameOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
+import { metadataOn } from '../metadata.js';
 
 type NestModule = ModulesContainer extends Map<string, infer Module> ? Module : never;
 export type Wrapper = NestModule['providers'] extends Map<unknown, infer Provider> ? Provider : never;
@@ -62,7 +63,7 @@ export class InstanceBuilder {
     seen.add(token);
     const wrapper = this.find(token);
     const type = wrapper ? wrapper.metatype : token;
-    const scope = wrapper ? wrapper.scope : metadata<{ scope?: Scope }>('scope:options', type)?.scope;
+    const scope = wrapper ? wrapper.scope : metadataOn<{ scope?: Scope }>('scope:options', type)?.scope;
     if (scope === Scope.REQUEST) return true;
     return (wrapper?.inject ?? dependenciesOf(type)).some((dependency) =>
       this.isRequestScoped(tokenOf(dependency), seen),
@@ -77,17 +78,13 @@ export class InstanceBuilder {
   }
 }
 
-function metadata<T>(key: string, target: unknown): T | undefined {
-  return isClass(target) ? (Reflect.getMetadata(key, target) as T | undefined) : undefined;
-}
-
 function dependenciesOf(type: unknown): unknown[] {
-  const parameters = [...(metadata<unknown[]>('design:paramtypes', type) ?? [])];
-  for (const { index, param } of metadata<{ index: number; param: unknown }[]>('self:paramtypes', type) ??
+  const parameters = [...(metadataOn<unknown[]>('design:paramtypes', type) ?? [])];
+  for (const { index, param } of metadataOn<{ index: number; param: unknown }[]>('self:paramtypes', type) ??
     []) {
     parameters[index] = param;
   }
-  const properties = metadata<{ type: unknown }[]>('self:properties_metadata', type) ?? [];
+  const properties = metadataOn<{ type: unknown }[]>('self:properties_metadata', type) ?? [];
   return [...parameters, ...properties.map((property) => property.type)];
 }
 

@@ -7,10 +7,10 @@ import { type Class, classOf, isClass } from '../../reflection/classes.js';
 import { isObject, toArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass } from '../../support/events.js';
-import { bodiesOf, type BodyDeclaration } from '../http/body-declaration.js';
+import { type BodyDeclaration, declaredBodies } from '../http/body-declaration.js';
 import { SETUP } from '../tokens.js';
 import type { TransferInterceptor } from '../transferable/transfer.interceptor.js';
-import { type TransferableMethod, transferablesOf } from '../transferable/transferable-method.js';
+import { type TransferableMethod, transferableMethods } from '../transferable/transferable-method.js';
 import { gatherMappings, registeredIn } from './gather-mappings.js';
 import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
 import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
@@ -84,7 +84,7 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
 
   onModuleInit(): void {
     for (const instance of this.builder.wrappers().map(instanceIn)) {
-      if (isObject(instance) && transferablesOf(classOf(instance)).length > 0)
+      if (isObject(instance) && transferableMethods.of(classOf(instance)).length > 0)
         this.interceptor.bind?.(instance);
     }
   }
@@ -183,7 +183,7 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
       .wrappers()
       .flatMap(typesOf)
       .filter(isClass)
-      .flatMap((type) => [...transferablesOf(type), ...bodiesOf(type)]);
+      .flatMap((type) => [...transferableMethods.of(type), ...declaredBodies.of(type)]);
     return [...new Set(methods)].filter((method) => !this.verified.has(method));
   }
 }

@@ -12,7 +12,7 @@ import { countParameters, type TransferableMethod } from './transferable-method.
 import { Direction, TRANSFERABLE_OPTIONS, type TransferableOptions } from './transferable.options.js';
 
 /** A class that a declaration names. `ref` goes to the support, so that a key still uses the bean factory. */
-export interface Named {
+export interface NamedClass {
   readonly ref: Class | string;
   readonly type: Class | undefined;
 }
@@ -22,13 +22,13 @@ export class Declaration {
   readonly where: string;
   readonly before: Direction | undefined;
   readonly after: Direction | undefined;
-  readonly dto: Named | undefined;
-  readonly filter: Named | undefined;
-  readonly returns: Named | undefined;
+  readonly dto: NamedClass | undefined;
+  readonly filter: NamedClass | undefined;
+  readonly returns: NamedClass | undefined;
   /** As named, without auto-binding. */
-  readonly entity: Named | undefined;
+  readonly entity: NamedClass | undefined;
   /** What a DTO becomes: the named entity, or the one that the DTO is bound to. */
-  readonly entityTarget: Named | undefined;
+  readonly entityTarget: NamedClass | undefined;
   /** The argument that `before` replaces, or undefined where it fills a pair. */
   readonly argument: number | undefined;
   readonly resultPath: readonly string[] | undefined;
@@ -74,7 +74,7 @@ export class Declaration {
     return isArray(unwrap(this.options.returns as unknown)) || (isListType && this.resultPath === undefined);
   }
 
-  targetOf(direction: Direction): Named | undefined {
+  targetOf(direction: Direction): NamedClass | undefined {
     return direction === Direction.DTO_TO_ENTITY ? this.entityTarget : this.dto;
   }
 
@@ -85,7 +85,7 @@ export class Declaration {
     return value === Direction.NONE ? undefined : value;
   }
 
-  private named(option: string, ref: unknown, key: string | undefined): Named | undefined {
+  private named(option: string, ref: unknown, key: string | undefined): NamedClass | undefined {
     if (key !== undefined) {
       const { cache } = this;
       const bean = cache && new Bean(key, cache.beanFactory, this.where);
@@ -100,7 +100,7 @@ export class Declaration {
         );
   }
 
-  private boundEntity(): Named | undefined {
+  private boundEntity(): NamedClass | undefined {
     const bean = this.dto && this.cache?.root(this.dto.ref).ref.entity;
     return bean?.declared && { ref: bean.key ?? bean.declared, type: bean.declared };
   }

@@ -8,7 +8,7 @@ import { classOf, isClass, nameOf } from '../../reflection/classes.js';
 import { describe, isArray, isCollection, isObject } from '../../reflection/values.js';
 import { callOptions } from '../../support/call-options.js';
 import { DtoSupport } from '../../support/dto-support.js';
-import type { Declaration, Named } from './declaration.js';
+import type { Declaration, NamedClass } from './declaration.js';
 import { partOf, withPart } from './result-part.js';
 import { Direction } from './transferable.options.js';
 import { andThen, type Caller, ValueTransfer } from './value-transfer.js';
@@ -149,7 +149,7 @@ export class MethodTransfer {
   }
 }
 
-function isA(value: unknown, named: Named | undefined): boolean {
+function isA(value: unknown, named: NamedClass | undefined): boolean {
   return isObject(value) && (named?.type === undefined || value instanceof named.type);
 }
 

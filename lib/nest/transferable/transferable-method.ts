@@ -1,4 +1,4 @@
-import { type Class, lineage } from '../../reflection/classes.js';
+import { MethodRecords } from '../metadata.js';
 import type { TransferableOptions } from './transferable.options.js';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -13,19 +13,7 @@ export interface TransferableMethod {
   readonly declarations: TransferableOptions[];
 }
 
-const METHODS = 'nestjs-geda:transferables';
-
-export function recordTransferable(method: TransferableMethod): void {
-  Reflect.defineMetadata(METHODS, [...ownMethods(method.prototype), method], method.prototype);
-}
-
-export function transferablesOf(type: Class): TransferableMethod[] {
-  return lineage(type).flatMap((owner) => ownMethods(owner.prototype as object));
-}
-
-function ownMethods(prototype: object): TransferableMethod[] {
-  return (Reflect.getOwnMetadata(METHODS, prototype) as TransferableMethod[] | undefined) ?? [];
-}
+export const transferableMethods = new MethodRecords<TransferableMethod>('nestjs-geda:transferables');
 
 const COMMENT_OR_STRING = /\/\*[\s\S]*?\*\/|\/\/.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`(?:\\.|[^`\\])*`/g;
 

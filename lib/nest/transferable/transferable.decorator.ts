@@ -3,7 +3,7 @@ import { mistakeAt } from '../../plan/problems.js';
 import { classOf, type ClassRef, nameOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 import { interceptorOf, requestInterceptor } from './interceptor-binding.js';
-import { type Method, recordTransferable, type TransferableMethod } from './transferable-method.js';
+import { type Method, type TransferableMethod, transferableMethods } from './transferable-method.js';
 import type { ResultDecorator, TransferableOptions } from './transferable.options.js';
 
 const wrapped = new WeakMap<Method, TransferableMethod>();
@@ -28,7 +28,7 @@ export function Transferable(options: TransferableOptions): MethodDecorator {
     const method = { prototype, name, where, body, async, declarations: [options] };
     const wrapper = wrap(method);
     wrapped.set(wrapper, method);
-    recordTransferable(method);
+    transferableMethods.add(prototype, method);
     requestInterceptor(prototype);
     (descriptor as PropertyDescriptor).value = wrapper;
   };

@@ -9,7 +9,7 @@ import { type Class, classOf, type Fields, inherits, nameOf } from '../../reflec
 import { isArray, isCollection, isMap, isObject, isRecordLike, isSet } from '../../reflection/values.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { TransferOptions } from '../../support/support.options.js';
-import type { Declaration, Named } from './declaration.js';
+import type { Declaration, NamedClass } from './declaration.js';
 import { Direction } from './transferable.options.js';
 
 /** What `perCall` said of whoever called a method. */
@@ -32,8 +32,8 @@ export class ValueTransfer {
     private readonly support: DtoSupport,
     private readonly declaration: Declaration,
     direction: Direction,
-    private readonly target: Named | undefined,
-    filter: Named | undefined,
+    private readonly target: NamedClass | undefined,
+    filter: NamedClass | undefined,
     caller: Caller | undefined,
   ) {
     const { context, registry } = declaration.options;

@@ -1,9 +1,11 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import { primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
+import { addNew } from '../../reflection/lists.js';
 import { isObject } from '../../reflection/values.js';
+import { itemsHeldBy, type Member, membersOf } from '../members.js';
 import { isAsKept } from './kept-value.js';
 import type { MappingWrites } from './mapping-writes.js';
-import { itemsHeldBy, type Member, membersOf, primaryKeyIn, tokenOfKey } from './members.js';
 import { RowWrite } from './row-changes.js';
 import { type StoredGraph, type StoredRow, tokenOfTarget } from './stored-graph.js';
 import type { WriteRecord } from './write-record.js';
@@ -114,7 +116,7 @@ export function compareGraph(
   const compared = new Set<RowWrite>();
   const compareAll = (): void => {
     for (const row of rows.values()) {
-      if (compared.size === compared.add(row).size) continue;
+      if (!addNew(compared, row)) continue;
       const { links, lists } = membersOf(row.model);
       compareColumns(row);
       links.forEach((link, index) => compareLink(row, link, index));

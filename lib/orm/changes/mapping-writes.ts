@@ -1,8 +1,9 @@
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
-import type { MappingRef } from '../../plan/plan.js';
+import { type MappingRef, namesIn } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
+import { addNew } from '../../reflection/lists.js';
+import { RelationSet } from '../relation-set.js';
 import { plansFor } from '../select-for-dto.js';
-import { RelationSet } from './members.js';
 
 /** What a mapping does to the relations that it writes, at any depth. */
 export interface MappingWrites {
@@ -17,10 +18,10 @@ export function writesOf(root: MappingRef, rootModel: EntityModel): MappingWrite
   const seen = new Map<MappingRef, Set<EntityModel>>();
   const visit = (ref: MappingRef, model: EntityModel): void => {
     const models = getOrCreate(seen, ref, () => new Set<EntityModel>());
-    if (models.size === models.add(model).size) return;
+    if (!addNew(models, model)) return;
     for (const field of plansFor(ref, model).flatMap(({ fields }) => fields)) {
       if (!field.writes || field.kind === 'virtual') continue;
-      const properties = propertiesAlong(model, field.path.text.split('.'));
+      const properties = propertiesAlong(model, namesIn(field.path));
       const end = properties.at(field.path.steps.length - 1);
       const onlyLinks = field.kind === 'reference' || field.kind === 'parent';
       for (const property of properties)

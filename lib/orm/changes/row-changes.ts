@@ -4,7 +4,7 @@ import type {
   EntityModel,
   RelationModel,
 } from '../../entity-model/entity-model.js';
-import { type Member, membersOf } from './members.js';
+import { type Member, membersOf } from '../members.js';
 import type { StoredRow } from './stored-graph.js';
 
 /** What is to become of one row. Without `stored`, it is new. */

@@ -12,8 +12,8 @@ import { rowFailures } from '../../errors/row-messages.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import { isObject, nestedRecord, toArray } from '../../reflection/values.js';
+import { type Member, membersOf } from '../members.js';
 import { isSameIn } from '../row-filter.js';
-import { type Member, membersOf } from './members.js';
 import type { RowWrite } from './row-changes.js';
 import type { WriteRecord } from './write-record.js';
 

@@ -1,11 +1,11 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
-import { keyPartIn } from '../../entity-model/keys.js';
+import { keyPartIn, tokenOfKey } from '../../entity-model/keys.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
+import type { Member } from '../members.js';
 import { compareColumns, type Comparison, type Differences } from './compare-graph.js';
-import { type Member, tokenOfKey } from './members.js';
 import { diesAsOrphan, type JoinChange, linkBackOf, type Removal, RowWrite } from './row-changes.js';
 import { type StoredRow, tokenOfTarget } from './stored-graph.js';
 import { isGeneratedKey, type WriteRecord } from './write-record.js';
@@ -39,8 +39,8 @@ export function settleLists(
   for (const { owner, list, kept, removed } of lists.filter((it) => it.list.property.exclusive)) {
     const relation = list.property;
     for (const item of kept) {
-      const [claim, child] = [record.claims.get(item), rows.get(item)];
-      if (claim !== undefined) throw record.refusal(claim.failure, claim);
+      const [move, child] = [record.requestedMoves.get(item), rows.get(item)];
+      if (move !== undefined) throw record.refusal(move.failure, move);
       // A list of ids takes a row whether or not its parent is heard of.
       if (child !== undefined && !taken.has(child.stored)) holdUnder(owner, relation, child, false, record);
     }

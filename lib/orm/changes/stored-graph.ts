@@ -1,11 +1,10 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
-import { keyPartIn } from '../../entity-model/keys.js';
+import { keyPartIn, type KeyValues, primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { sameItems } from '../../reflection/equality.js';
 import { isObject } from '../../reflection/values.js';
-import type { KeyValues } from '../fetch-by-keys.js';
+import { itemsHeldBy, type Member, membersOf } from '../members.js';
 import { keep } from './kept-value.js';
-import { itemsHeldBy, type Member, membersOf, primaryKeyIn, tokenOfKey } from './members.js';
 
 /** An entity as it was before the write. The arrays follow the order of the model's members. */
 export class StoredRow {

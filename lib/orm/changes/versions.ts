@@ -1,9 +1,9 @@
 import type { ColumnModel } from '../../entity-model/entity-model.js';
 import { isVersion } from '../../plan/plan.js';
 import { isDate } from '../../reflection/values.js';
+import { type Member, membersOf } from '../members.js';
 import type { Differences } from './compare-graph.js';
 import { keptValue } from './kept-value.js';
-import { type Member, membersOf } from './members.js';
 import type { RowWrite } from './row-changes.js';
 import type { WriteRecord } from './write-record.js';
 

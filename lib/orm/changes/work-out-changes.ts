@@ -4,11 +4,12 @@ import { keyPartIn } from '../../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plugin.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
-import { getOrCreate, groupBy } from '../../reflection/caches.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import { addNew, groupBy } from '../../reflection/lists.js';
+import { membersOf } from '../members.js';
 import { demandedValues } from '../row-filter.js';
 import type { Session } from '../store.js';
 import { compareGraph, type Comparison } from './compare-graph.js';
-import { membersOf } from './members.js';
 import { type JoinChange, linkBackOf, type Removal, type RowChanges, type RowWrite } from './row-changes.js';
 import { applyRowFilter, checkRow } from './row-rules.js';
 import { settleLists, unlink, writeOf } from './settle-lists.js';
@@ -128,8 +129,8 @@ function foreignKeyIn(
 async function belowRemoved(
   { rows, removals: first }: RowChanges,
   { session, graph, writes }: PendingWrite,
-): Promise<Below> {
-  const below: Below = { removals: [], unlinked: [], joins: [] };
+): Promise<Descendants> {
+  const below: Descendants = { removals: [], unlinked: [], joins: [] };
   const gone = new Set(first.map(({ row }) => row));
   for (let level = first.filter(({ softly }) => !softly).map(({ row }) => row); level.length > 0;) {
     const next: StoredRow[] = [];
@@ -145,7 +146,7 @@ async function belowRemoved(
         for (const child of await session.childrenOf(relation, entities)) {
           const row = graph.rowFor(child, relation.related());
           const hasMoved = rows.get(row.entity)?.links.has(linkBackOf(relation, row.model));
-          if (hasMoved || gone.size === gone.add(row).size) continue;
+          if (hasMoved || !addNew(gone, row)) continue;
           if (isDeleted) next.push(row);
           else below.unlinked.push({ row, relation });
         }
@@ -156,7 +157,7 @@ async function belowRemoved(
   return below;
 }
 
-interface Below {
+interface Descendants {
   readonly removals: Removal[];
   readonly unlinked: { readonly row: StoredRow; readonly relation: RelationModel }[];
   readonly joins: JoinChange[];

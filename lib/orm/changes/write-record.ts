@@ -1,24 +1,25 @@
 import type { Pending } from '../../engine/runtime/pending.js';
 import type { RowPolicy } from '../../engine/runtime/repository-call.js';
+import type { NamedKeys } from '../../engine/runtime/row-moves.js';
 import {
   type EntityModel,
   identifiesRow,
   propertyAt,
   type RelationModel,
 } from '../../entity-model/entity-model.js';
-import type { NamedKeys } from '../../entity-model/row-moves.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { type Segment, toGedaError, type TransferFailure, within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan, Plan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
+import { addNew } from '../../reflection/lists.js';
 import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
 import type { RowWrite } from './row-changes.js';
 import type { StoredGraph } from './stored-graph.js';
 
 /** A stored row that an item has named under another parent. It moves only if its own parent gives it up. */
-export interface Claim {
+export interface RequestedMove {
   readonly dto: object;
   readonly failure: TransferFailure;
 }
@@ -32,7 +33,7 @@ export interface Origin {
 
 /** What the mapping did in one write, beyond what the entities show. */
 export class WriteRecord implements RowPolicy {
-  readonly claims = new Map<object, Claim>();
+  readonly requestedMoves = new Map<object, RequestedMove>();
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
   private readonly linkings = new Map<object, Map<string, Pending>>();
   private readonly fetchedOnes = new Set<object>();
@@ -47,7 +48,7 @@ export class WriteRecord implements RowPolicy {
   }
 
   fetched(entity: object): void {
-    if (this.fetchedOnes.size < this.fetchedOnes.add(entity).size) this.graph.get(entity)?.takeInLoaded();
+    if (addNew(this.fetchedOnes, entity)) this.graph.get(entity)?.takeInLoaded();
   }
 
   noteLinking(owner: object, relation: string, done: Pending): void {
@@ -66,7 +67,7 @@ export class WriteRecord implements RowPolicy {
     return this.sources.get(target)?.plan;
   }
 
-  claim(
+  rowToMove(
     relation: RelationModel,
     { paths, keys: [key] }: NamedKeys,
     dto: object,
@@ -83,8 +84,8 @@ export class WriteRecord implements RowPolicy {
       if (isGenerated) throw failure;
       return undefined;
     }
-    if (this.claims.has(row.entity)) throw failures.duplicateKey(shown);
-    this.claims.set(row.entity, { dto, failure });
+    if (this.requestedMoves.has(row.entity)) throw failures.duplicateKey(shown);
+    this.requestedMoves.set(row.entity, { dto, failure });
     return row.entity;
   }
 

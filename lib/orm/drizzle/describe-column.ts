@@ -51,6 +51,6 @@ function domainOfColumn(column: Column, dialect: Dialect): ColumnDomain {
 }
 
 /** Drizzle counts a point as JSON too. */
-export function isJson({ columnType }: Column): boolean {
+function isJson({ columnType }: Column): boolean {
   return /Jsonb?$/.test(columnType);
 }

@@ -18,13 +18,13 @@ import type { DrizzleDatabase, DrizzleDialect } from './dialects.js';
 import { entityOf, tableOf } from './entity-of.js';
 
 /** Some columns of one table that equal some of another. */
-interface Tie extends Join {
+interface TableJoin extends Join {
   readonly from: Table;
   readonly to: Table;
 }
 
-/** A tie that `relations()` has given a name. */
-interface Declared extends Tie {
+/** A join that `relations()` has given a name. */
+interface NamedJoin extends TableJoin {
   readonly name: string;
   readonly relation: Relation;
 }
@@ -32,7 +32,7 @@ interface Declared extends Tie {
 /** Describes the tables of one database, from their constraints and from the relations of its schema. */
 export class TableDescriber {
   private readonly descriptions = new WeakMap<Table, TableDescription>();
-  private readonly declared: Declared[];
+  private readonly declared: NamedJoin[];
   /** Undefined for a database that was given no schema, which may have any table. */
   private readonly tables: Set<Table> | undefined;
 
@@ -95,7 +95,7 @@ export class TableDescriber {
     );
   }
 
-  private constraintsOf(from: Table): Tie[] {
+  private constraintsOf(from: Table): TableJoin[] {
     return this.dialect.configOf(from as never).foreignKeys.map((key) => {
       const { columns, foreignTable: to, foreignColumns } = key.reference();
       return { from, to, own: namesOf(from, columns), other: namesOf(to, foreignColumns) };
@@ -104,23 +104,23 @@ export class TableDescriber {
 
   private relationsOf(table: Table): RelationDescription[] {
     const lists = this.declared.filter((it) => !this.isLink(it));
-    const links = this.linksOf(table).map(({ name, implied, ...tie }): RelationDescription => {
-      const inverse = lists.find((list) => isSameTie(reversed(list), tie))?.name;
+    const links = this.linksOf(table).map(({ name, implied, ...join }): RelationDescription => {
+      const inverse = lists.find((list) => isSameJoin(reversed(list), join))?.name;
       return {
         kind: 'link',
         name,
         implied,
         inverse,
-        target: entityOf(tie.to),
-        own: tie.own,
-        other: tie.other,
+        target: entityOf(join.to),
+        own: join.own,
+        other: join.other,
       };
     });
     const children = lists
       .filter(({ from }) => from === table)
       .map((list): RelationDescription => {
         const { name, own, other, to, relation } = list;
-        const inverse = this.linksOf(to).find((link) => isSameTie(reversed(list), link))?.name;
+        const inverse = this.linksOf(to).find((link) => isSameJoin(reversed(list), link))?.name;
         return {
           kind: is(relation, Many) ? 'children' : 'child',
           name,
@@ -134,24 +134,24 @@ export class TableDescriber {
   }
 
   /** Every foreign key of a table is a link, so that what is written into it is checked. */
-  private linksOf(table: Table): (Tie & { readonly name: string; readonly implied?: boolean })[] {
+  private linksOf(table: Table): (TableJoin & { readonly name: string; readonly implied?: boolean })[] {
     const named = this.declared.filter((it) => it.from === table && this.isLink(it));
     const others = [
       ...this.constraintsOf(table),
       ...this.declared.filter((it) => it.to === table && !this.isLink(it)).map(reversed),
     ];
     const unnamed = others.filter(
-      (tie, at) => ![...named, ...others.slice(0, at)].some((it) => isSameTie(it, tie)),
+      (join, at) => ![...named, ...others.slice(0, at)].some((it) => isSameJoin(it, join)),
     );
-    return [...named, ...unnamed.map((tie, at) => ({ ...tie, name: `~link${at}`, implied: true }))];
+    return [...named, ...unnamed.map((join, at) => ({ ...join, name: `~link${at}`, implied: true }))];
   }
 
   /** `one` may list its fields on either side of a foreign key. */
-  private isLink(tie: Declared): boolean {
-    const { relation, from, to, own, other } = tie;
+  private isLink(join: NamedJoin): boolean {
+    const { relation, from, to, own, other } = join;
     if (!is(relation, One) || relation.config === undefined) return false;
-    if (this.constraintsOf(from).some((it) => isSameTie(it, tie))) return true;
-    if (this.constraintsOf(to).some((it) => isSameTie(it, reversed(tie)))) return false;
+    if (this.constraintsOf(from).some((it) => isSameJoin(it, join))) return true;
+    if (this.constraintsOf(to).some((it) => isSameJoin(it, reversed(join)))) return false;
     if (!sameItems(own, this.primaryKeyOf(from))) return true;
     // Of two tables with one key, the one that makes it is the parent.
     return sameItems(other, this.primaryKeyOf(to)) && !getTableColumns(from)[own[0]].hasDefault;
@@ -164,11 +164,11 @@ function namesOf(table: Table, columns: readonly Column[]): string[] {
   return columns.map(({ name }) => all.find(([, column]) => column.name === name)?.[0] as string);
 }
 
-function reversed({ from, to, own, other }: Tie): Tie {
+function reversed({ from, to, own, other }: TableJoin): TableJoin {
   return { from: to, to: from, own: other, other: own };
 }
 
-function isSameTie(one: Tie, two: Tie): boolean {
-  const pairs = ({ own, other }: Tie): string[] => own.map((name, at) => `${name} ${other[at]}`).sort();
+function isSameJoin(one: TableJoin, two: TableJoin): boolean {
+  const pairs = ({ own, other }: TableJoin): string[] => own.map((name, at) => `${name} ${other[at]}`).sort();
   return one.from === two.from && one.to === two.to && sameItems(pairs(one), pairs(two));
 }

@@ -18,7 +18,7 @@ interface Statement {
 }
 
 /** A condition whose text does not depend on its value. */
-interface Bound {
+interface BoundValue {
   readonly cell: string;
   readonly isList: boolean;
   readonly value: unknown;
@@ -62,14 +62,14 @@ export async function runPrepared(
 }
 
 /** An array of whole numbers has one spelling in every driver. */
-function boundOf(source: Source, { paths: [cell, ...more], keys }: Match): Bound | undefined {
+function boundOf(source: Source, { paths: [cell, ...more], keys }: Match): BoundValue | undefined {
   const values = more.length === 0 ? keys.map(([value]) => source.value(cell, value)) : [null];
   if (values.length === 1) return values[0] === null ? undefined : { cell, isList: false, value: values[0] };
   const areNumbers = !columnOf(source.model, cell).transformed && values.every(Number.isSafeInteger);
   return areNumbers ? { cell, isList: true, value: `{${values.join()}}` } : undefined;
 }
 
-function conditionOf({ columns }: Source, { cell, isList }: Bound, position: number): SQL {
+function conditionOf({ columns }: Source, { cell, isList }: BoundValue, position: number): SQL {
   const value = sql.placeholder(String(position));
   return isList
     ? sql`${columns[cell]} = any(${value}::bigint[])`

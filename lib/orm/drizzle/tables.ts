@@ -1,10 +1,10 @@
 import { count, is, or, SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel } from '../../entity-model/entity-model.js';
-import type { KeyValues } from '../fetch-by-keys.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import type { PlainSchema } from '../plain-rows/plain-schema.js';
 import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
-import { MOST_PARAMETERS } from '../tables/batches.js';
+import { MOST_PARAMETERS } from '../query-limits.js';
 import { cellsOf } from '../tables/cells.js';
 import type { Cells, RowUpdate, TableQuery, Tables } from '../tables/tables.js';
 import { type DrizzleDialect, isNodePostgres, type Queries } from './dialects.js';

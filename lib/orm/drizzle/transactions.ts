@@ -6,7 +6,7 @@ import { type DrizzleDatabase, isNodePostgres } from './dialects.js';
 type Work<T> = (transaction: DrizzleDatabase) => Promise<T>;
 
 /** What is used of a database beyond Drizzle's common interface. */
-interface Driven {
+interface DatabaseInternals {
   readonly $client?: Fields;
   readonly resultKind?: 'sync' | 'async';
   readonly session?: { readonly client?: unknown; transaction<T>(work: Work<T>): Promise<T> };
@@ -26,21 +26,21 @@ export function isOwnSavepoint(db: DrizzleDatabase): boolean {
 
 /** Whether the database was given one connection of PostgreSQL's or MySQL's driver, and no pool. */
 export function hasOneConnection(db: DrizzleDatabase): boolean {
-  const { $client } = db as unknown as Driven;
+  const { $client } = db as unknown as DatabaseInternals;
   return isObject($client) && ('connection' in $client || 'threadId' in $client);
 }
 
 export function transact<T>(db: DrizzleDatabase, work: Work<T>): Promise<T> {
-  const driven = db as unknown as Driven;
-  const { $client, session, resultKind } = driven;
-  if (resultKind === 'sync') return inSavepoint(driven, work);
+  const internals = db as unknown as DatabaseInternals;
+  const { $client, session, resultKind } = internals;
+  if (resultKind === 'sync') return inSavepoint(internals, work);
   const isPgPool =
     isObject($client) && 'totalCount' in $client && session?.client === $client && isNodePostgres(db);
-  return isPgPool ? onPooledClient($client as never, session, work) : driven.transaction(work);
+  return isPgPool ? onPooledClient($client as never, session, work) : internals.transaction(work);
 }
 
 /** A synchronous driver would commit at the first `await`. A savepoint is a transaction unless one is open already. */
-async function inSavepoint<T>(db: Driven, work: Work<T>): Promise<T> {
+async function inSavepoint<T>(db: DatabaseInternals, work: Work<T>): Promise<T> {
   const transaction = Object.create(db) as DrizzleDatabase;
   savepoints.add(transaction);
   db.run(sql`savepoint geda`);
@@ -62,7 +62,7 @@ async function inSavepoint<T>(db: Driven, work: Work<T>): Promise<T> {
 /** Drizzle would keep a client whose BEGIN fails, and a connection that breaks would end the process. */
 async function onPooledClient<T>(
   pool: { connect(): Promise<PooledClient> },
-  session: NonNullable<Driven['session']>,
+  session: NonNullable<DatabaseInternals['session']>,
   work: Work<T>,
 ): Promise<T> {
   const client = await pool.connect();

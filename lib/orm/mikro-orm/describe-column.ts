@@ -11,7 +11,7 @@ import { LinkSnapshot } from './link-snapshot.js';
 import { isToOne, type Prop, targetOf } from './metadata.js';
 
 /** What every property's description starts from. */
-export type Base = Pick<
+export type PropertyBasics = Pick<
   PropertyModel,
   'name' | 'holder' | 'hasInitialValue' | 'nullable' | 'inserts' | 'updates'
 >;
@@ -20,7 +20,7 @@ export function describeColumn(
   prop: Prop,
   twins: readonly Prop[],
   platform: Platform,
-  base: Base,
+  base: PropertyBasics,
   related: () => EntityModel,
 ): ColumnModel {
   const { customType, name } = prop;

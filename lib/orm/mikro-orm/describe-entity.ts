@@ -14,7 +14,7 @@ import { sampleOf } from '../../reflection/members.js';
 import { isPlainObject, toArray } from '../../reflection/values.js';
 import { reviewMapping } from '../review-mapping.js';
 import { dialectOf } from '../sql-types.js';
-import { type Base, describeColumn } from './describe-column.js';
+import { type PropertyBasics, describeColumn } from './describe-column.js';
 import { describeRelation } from './describe-relation.js';
 import { noteEnclosure, wasLeftOut } from './entity-state.js';
 import {
@@ -155,7 +155,7 @@ export class Catalog implements Describer {
     return model;
   }
 
-  private describeProperty(prop: Prop, twins: readonly Prop[], base: Base): PropertyModel {
+  private describeProperty(prop: Prop, twins: readonly Prop[], base: PropertyBasics): PropertyModel {
     const related = (): EntityModel => this.modelOf(prop.targetMeta as Metadata);
     if (prop.kind === ReferenceKind.SCALAR || prop.mapToPk)
       return describeColumn(prop, twins, this.platform, base, related);
@@ -218,7 +218,7 @@ function baseOf(
   twins: readonly Prop[],
   holder: EntityModel,
   samples: readonly (Fields | undefined)[],
-): Base {
+): PropertyBasics {
   const stored = [prop, ...twins].some((it) => it.persist !== false && !it.formula && !it.version);
   const computed = prop.generated !== undefined && !/default/.test(String(prop.generated));
   return {

@@ -5,7 +5,7 @@ import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isCollection } from '../../reflection/values.js';
 import { differenceOf, replaceItems, setItemsQuietly } from './collections.js';
-import type { Base } from './describe-column.js';
+import type { PropertyBasics } from './describe-column.js';
 import { entityIn, isEntity, stateOf, wasLeftOut } from './entity-state.js';
 import { setTwins } from './foreign-key-twins.js';
 import { hiddenKeyPart, hidesLink, revealLink } from './hidden-links.js';
@@ -17,7 +17,7 @@ type Hooks = Omit<PropertyAccess, 'kind'>;
 export function describeRelation(
   prop: Prop,
   twins: readonly Prop[],
-  base: Base,
+  base: PropertyBasics,
   related: () => EntityModel,
 ): RelationModel {
   const { kind, mappedBy, targetMeta } = prop;

@@ -1,13 +1,13 @@
 import { ChangeSetType, type EntityManager, type EventSubscriber, Utils } from '@mikro-orm/core';
 import type { RelationModel } from '../../entity-model/entity-model.js';
-import { sameKey } from '../../entity-model/keys.js';
+import { primaryKeyIn, sameKey } from '../../entity-model/keys.js';
 import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { sameValue } from '../../reflection/equality.js';
 import { nestedRecord } from '../../reflection/values.js';
-import { type Member, membersOf, primaryKeyIn } from '../changes/members.js';
 import { holdingRemoved, type RowChanges, type RowWrite } from '../changes/row-changes.js';
 import type { StoredRow } from '../changes/stored-graph.js';
+import { type Member, membersOf } from '../members.js';
 import { setItemsQuietly } from './collections.js';
 import { metadataOf } from './describe-entity.js';
 import { stateOf } from './entity-state.js';

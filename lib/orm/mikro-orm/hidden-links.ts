@@ -3,17 +3,16 @@ import { textOfKey } from '../../entity-model/keys.js';
 import type { Journal } from '../../entity-model/orm-plugin.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Class, Fields } from '../../reflection/classes.js';
+import { inChunks } from '../../reflection/lists.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { toArray } from '../../reflection/values.js';
+import { COMPOSITE_CHUNK } from '../query-limits.js';
 import { stateOf } from './entity-state.js';
 import { entityNameOf, type Metadata, type Prop } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
 
 // Where a filter hides a related row, MikroORM gives null and drops the foreign key. The key could then be neither
 // read nor cleared. So a load that gives such nulls is followed by one query for their keys.
-
-/** Few enough for composite keys, which are joined by OR. */
-const OWNERS_PER_QUERY = 400;
 
 /** For each relation, the entities that were asked about, with the foreign key as the database has it. */
 const foreignKeys = new Map<string, WeakMap<object, unknown>>();
@@ -47,8 +46,7 @@ function subscriberFor(metadata: Metadata, classes: readonly Class[], prop: Prop
       if (!isDoubtful(entity as Fields)) return;
       const loaded = em.getUnitOfWork(false).getIdentityMap().getStore(metadata).values();
       const owners = [...new Set([entity as Fields, ...loaded])].filter(isDoubtful);
-      for (let start = 0; start < owners.length; start += OWNERS_PER_QUERY) {
-        const some = owners.slice(start, start + OWNERS_PER_QUERY);
+      for (const some of inChunks(owners, COMPOSITE_CHUNK)) {
         const keys = await loadKeys(em, metadata, prop, some);
         some.forEach((owner, index) => known.set(owner, keys[index]));
       }

@@ -2,6 +2,7 @@ import type { EntityManager } from '@mikro-orm/core';
 import { propertyAt } from '../../entity-model/entity-model.js';
 import type { Fields } from '../../reflection/classes.js';
 import { type BatchRetriever, OrmRetriever, type RowFinder } from '../orm-retriever.js';
+import { FEW_PARAMETERS, MOST_PARAMETERS } from '../query-limits.js';
 import { conditionOf } from './conditions.js';
 import { catalogOf, metadataOf } from './describe-entity.js';
 
@@ -23,8 +24,7 @@ export function rowFinder(em: EntityManager, current: () => EntityManager): RowF
       const model = catalogOf(em).find(type);
       return model && !metadataOf(model).embeddable ? model : undefined;
     },
-    // SQL Server takes 2,100 parameters, and SQLite 32,766.
-    chunkSize: ({ orm }) => (orm.dialect === 'mssql' ? 2000 : 30_000),
+    chunkSize: ({ orm }) => (orm.dialect === 'mssql' ? FEW_PARAMETERS : MOST_PARAMETERS),
     find(model, paths, keys, filter) {
       const populate = [...paths, ...model.alwaysLoaded].filter((path) => {
         const property = propertyAt(model, path);

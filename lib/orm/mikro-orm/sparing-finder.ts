@@ -1,9 +1,7 @@
 import type { EntityManager } from '@mikro-orm/core';
 import type { EntityModel } from '../../entity-model/entity-model.js';
-import { keyPartIn } from '../../entity-model/keys.js';
+import { keyPartIn, type KeyValues, primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
 import type { Fields } from '../../reflection/classes.js';
-import { primaryKeyIn, tokenOfKey } from '../changes/members.js';
-import type { KeyValues } from '../fetch-by-keys.js';
 import type { RowFinder } from '../orm-retriever.js';
 import { metadataOf } from './describe-entity.js';
 import { stateOf } from './entity-state.js';

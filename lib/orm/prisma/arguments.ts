@@ -1,7 +1,8 @@
 import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
-import type { KeyValues, Match } from '../fetch-by-keys.js';
+import type { Match } from '../fetch-by-keys.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
 import { columnOf } from '../plain-rows/plain-tables.js';
 import { cellsOf } from '../tables/cells.js';

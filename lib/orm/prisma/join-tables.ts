@@ -1,8 +1,7 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
-import { groupBy } from '../../reflection/caches.js';
+import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
 import type { Fields } from '../../reflection/classes.js';
-import { tokenOfKey } from '../changes/members.js';
-import type { KeyValues } from '../fetch-by-keys.js';
+import { groupBy } from '../../reflection/lists.js';
 import { cellsOf } from '../tables/cells.js';
 import type { Cells, JoinRow, Tables } from '../tables/tables.js';
 import { dataOf, selectOf, whereOf } from './arguments.js';

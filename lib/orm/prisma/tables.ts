@@ -1,19 +1,16 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import type { Class } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
-import type { KeyValues } from '../fetch-by-keys.js';
 import { type PlainSchema, tableClassOf } from '../plain-rows/plain-schema.js';
 import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
-import { MOST_PARAMETERS } from '../tables/batches.js';
+import { FEW_PARAMETERS, MOST_PARAMETERS } from '../query-limits.js';
 import { type Cells, joinedCell, type RowUpdate, type TableQuery, type Tables } from '../tables/tables.js';
 import { dataOf, selectOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
 import type { Datamodel, Model } from './datamodel.js';
 import { implicitJoinTables } from './join-tables.js';
 import { lockRows } from './row-locks.js';
-
-/** Prisma lets a query have 999 parameters on SQLite, and SQL Server takes 2,100. */
-const FEW_PARAMETERS = 900;
 
 /** Reads and writes single models through the client, which applies its defaults, `@updatedAt` and extensions. */
 export class PrismaTables extends PlainTables implements Tables {

@@ -1,8 +1,8 @@
-import type { EntityModel } from '../../entity-model/entity-model.js';
-import { groupBy } from '../../reflection/caches.js';
-import { tokenOfKey } from '../changes/members.js';
-import type { KeyValues } from '../fetch-by-keys.js';
-import type { Cells } from './tables.js';
+import { type EntityModel, propertyAt } from '../../entity-model/entity-model.js';
+import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
+import { groupBy } from '../../reflection/lists.js';
+import type { Match } from '../fetch-by-keys.js';
+import type { Cells, Tables } from './tables.js';
 
 /** An entity with the cells that have been loaded for it. */
 export interface LoadedRow {
@@ -42,4 +42,14 @@ export function groupedByToken(
   const loose = ignoresCase ? groupBy(rows, (row) => tokenIn(row.cells, cells)?.toLowerCase()) : undefined;
   return (token) =>
     (token === undefined ? undefined : (exact.get(token) ?? loose?.get(token.toLowerCase()))) ?? [];
+}
+
+/** The cell that a path's value is in. A relation stands for its foreign key. */
+export function cellAt(model: EntityModel, path: string, join: Tables['join']): string {
+  const property = propertyAt(model, path);
+  return property?.kind === 'relation' ? join(property).own[0] : path;
+}
+
+export function matchesOnCells(model: EntityModel, matches: readonly Match[], join: Tables['join']): Match[] {
+  return matches.map(({ paths, keys }) => ({ paths: paths.map((path) => cellAt(model, path, join)), keys }));
 }

@@ -1,11 +1,11 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
-import { looseToken } from '../../entity-model/keys.js';
-import { getOrCreate, groupBy } from '../../reflection/caches.js';
-import { type Member, membersOf, type RelationSet, tokenOfKey } from '../changes/members.js';
+import { type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import { groupBy, inChunks } from '../../reflection/lists.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
-import type { KeyValues } from '../fetch-by-keys.js';
-import { COMPOSITE_CHUNK } from '../orm-retriever.js';
-import { inChunks } from './batches.js';
+import { type Member, membersOf } from '../members.js';
+import { COMPOSITE_CHUNK } from '../query-limits.js';
+import type { RelationSet } from '../relation-set.js';
 import { cellsOf, distinctKeys, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
 import { type TablePlan, tablePlanOf } from './table-plan.js';
 import {

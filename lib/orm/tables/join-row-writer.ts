@@ -1,8 +1,8 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
+import { inChunks } from '../../reflection/lists.js';
 import type { JoinChange } from '../changes/row-changes.js';
-import type { KeyValues } from '../fetch-by-keys.js';
-import { COMPOSITE_CHUNK } from '../orm-retriever.js';
-import { inChunks } from './batches.js';
+import { COMPOSITE_CHUNK } from '../query-limits.js';
 import type { Tables } from './tables.js';
 
 /** Adds and removes the rows of the join tables that an ORM hides behind its many-to-many relations. */

@@ -1,18 +1,17 @@
 import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
-import { keyPartIn } from '../../entity-model/keys.js';
+import { keyPartIn, type KeyValues } from '../../entity-model/keys.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { toGedaError } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
-import { groupBy } from '../../reflection/caches.js';
+import { groupBy, inChunks, runsOf } from '../../reflection/lists.js';
 import { isDate } from '../../reflection/values.js';
-import { type Member, membersOf } from '../changes/members.js';
 import { holdingRemoved, type Removal, type RowChanges, type RowWrite } from '../changes/row-changes.js';
 import type { StoredRow } from '../changes/stored-graph.js';
-import type { KeyValues } from '../fetch-by-keys.js';
-import { COMPOSITE_CHUNK } from '../orm-retriever.js';
-import { canShareStatement, inChunks, MOST_PARAMETERS, MOST_UPDATES, runsOf } from './batches.js';
+import { type Member, membersOf } from '../members.js';
+import { COMPOSITE_CHUNK, MOST_PARAMETERS } from '../query-limits.js';
 import { cellsOf, type LoadedRow } from './cells.js';
 import { JoinRowWriter } from './join-row-writer.js';
+import { canShareStatement, MOST_UPDATES } from './shared-updates.js';
 import {
   type Cells,
   type EntityMaker,

@@ -1,12 +1,12 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
-import { getOrCreate } from '../../reflection/caches.js';
-import { membersOf } from '../changes/members.js';
-import { ColumnSelection } from '../column-selection.js';
+import { RecentValues } from '../../reflection/caches.js';
+import { ColumnSelection, ordinarySelection } from '../column-selection.js';
+import { membersOf } from '../members.js';
 import type { RowQuery, Session } from '../store.js';
-import type { LoadedRow } from './cells.js';
+import { type LoadedRow, matchesOnCells } from './cells.js';
 import { GraphLoader } from './graph-loader.js';
 import { RowWriter } from './row-writer.js';
-import { cellAt, type TableQuery, type Tables } from './tables.js';
+import type { TableQuery, Tables } from './tables.js';
 
 /** Serves the repository from single tables. */
 export function tableSession(tables: Tables): Session {
@@ -14,16 +14,15 @@ export function tableSession(tables: Tables): Session {
   const writer = new RowWriter(tables, known);
   const onCells = (model: EntityModel, query: RowQuery): TableQuery => ({
     ...query,
-    matches: query.matches.map(({ paths, keys }) => ({
-      paths: paths.map((path) => cellAt(tables, model, path)),
-      keys,
-    })),
+    matches: matchesOnCells(model, query.matches, (relation) => tables.join(relation)),
   });
   return {
     finder: {
       ...tables.catalog,
       find(model, paths, keys, filter) {
-        const selection = ordinarySelection(model, paths);
+        const selection = selections.get(model, paths.join(), () =>
+          ordinarySelection(model, paths, { alwaysLoaded: ownKeyParts, writes: true }),
+        );
         return new GraphLoader(tables, known).load(
           selection,
           onCells(model, { matches: [{ paths, keys }, ...filter] }),
@@ -57,21 +56,7 @@ export function tableSession(tables: Tables): Session {
   };
 }
 
-const selections = new WeakMap<EntityModel, Map<string, ColumnSelection>>();
-
-/** What the ORM's own query would load, and the key that is asked for. */
-function ordinarySelection(model: EntityModel, paths: readonly string[]): ColumnSelection {
-  return getOrCreate(
-    getOrCreate(selections, model, () => new Map<string, ColumnSelection>()),
-    paths.join(),
-    () => {
-      const selection = new ColumnSelection(model, { alwaysLoaded: ownKeyParts, writes: true });
-      selection.includeEager();
-      for (const path of paths) selection.includePath(path);
-      return selection;
-    },
-  );
-}
+const selections = new RecentValues<EntityModel, ColumnSelection>();
 
 /** The parts of a primary key that lie in no embedded object. */
 export function ownKeyParts({ primaryKey }: EntityModel): string[] {

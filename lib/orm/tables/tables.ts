@@ -1,7 +1,8 @@
-import { type EntityModel, propertyAt, type RelationModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import { type Fields, instantiate } from '../../reflection/classes.js';
-import type { Member } from '../changes/members.js';
-import type { KeyValues, Match } from '../fetch-by-keys.js';
+import type { Match } from '../fetch-by-keys.js';
+import type { Member } from '../members.js';
 import type { RowFinder } from '../orm-retriever.js';
 import type { RowQuery } from '../store.js';
 
@@ -106,12 +107,6 @@ export const PLAIN_ENTITIES: EntityMaker = {
   attach: (entity, { path }, held) => void ((entity as Fields)[path] = held),
   announce: () => Promise.resolve(false),
 };
-
-/** The cell that a path's value is in. A relation stands for its foreign key. */
-export function cellAt(tables: Tables, model: EntityModel, path: string): string {
-  const property = propertyAt(model, path);
-  return property?.kind === 'relation' ? tables.join(property).own[0] : path;
-}
 
 /** A text that is the same for queries which differ only in their conditions. */
 export function shapeOf(

@@ -1,5 +1,5 @@
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
-import { type EntityModel, propertyAt, type RelationModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { nestedRecord } from '../../reflection/values.js';
 import type { Cells, Join } from '../tables/tables.js';
@@ -10,6 +10,7 @@ import { type Column, dataSourceOf, entityOf, isOwn, type Relation } from './met
 
 const columns = new WeakMap<EntityMetadata, Map<string, Column>>();
 const relations = new WeakMap<RelationModel, Relation>();
+const joins = new WeakMap<RelationModel, Join>();
 
 export function metadataFor(model: EntityModel): EntityMetadata {
   return entityOf(holderOf(model));
@@ -45,7 +46,11 @@ export function joinTableOf(relation: Relation): { table: EntityMetadata; own: C
   return { table: junctionEntityMetadata as EntityMetadata, own, other };
 }
 
-export function joinOf(relation: Relation): Join {
+export function joinOf(relation: RelationModel): Join {
+  return getOrCreate(joins, relation, () => describeJoin(relationFor(relation)));
+}
+
+function describeJoin(relation: Relation): Join {
   const referenced = (of: readonly Column[]): string[] => cellNames(of.map((it) => it.referencedColumn));
   if (relation.isManyToMany) {
     const { own, other } = joinTableOf(relation);
@@ -54,12 +59,6 @@ export function joinOf(relation: Relation): Join {
   const { joinColumns } = relation.isWithJoinColumn ? relation : (relation.inverseRelation as Relation);
   const [keys, targets] = [cellNames(joinColumns), referenced(joinColumns)];
   return relation.isWithJoinColumn ? { own: keys, other: targets } : { own: targets, other: keys };
-}
-
-/** A relation stands for its foreign key. */
-export function cellOfPath(model: EntityModel, path: string): string {
-  const property = propertyAt(model, path);
-  return property?.kind === 'relation' ? joinOf(relationFor(property)).own[0] : path;
 }
 
 /** A foreign key without a property of its own has the type and the transformer of what it points at. */

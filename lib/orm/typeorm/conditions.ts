@@ -1,9 +1,11 @@
 import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
-import type { KeyValues, Match } from '../fetch-by-keys.js';
+import type { KeyValues } from '../../entity-model/keys.js';
+import type { Match } from '../fetch-by-keys.js';
 import type { SortTerm } from '../store.js';
+import { cellAt } from '../tables/cells.js';
 import type { Cells, TableQuery } from '../tables/tables.js';
-import { cellOfPath, columnAt, metadataFor, typeColumnOf } from './cells.js';
+import { columnAt, joinOf, metadataFor, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
 
 /** Writes conditions as SQL. Every value becomes a parameter, and every name comes from the metadata. */
@@ -104,7 +106,7 @@ export function sort(builder: Builder, model: EntityModel, order: readonly SortT
       [alias, start, holder] = [aliases.get(relation) as string, at + 1, property.related()];
     });
     const direction = descending ? 'DESC' : 'ASC';
-    const cell = cellOfPath(holder, names.slice(start).join('.'));
+    const cell = cellAt(holder, names.slice(start).join('.'), joinOf);
     const { query, isVirtualProperty } = columnAt(metadataFor(holder), cell) as Column;
     if (!isVirtualProperty || query === undefined) builder.addOrderBy(`${alias}.${cell}`, direction);
     else

@@ -22,7 +22,7 @@ import {
 import { hasRow, isStored, noteFirstKey } from './stored-entities.js';
 
 /** What every property's description starts from. */
-export type Base = Pick<PropertyModel, 'name' | 'holder' | 'hasInitialValue'>;
+export type PropertyBasics = Pick<PropertyModel, 'name' | 'holder' | 'hasInitialValue'>;
 
 const TYPES = new Map<unknown, ColumnType>([
   [Boolean, 'boolean'],
@@ -34,7 +34,7 @@ const TYPES = new Map<unknown, ColumnType>([
   ['simple-array', 'text'],
 ]);
 
-export function describeColumn(column: Column, holder: Holder, base: Base): ColumnModel {
+export function describeColumn(column: Column, holder: Holder, base: PropertyBasics): ColumnModel {
   const { driver } = dataSourceOf(column.entityMetadata);
   const { transformer, propertyName: name } = column;
   const computed = column.isVirtualProperty || column.asExpression !== undefined;
@@ -80,7 +80,7 @@ export function describeColumn(column: Column, holder: Holder, base: Base): Colu
 /** The property that `@RelationId` fills. */
 export function describeRelationId(
   { relation }: EntityMetadata['relationIds'][number],
-  base: Base,
+  base: PropertyBasics,
 ): ColumnModel {
   return {
     ...base,

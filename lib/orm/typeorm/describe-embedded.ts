@@ -2,14 +2,14 @@ import type { EmbeddedModel, EntityModel } from '../../entity-model/entity-model
 import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
-import type { Base } from './describe-column.js';
+import type { PropertyBasics } from './describe-column.js';
 import { classOfHolder, type Embedded, type Holder, slotOf } from './metadata.js';
 import { isStored, noteEnclosure } from './stored-entities.js';
 
 export function describeEmbedded(
   embedded: Embedded,
   holder: Holder,
-  base: Base,
+  base: PropertyBasics,
   related: () => EntityModel,
 ): EmbeddedModel {
   const { name } = base;

@@ -4,7 +4,7 @@ import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, inherits, isClass, lineage, nameOf } from '../../reflection/classes.js';
 import { reviewMapping } from '../review-mapping.js';
 import { dialectOf } from '../sql-types.js';
-import { type Base, describeColumn, describeRelationId } from './describe-column.js';
+import { type PropertyBasics, describeColumn, describeRelationId } from './describe-column.js';
 import { describeEmbedded } from './describe-embedded.js';
 import { describeRelation } from './describe-relation.js';
 import { isHelperColumn } from './helper-columns.js';
@@ -98,7 +98,7 @@ function describe(holder: Holder): EntityModel {
 
 function describeProperties(holder: Holder, model: EntityModel): PropertyModel[] {
   const samples = samplesOf(holder);
-  const base = (name: string, slot = name): Base => ({
+  const base = (name: string, slot = name): PropertyBasics => ({
     name,
     holder: model,
     hasInitialValue: hasInitialValue(samples, slot),

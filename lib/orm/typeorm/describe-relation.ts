@@ -3,7 +3,7 @@ import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isObject, toArray } from '../../reflection/values.js';
-import { type Base, refuseNewKey } from './describe-column.js';
+import { type PropertyBasics, refuseNewKey } from './describe-column.js';
 import { hasInitialValue, samplesOf } from './initial-values.js';
 import { lazyRelation } from './lazy-relation.js';
 import { hiddenKey } from './loaded-links.js';
@@ -22,7 +22,7 @@ import { isStored, noteFirstKey } from './stored-entities.js';
 export function describeRelation(
   relation: Relation,
   holder: Holder,
-  base: Base,
+  base: PropertyBasics,
   related: () => EntityModel,
 ): RelationModel {
   const { persistenceEnabled: saved, isWithJoinColumn } = relation;

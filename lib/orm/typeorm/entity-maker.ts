@@ -1,12 +1,11 @@
 import type { EntityManager, EntityMetadata, QueryRunner } from 'typeorm';
 import type { EntityModel, PropertyModel, RelationModel } from '../../entity-model/entity-model.js';
-import { textOfKey } from '../../entity-model/keys.js';
+import { type KeyValues, textOfKey } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { findMember } from '../../reflection/members.js';
 import { nestedRecord } from '../../reflection/values.js';
-import { type Member, membersOf } from '../changes/members.js';
-import type { KeyValues } from '../fetch-by-keys.js';
+import { type Member, membersOf } from '../members.js';
 import { cellsOf, valuesIn } from '../tables/cells.js';
 import type { Cells, EntityMaker, RowEvent } from '../tables/tables.js';
 import { columnAt, joinOf, metadataFor, relationFor } from './cells.js';
@@ -132,7 +131,7 @@ export class TypeOrmEntities implements EntityMaker {
     const { entity, model } = this.create(declared, row);
     this.fill(entity, model, row);
     for (const link of membersOf(model).links) {
-      const { own, other } = joinOf(relationFor(link.property));
+      const { own, other } = joinOf(link.property);
       const key = valuesIn(row, own);
       if (!key.includes(undefined))
         this.attach(entity, link, key.includes(null) ? null : nestedRecord(other, key));

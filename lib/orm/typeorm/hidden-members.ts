@@ -1,15 +1,14 @@
 import type { EntityManager, EntitySubscriberInterface, ObjectLiteral } from 'typeorm';
 import { textOfKey } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
+import { inChunks } from '../../reflection/lists.js';
 import { isArray } from '../../reflection/values.js';
+import { COMPOSITE_CHUNK } from '../query-limits.js';
 import { type Column, dataSourceOf, isBeforeVersion1, type Relation } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
 
 // A join leaves the soft-deleted members out of a many-to-many relation, and from version 1 on `save` then deletes
 // their join rows. So a query for a DTO is followed by one for their keys, and `save` is shown them as well.
-
-/** Few enough for composite keys, which TypeORM joins by OR. */
-const OWNERS_PER_QUERY = 400;
 
 const unasked = new WeakMap<object, Relation[]>();
 const hidden = new WeakMap<Relation, WeakMap<object, ObjectLiteral[]>>();
@@ -62,8 +61,7 @@ export function guardHiddenMembers(relation: Relation): void {
 async function loadAll(manager: EntityManager, owners: Map<Relation, object[]>): Promise<void> {
   batches.delete(manager);
   for (const [relation, entities] of owners) {
-    for (let start = 0; start < entities.length; start += OWNERS_PER_QUERY)
-      await load(manager, relation, entities.slice(start, start + OWNERS_PER_QUERY));
+    for (const some of inChunks(entities, COMPOSITE_CHUNK)) await load(manager, relation, some);
   }
 }
 

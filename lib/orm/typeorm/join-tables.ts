@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { RelationModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import type { Fields } from '../../reflection/classes.js';
-import type { KeyValues } from '../fetch-by-keys.js';
 import { cellsOf } from '../tables/cells.js';
 import type { Tables } from '../tables/tables.js';
 import { cellNames, joinTableOf, relationFor, typeColumnOf, valueSetOf } from './cells.js';

@@ -1,18 +1,17 @@
 import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { nestedRecord } from '../../reflection/values.js';
-import type { KeyValues } from '../fetch-by-keys.js';
 import type { Cells, EntityMaker, Join, RowUpdate, TableQuery, Tables } from '../tables/tables.js';
-import { cellNames, joinOf, metadataFor, relationFor, valueSetOf } from './cells.js';
+import { cellNames, joinOf, metadataFor, valueSetOf } from './cells.js';
 import { Conditions } from './conditions.js';
 import { TypeOrmEntities } from './entity-maker.js';
 import { joinTablesOf } from './join-tables.js';
 import { dataSourceOf } from './metadata.js';
 import { countRows, selectCells } from './select-cells.js';
 
-const joins = new WeakMap<RelationModel, Join>();
 const keys = new WeakMap<EntityModel, string[]>();
 
 /** Reads and writes single tables through TypeORM's query builders, which apply its transformers and timestamps. */
@@ -34,7 +33,7 @@ export class TypeOrmTables implements Tables {
   }
 
   join(relation: RelationModel): Join {
-    return getOrCreate(joins, relation, () => joinOf(relationFor(relation)));
+    return joinOf(relation);
   }
 
   select(model: EntityModel, wanted: readonly string[], query: TableQuery): Promise<Cells[]> {

@@ -2,6 +2,7 @@ import type { Limits } from '../../engine/runtime/call.js';
 import { countFailure } from '../../engine/runtime/containers.js';
 import type { Segment } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
+import { isInGroups } from '../../mapping/mapping.js';
 
 /** Gives a value's checked copy, `FAILED` or a `Later`. `at` is the value's place in what holds it. */
 export type Check = (value: unknown, run: CheckRun, at: Segment | undefined) => unknown;
@@ -44,7 +45,7 @@ export class CheckRun {
   ) {}
 
   isIn(groups: readonly string[] | undefined): boolean {
-    return groups === undefined || groups.some((group) => this.groups.includes(group));
+    return isInGroups(groups, this.groups);
   }
 
   enter(at: Segment | undefined): void {

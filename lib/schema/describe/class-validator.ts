@@ -1,11 +1,18 @@
-import { hasMethod } from '../../engine/runtime/adapter-slot.js';
 import { issueMessages } from '../../errors/issue-messages.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import { usageErrors } from '../../errors/usage-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
 import { declaredType } from '../../reflection/members.js';
-import { isArray, isCollection, isMap, isObject, isRecordLike, isThenable } from '../../reflection/values.js';
+import {
+  hasMethod,
+  isArray,
+  isCollection,
+  isMap,
+  isObject,
+  isRecordLike,
+  isThenable,
+} from '../../reflection/values.js';
 import { mergeSchemas } from '../json/keywords.js';
 import type { DecoratorRules, JsonSchema } from '../shape.js';
 

@@ -4,17 +4,17 @@ import {
   keyColumnAt,
   type PropertyModel,
 } from '../../entity-model/entity-model.js';
-import type { FieldKind, FieldPlan, MappingRef } from '../../plan/plan.js';
+import { type FieldKind, type FieldPlan, hasCustomConverter, type MappingRef } from '../../plan/plan.js';
 import type { Fields } from '../../reflection/classes.js';
 import { declaredType } from '../../reflection/members.js';
 import { toArray } from '../../reflection/values.js';
 import { jsonSchemaOfRule } from '../json/rule-schema.js';
 import type { DtoShape, ListShape, Shape, Slot, Variant } from '../shape.js';
-import { ANY, describeValue, hasCustomConverter, type ValueFacts } from './describe-value.js';
+import { ANY, describeValue, type ValueFacts } from './describe-value.js';
 import { plain } from './scalars.js';
 
 /** What the field that holds a DTO says about it. */
-export interface Holding {
+export interface HolderFacts {
   /** The DTO's fields by which a write finds the stored object. With `'all'`, the application's code may use any. */
   readonly keys: readonly string[] | 'all';
   /** The entity's properties that get their value from elsewhere, such as a child's link to its parent. */
@@ -24,7 +24,7 @@ export interface Holding {
 }
 
 /** A field, where a mapping has reached it. */
-export interface Reached<Kind extends FieldKind = FieldKind> {
+export interface ReachedField<Kind extends FieldKind = FieldKind> {
   readonly field: FieldPlan<Kind>;
   /** The steps of its path, as far as the ORM knows them. */
   readonly properties: readonly PropertyModel[];
@@ -33,11 +33,11 @@ export interface Reached<Kind extends FieldKind = FieldKind> {
     ref: MappingRef,
     model: EntityModel | undefined,
     variant: Variant,
-    holding: Holding,
+    holderFacts: HolderFacts,
   ) => DtoShape;
 }
 
-const SHAPES: { [K in FieldKind]: (reached: Reached<K>) => Shape } = {
+const SHAPES: { [K in FieldKind]: (reached: ReachedField<K>) => Shape } = {
   value(reached) {
     const { each, maxItems, dtoType } = reached.field;
     const facts = factsOf(reached);
@@ -76,12 +76,13 @@ const SHAPES: { [K in FieldKind]: (reached: Reached<K>) => Shape } = {
   },
 
   parent({ field, variant, describeDto, properties }) {
-    const holding = variant === 'response' ? NOT_HELD : { keys: field.keyFields, given: [], keysOnly: true };
+    const holderFacts =
+      variant === 'response' ? NO_HOLDER : { keys: field.keyFields, given: [], keysOnly: true };
     return describeDto(
       field.ref,
       relatedOf(field, properties),
       variant === 'response' ? variant : 'patch',
-      holding,
+      holderFacts,
     );
   },
 
@@ -96,12 +97,12 @@ const SHAPES: { [K in FieldKind]: (reached: Reached<K>) => Shape } = {
     const { field, variant } = reached;
     const isResponse = variant === 'response';
     const { matchBy, matcher, wanted, maxItems } = field;
-    const holding = {
+    const holderFacts = {
       keys: (matcher ?? wanted) ? ('all' as const) : matchBy,
       given: linksBack(field, reached.properties),
     };
     const list = listOf(
-      itemShape(reached, holding, matcher !== undefined),
+      itemShape(reached, holderFacts, matcher !== undefined),
       isResponse && !isKnown(reached),
       maxItems,
     );
@@ -113,8 +114,8 @@ const SHAPES: { [K in FieldKind]: (reached: Reached<K>) => Shape } = {
     const { matchBy, matcher, itemKey, keysAreItems, maxItems } = field;
     const isResponse = variant === 'response';
     const given = [...linksBack(field, properties), ...toArray(itemKey?.name)];
-    const holding = { keys: matcher && keysAreItems ? ('all' as const) : matchBy, given };
-    const shape = itemShape(reached, holding, matcher !== undefined || !keysAreItems);
+    const holderFacts = { keys: matcher && keysAreItems ? ('all' as const) : matchBy, given };
+    const shape = itemShape(reached, holderFacts, matcher !== undefined || !keysAreItems);
     const item = { shape, nullable: isResponse && !isKnown(reached) };
     const keyColumn = itemKey && relatedOf(field, properties)?.properties.get(itemKey.name);
     const key = describeValue({ column: keyColumn?.kind === 'column' ? keyColumn : undefined, isResponse });
@@ -127,16 +128,16 @@ const SHAPES: { [K in FieldKind]: (reached: Reached<K>) => Shape } = {
   },
 };
 
-export const NOT_HELD: Holding = { keys: [], given: [] };
+const NO_HOLDER: HolderFacts = { keys: [], given: [] };
 
 /** What a field's value has to be, null aside. */
-export function describeField<Kind extends FieldKind>(reached: Reached<Kind>): Shape {
+export function describeField<Kind extends FieldKind>(reached: ReachedField<Kind>): Shape {
   const shape = SHAPES[reached.field.kind](reached);
   return shape.kind === 'list' && reached.variant === 'response' ? { ...shape, maxItems: undefined } : shape;
 }
 
 /** Whether the ORM knows the whole of a field's path. */
-export function isKnown({ field, properties }: Pick<Reached, 'field' | 'properties'>): boolean {
+export function isKnown({ field, properties }: Pick<ReachedField, 'field' | 'properties'>): boolean {
   const last = properties.at(-1);
   return (
     properties.length === field.path.steps.length &&
@@ -155,12 +156,12 @@ function listOf(shape: Shape, nullable: boolean, maxItems?: number): ListShape {
   return { kind: 'list', item: { shape, nullable }, maxItems };
 }
 
-function columnOf(reached: Pick<Reached, 'field' | 'properties'>): ColumnModel | undefined {
+function columnOf(reached: Pick<ReachedField, 'field' | 'properties'>): ColumnModel | undefined {
   const last = reached.properties.at(-1);
   return isKnown(reached) && last?.kind === 'column' ? last : undefined;
 }
 
-function factsOf(reached: Reached<'value'> | Reached<'projection'>): ValueFacts {
+function factsOf(reached: ReachedField<'value'> | ReachedField<'projection'>): ValueFacts {
   const { path, converter, conversion, dtoType, rule } = reached.field;
   return {
     converter,
@@ -192,13 +193,13 @@ function linksBack(field: FieldPlan, properties: readonly PropertyModel[]): stri
 
 /** `mayAllBeStored` says that an item can be matched without a key of its own. */
 function itemShape(
-  reached: Reached<'collection'> | Reached<'map'>,
-  holding: Holding,
+  reached: ReachedField<'collection'> | ReachedField<'map'>,
+  holderFacts: HolderFacts,
   mayAllBeStored: boolean,
 ): Shape {
   const { field, variant, describeDto, properties } = reached;
   const describeAs = (as: Variant): DtoShape =>
-    describeDto(field.ref, relatedOf(field, properties), as, holding);
+    describeDto(field.ref, relatedOf(field, properties), as, holderFacts);
   if (variant === 'create' || variant === 'response') return describeAs(variant);
   const [stored, added] = variant.startsWith('patch')
     ? (['patch', 'patchNew'] as const)
@@ -207,7 +208,7 @@ function itemShape(
   return { kind: 'item', keys: field.matchBy, stored: describeAs(stored), added: describeAs(added) };
 }
 
-function keyShape({ field, properties, variant }: Reached<'reference'>): Shape {
+function keyShape({ field, properties, variant }: ReachedField<'reference'>): Shape {
   const { lookup, converter, conversion, many } = field;
   const { paths, model = relatedOf(field, properties) } = lookup.key();
   const isWhole = paths.length === 1 || hasCustomConverter(field);

@@ -1,17 +1,17 @@
 import type { MapperCache } from '../../assembler/mapper-cache.js';
-import { hasMethod } from '../../engine/runtime/adapter-slot.js';
 import { type EntityModel, modelOf, needsValue, propertiesAlong } from '../../entity-model/entity-model.js';
 import { MappingError } from '../../errors/geda.error.js';
 import { issueMessages } from '../../errors/issue-messages.js';
-import type { FieldPlan, MappingRef, Plan, SubtypePlan } from '../../plan/plan.js';
+import { type FieldPlan, type MappingRef, namesIn, type Plan, type SubtypePlan } from '../../plan/plan.js';
 import { throwIfBlocked } from '../../plan/problems.js';
 import { getOrCreate, WeakTable } from '../../reflection/caches.js';
 import { type Class, inherits } from '../../reflection/classes.js';
 import { sameValue } from '../../reflection/equality.js';
 import { declaredType } from '../../reflection/members.js';
+import { hasMethod } from '../../reflection/values.js';
 import type { DecoratorRules, DtoShape, ObjectShape, PropertyShape, Shape, Variant } from '../shape.js';
 import { decoratedProperties, decoratorRulesOf } from './class-validator.js';
-import { type Holding, isKnown } from './describe-field.js';
+import { type HolderFacts, isKnown } from './describe-field.js';
 import { bodyProperty, type PropertyFacts, responseProperty } from './describe-property.js';
 import { describeValue } from './describe-value.js';
 import { nothing, oneOf } from './scalars.js';
@@ -29,18 +29,18 @@ export class MappingDescriber {
     ref: MappingRef,
     held: EntityModel | undefined,
     variant: Variant,
-    holding: Holding,
+    holderFacts: HolderFacts,
   ): DtoShape => {
     const model = held ?? this.modelOf(ref.expectedClass());
     const known = this.described.getOrCreate([ref, model], () => new Map<string, DtoShape>());
-    const key = JSON.stringify([variant, variant === 'response' ? undefined : holding]);
-    return getOrCreate(known, key, () => this.describeAnew({ model, variant, holding }, ref));
+    const key = JSON.stringify([variant, variant === 'response' ? undefined : holderFacts]);
+    return getOrCreate(known, key, () => this.describeAnew({ model, variant, holderFacts }, ref));
   };
 
-  private describeAnew(use: Use, ref: MappingRef): DtoShape {
+  private describeAnew(use: DtoUse, ref: MappingRef): DtoShape {
     const plans = this.plansOf(ref, use.variant);
     const [{ subtypes, tag, dtoClass, entityClass, fields }] = plans;
-    if (subtypes === undefined || use.holding.keysOnly) {
+    if (subtypes === undefined || use.holderFacts.keysOnly) {
       const ofSubtypes = subtypes?.members.flatMap((member) => this.plansOf(member.ref, use.variant)) ?? [];
       return this.object(
         use,
@@ -85,15 +85,15 @@ export class MappingDescriber {
   }
 
   /** The first plan says what every object has. The others add what some have. */
-  private object(use: Use, plans: readonly Plan[], tag: Discriminator | undefined): ObjectShape {
+  private object(use: DtoUse, plans: readonly Plan[], tag: Discriminator | undefined): ObjectShape {
     const [{ dtoClass, rule, recursive }] = plans;
     const isResponse = use.variant === 'response';
     let properties: PropertyShape[] | undefined;
     return {
       kind: 'object',
-      dtoClass: use.holding.keysOnly || dtoClass === Object ? undefined : dtoClass,
+      dtoClass: use.holderFacts.keysOnly || dtoClass === Object ? undefined : dtoClass,
       variant: use.variant,
-      rule: use.holding.keysOnly ? undefined : rule,
+      rule: use.holderFacts.keysOnly ? undefined : rule,
       refusesUnknown: this.refusesUnknown && !isResponse,
       recursive,
       properties: () =>
@@ -101,7 +101,7 @@ export class MappingDescriber {
     };
   }
 
-  private propertiesOf(use: Use, plans: readonly Plan[], tag: Discriminator | undefined): PropertyShape[] {
+  private propertiesOf(use: DtoUse, plans: readonly Plan[], tag: Discriminator | undefined): PropertyShape[] {
     const [first, ...others] = plans.map((plan) => this.propertiesOfPlan(use, plan));
     const byName = new Map(first.map((property) => [property.name, property]));
     for (const property of others.flat()) {
@@ -109,7 +109,7 @@ export class MappingDescriber {
       if (known === undefined || (known.ignored && !first.includes(known)))
         byName.set(property.name, {
           ...property,
-          required: use.holding.keysOnly ? property.required : false,
+          required: use.holderFacts.keysOnly ? property.required : false,
         });
       else if (tag && !property.ignored && !first.includes(known) && differ(known, property))
         byName.set(known.name, { ...known, shape: nothing(issueMessages.needsSubtype(tag.discriminator)) });
@@ -117,18 +117,18 @@ export class MappingDescriber {
     return [...byName.values()];
   }
 
-  private propertiesOfPlan({ model: held, variant, holding }: Use, plan: Plan): PropertyShape[] {
+  private propertiesOfPlan({ model: held, variant, holderFacts }: DtoUse, plan: Plan): PropertyShape[] {
     const isRow = held === undefined || (held.primaryKey.length > 0 && held.classes[0] !== plan.entityClass);
     const model = (isRow ? this.modelOf(plan.entityClass) : undefined) ?? held;
     const all = plan.fields.map((field): PropertyFacts => {
-      const names = field.path.steps.map(({ name }) => name);
+      const names = namesIn(field.path);
       const properties = model && names.length > 0 ? propertiesAlong(model, names) : [];
       return {
         field,
         plan,
         properties,
         variant,
-        holding,
+        holderFacts,
         moves: this.moves(field, variant),
         describeDto: this.describe,
       };
@@ -138,7 +138,7 @@ export class MappingDescriber {
       ...bodyProperty(facts),
       requiredBy: creatorsOfOwner(facts, all),
     }));
-    return [...described, ...unboundProperties(plan, variant, holding)];
+    return [...described, ...unboundProperties(plan, variant, holderFacts)];
   }
 
   /** A converter with one method makes its field one-way. */
@@ -160,10 +160,10 @@ export class MappingDescriber {
   }
 }
 
-interface Use {
+interface DtoUse {
   readonly model: EntityModel | undefined;
   readonly variant: Variant;
-  readonly holding: Holding;
+  readonly holderFacts: HolderFacts;
 }
 
 /** Without a `name`, the object is one that names no subtype. */
@@ -177,7 +177,7 @@ function withDiscriminator(
   properties: PropertyShape[],
   tag: Discriminator | undefined,
   { fields }: Plan,
-  { variant, holding }: Use,
+  { variant, holderFacts }: DtoUse,
 ): PropertyShape[] {
   if (tag === undefined) return properties;
   const { discriminator: name, required } = tag;
@@ -186,10 +186,10 @@ function withDiscriminator(
     name,
     shape: tag.name === undefined ? nothing(issueMessages.required()) : oneOf([tag.name]),
     nullable: false,
-    ignored: holding.keysOnly === true,
+    ignored: holderFacts.keysOnly === true,
     groups: variant === 'response' ? bound?.readGroups : bound?.writeGroups,
     readGroups: bound?.readGroups,
-    required: required && !holding.keysOnly,
+    required: required && !holderFacts.keysOnly,
   };
   return [property, ...properties.filter((other) => other.name !== name)];
 }
@@ -228,7 +228,7 @@ function creatorsOfOwner(facts: PropertyFacts, all: readonly PropertyFacts[]): s
 function unboundProperties(
   { dtoClass, fields }: Plan,
   variant: Variant,
-  { keysOnly }: Holding,
+  { keysOnly }: HolderFacts,
 ): PropertyShape[] {
   const judgeAbsence = variant !== 'patch';
   const names = decoratedProperties(dtoClass).filter((name) => !fields.some((field) => field.name === name));

@@ -1,14 +1,20 @@
 import { isToMany, needsValue, type PropertyModel } from '../../entity-model/entity-model.js';
-import { isVersion, type Plan } from '../../plan/plan.js';
+import { hasCustomConverter, isVersion, type Plan } from '../../plan/plan.js';
 import type { PropertyShape } from '../shape.js';
 import { decoratorRulesOf } from './class-validator.js';
-import { describeField, type Holding, isKnown, mayReadNull, type Reached } from './describe-field.js';
-import { ANY, hasCustomConverter } from './describe-value.js';
+import {
+  describeField,
+  type HolderFacts,
+  isKnown,
+  mayReadNull,
+  type ReachedField,
+} from './describe-field.js';
+import { ANY } from './describe-value.js';
 
 /** A field, with what decides whether a body may and must have it. */
-export interface PropertyFacts extends Reached {
+export interface PropertyFacts extends ReachedField {
   readonly plan: Plan;
-  readonly holding: Holding;
+  readonly holderFacts: HolderFacts;
   /** Whether a transfer can move the field in the schema's direction. */
   readonly moves: boolean;
 }
@@ -38,12 +44,12 @@ export function responseProperty(facts: PropertyFacts): PropertyShape {
 }
 
 export function bodyProperty(facts: PropertyFacts): PropertyShape {
-  const { field, plan, holding, variant, moves } = facts;
+  const { field, plan, holderFacts, variant, moves } = facts;
   const { name, readGroups } = field;
   const isStored = variant === 'patch' || variant === 'replace';
-  const writes = moves && !holding.keysOnly;
-  const isKey = holding.keys === 'all' ? !writes && !('ref' in field) : holding.keys.includes(name);
-  const isChecked = isVersion(field) && !holding.keysOnly;
+  const writes = moves && !holderFacts.keysOnly;
+  const isKey = holderFacts.keys === 'all' ? !writes && !('ref' in field) : holderFacts.keys.includes(name);
+  const isChecked = isVersion(field) && !holderFacts.keysOnly;
   if (!writes && !isKey && !isChecked)
     return { name, shape: ANY, nullable: true, ignored: true, required: false, readGroups, groups: [] };
 
@@ -54,12 +60,12 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
   const isReplaced =
     writes &&
     field.isReplaced &&
-    !holding.given.includes(field.path.text) &&
+    !holderFacts.given.includes(field.path.text) &&
     (variant === 'replace' || variant === 'replaceNew');
   const judgeAbsence = writes && (isReplaced || !isStored);
   const refusesNull = !acceptsNull(facts) || (rules?.demandValue === true && writes);
   const isNeeded =
-    (holding.keysOnly ?? false) ||
+    (holderFacts.keysOnly ?? false) ||
     (isVersion(field)
       ? isStored && field.version === 'required'
       : writes && !isStored && isNeededByNewRow(facts)) ||
@@ -97,5 +103,7 @@ function isKeyOfRow({ field, properties, moves }: PropertyFacts): boolean {
 }
 
 function isNeededByNewRow(facts: PropertyFacts): boolean {
-  return isKnown(facts) && facts.properties.every((property) => needsValue(property, facts.holding.given));
+  return (
+    isKnown(facts) && facts.properties.every((property) => needsValue(property, facts.holderFacts.given))
+  );
 }

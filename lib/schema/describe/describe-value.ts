@@ -1,9 +1,8 @@
 import type { TypeConverter } from '../../adapters/adapter.interfaces.js';
-import { Converters, enumNamesOf, nameAmong } from '../../adapters/converters.js';
-import { isBuiltIn } from '../../adapters/type-table.js';
+import { enumNamesOf, nameAmong } from '../../adapters/converters.js';
 import type { ColumnModel, ColumnType } from '../../entity-model/entity-model.js';
 import { issueMessages } from '../../errors/issue-messages.js';
-import type { ConversionPart } from '../../plan/plan.js';
+import { type ConversionPart, hasCustomConverter } from '../../plan/plan.js';
 import { isObject } from '../../reflection/values.js';
 import { type AnyShape, Refusal, type ScalarShape, type Shape } from '../shape.js';
 import { databaseMomentText, date, dayText, epoch, momentText } from './dates.js';
@@ -99,12 +98,6 @@ export function describeValue(facts: ValueFacts): Shape {
     return { ...shape, fault: () => undefined };
   const changesForm = conversion !== undefined || meaning !== stored;
   return shape.kind === 'scalar' && changesForm && !isResponse ? checkedAsStored(shape, facts) : shape;
-}
-
-export function hasCustomConverter({ converter, conversion }: Partial<ConversionPart>): boolean {
-  return (
-    converter !== undefined && converter.ref !== Converters.clone && !(conversion && isBuiltIn(conversion))
-  );
 }
 
 /** The column decides, unless it can hold nearly anything or the two types say more. */

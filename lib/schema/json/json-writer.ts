@@ -1,3 +1,4 @@
+import { isInGroups } from '../../mapping/mapping.js';
 import { type Fields, nameOf } from '../../reflection/classes.js';
 import {
   type DtoShape,
@@ -138,9 +139,6 @@ export class JsonWriter {
   }
 
   private isSurelyIn(groups: readonly string[] | undefined): boolean {
-    const { audience } = this;
-    return (
-      groups === undefined || (audience !== 'anyone' && groups.some((group) => audience.includes(group)))
-    );
+    return isInGroups(groups, this.audience === 'anyone' ? [] : this.audience);
   }
 }

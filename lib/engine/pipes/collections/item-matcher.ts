@@ -1,6 +1,5 @@
 import type { DtoToEntityMatcher } from '../../../adapters/adapter.interfaces.js';
 import { checkedPart } from '../../../entity-model/keys.js';
-import type { NamedKeys } from '../../../entity-model/row-moves.js';
 import { within } from '../../../errors/transfer-failure.js';
 import { failures } from '../../../errors/transfer-messages.js';
 import type { PathStep } from '../../../plan/path-step.js';
@@ -11,6 +10,7 @@ import type { Call } from '../../runtime/call.js';
 import type { Place } from '../../runtime/edit.js';
 import { after, each, gather, type Pending } from '../../runtime/pending.js';
 import { requireLoaded } from '../../runtime/read-path.js';
+import type { NamedKeys } from '../../runtime/row-moves.js';
 import type { NestedMapper, Pipe } from '../pipe.js';
 import { sentKeyOf } from '../row-guards.js';
 import { matchByKey, matchByMatcher, type Matches, type MatchRules, NEW } from './matching.js';
@@ -71,7 +71,7 @@ export class ItemMatcher {
     const { rows } = call;
     if (rows === undefined || property.relation === undefined || this.part.matchBy.length === 0)
       return undefined;
-    return rows.claim(property.relation, this.storedKeys([dto], call), dto as object, siblings);
+    return rows.rowToMove(property.relation, this.storedKeys([dto], call), dto as object, siblings);
   }
 
   private keyOfDto(dto: unknown, call: Call): unknown {

@@ -1,5 +1,6 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { type Class, type Fields, isClass, nameOf } from '../../../reflection/classes.js';
+import { addNew } from '../../../reflection/lists.js';
 import { isArray, isObject, isPlainObject } from '../../../reflection/values.js';
 import {
   type Definition,
@@ -118,8 +119,7 @@ function usedComponents(root: unknown, components: Components): Set<string> {
     if (isObject(value)) return Object.values(value).forEach(visit);
     const name =
       typeof value === 'string' && value.startsWith(FOLDER) ? value.slice(FOLDER.length) : undefined;
-    if (name !== undefined && Object.hasOwn(components, name) && used.size < used.add(name).size)
-      visit(components[name]);
+    if (name !== undefined && Object.hasOwn(components, name) && addNew(used, name)) visit(components[name]);
   };
   visit(root);
   return used;

@@ -6,10 +6,11 @@ import { Definition } from '../../../schema/json/definitions.js';
 import { JsonWriter } from '../../../schema/json/json-writer.js';
 import type { JsonSchema } from '../../../schema/shape.js';
 import type { DtoSupport } from '../../../support/dto-support.js';
+import { metadataOn } from '../../metadata.js';
 import { Declaration } from '../../transferable/declaration.js';
-import { transferablesOf } from '../../transferable/transferable-method.js';
-import { bodiesOf } from '../body-declaration.js';
-import { metadataOn, type Route } from './routes.js';
+import { transferableMethods } from '../../transferable/transferable-method.js';
+import { declaredBodies } from '../body-declaration.js';
+import type { Route } from './routes.js';
 import { declaredMediaTypes, declaredResponseType, isReadByPlugin } from './swagger-decorators.js';
 
 export interface Operation {
@@ -56,7 +57,7 @@ export class OperationDescriber {
   }
 
   private withBody(operation: Operation, route: Route, httpMethod: string): Operation {
-    const body = bodiesOf(route.controller).find(({ name }) => name === route.name);
+    const body = declaredBodies.of(route.controller).find(({ name }) => name === route.name);
     if (body?.modeFor(httpMethod) === undefined) return operation;
     const refusal = operation.responses?.[400];
     const content = (schema: JsonSchema, types = ['application/json']): Fields => this.content(types, schema);
@@ -81,7 +82,7 @@ export class OperationDescriber {
   }
 
   private withResponse(operation: Operation, route: Route): Operation {
-    const method = transferablesOf(route.controller).find(({ name }) => name === route.name);
+    const method = transferableMethods.of(route.controller).find(({ name }) => name === route.name);
     const declaration = method?.declarations
       .map((options) => new Declaration(method, options, this.support))
       .find(({ returns }) => returns);

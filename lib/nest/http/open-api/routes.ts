@@ -3,6 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { type Class, isClass, lineage } from '../../../reflection/classes.js';
 import { findMember } from '../../../reflection/members.js';
 import { toArray } from '../../../reflection/values.js';
+import { metadataOn } from '../../metadata.js';
 
 /** A controller's method, with the paths under which a document may list it. */
 export interface Route {
@@ -11,10 +12,6 @@ export interface Route {
   readonly handler: object;
   readonly httpMethod: RequestMethod;
   readonly paths: readonly string[];
-}
-
-export function metadataOn<T>(key: string, target: object): T | undefined {
-  return Reflect.getMetadata(key, target) as T | undefined;
 }
 
 export function routesOf(app: INestApplicationContext): Route[] {

@@ -11,7 +11,8 @@ import {
   pickKeywords,
 } from '../../../schema/json/keywords.js';
 import type { JsonSchema, Variant } from '../../../schema/shape.js';
-import { metadataOn, type Route } from './routes.js';
+import { metadataOn } from '../../metadata.js';
+import type { Route } from './routes.js';
 
 // What an application has declared through Swagger's decorators, read from the metadata that they leave.
 

@@ -1,14 +1,15 @@
-import { failures } from '../errors/transfer-messages.js';
-import { getOrCreate } from '../reflection/caches.js';
-import type { Fields } from '../reflection/classes.js';
-import { isCollection, isObject, isThenable } from '../reflection/values.js';
-import type { EntityModel, RelationModel } from './entity-model.js';
-import { keyPartIn, textOfKey } from './keys.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import { keyPartIn, type KeyValues, textOfKey } from '../../entity-model/keys.js';
+import { failures } from '../../errors/transfer-messages.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import type { Fields } from '../../reflection/classes.js';
+import { addNew } from '../../reflection/lists.js';
+import { isCollection, isObject, isThenable } from '../../reflection/values.js';
 
 /** The keys of some items, each as one value for each of the entity's paths. */
 export interface NamedKeys {
   readonly paths: readonly string[];
-  readonly keys: readonly (readonly unknown[])[];
+  readonly keys: readonly KeyValues[];
 }
 
 /**
@@ -52,7 +53,7 @@ export class RowMoves {
     }
     if (added.size === 0) return;
     for (const [model, row] of this.removals) {
-      if (rows.size === rows.add(row).size) continue;
+      if (!addNew(rows, row)) continue;
       for (const unique of model.uniqueKeys)
         note(model, unique, (path) => keyPartIn(row, model, path), removed, added);
       for (const held of heldAlone(model, row)) this.removals.push(held);

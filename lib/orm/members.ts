@@ -4,12 +4,10 @@ import type {
   EntityModel,
   PropertyModel,
   RelationModel,
-} from '../../entity-model/entity-model.js';
-import { keyPartIn, textOfKey } from '../../entity-model/keys.js';
-import { getOrCreate } from '../../reflection/caches.js';
-import { type Fields, instantiate } from '../../reflection/classes.js';
-import { isArray, isCollection, isObject } from '../../reflection/values.js';
-import type { KeyValues } from '../fetch-by-keys.js';
+} from '../entity-model/entity-model.js';
+import { getOrCreate } from '../reflection/caches.js';
+import { type Fields, instantiate } from '../reflection/classes.js';
+import { isArray, isCollection, isObject } from '../reflection/values.js';
 
 /** A column or a relation of a row, wherever among its embedded objects it lies. */
 export class Member<Property extends PropertyModel = PropertyModel> {
@@ -92,27 +90,4 @@ export function itemsHeldBy(list: Member<RelationModel>, entity: object): object
   const held = list.valueIn(entity);
   if (held === undefined) return undefined;
   return (isCollection(held) ? [...held] : [held]).filter(isObject);
-}
-
-/** Relations, known by their table and name, so that those of a subclass count too. */
-export class RelationSet {
-  private readonly namesByTable = new Map<string, Set<string>>();
-
-  add({ holder, name }: RelationModel): void {
-    getOrCreate(this.namesByTable, holder.table, () => new Set<string>()).add(name);
-  }
-
-  has({ holder, name }: RelationModel): boolean {
-    return this.namesByTable.get(holder.table)?.has(name) === true;
-  }
-}
-
-export function primaryKeyIn(entity: object, model: EntityModel): KeyValues {
-  return model.primaryKey.map((path) => keyPartIn(entity, model, path));
-}
-
-/** A text that is the same for equal keys, or undefined for one that is incomplete. */
-export function tokenOfKey(key: KeyValues): string | undefined {
-  if (key.length === 1) return key[0] == null ? undefined : textOfKey(key[0]);
-  return key.some((part) => part == null) ? undefined : key.map(textOfKey).join('\0');
 }
