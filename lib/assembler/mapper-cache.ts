@@ -93,10 +93,10 @@ export class MapperCache implements MapperSource, Environment {
     return this.roots.get(dto) ?? this.addRoot(this.roots, dto, { dto });
   }
 
-  /** Where a call starts that names the entity's class. */
-  rootFor(dto: Class | string, entity: Class | string): Mapper {
+  /** Where a call starts that may name the entity's class. */
+  rootFor(dto: Class | string, entity: Class | string | undefined): Mapper {
     const usual = this.root(dto);
-    if (usual.boundClass === entity) return usual;
+    if (usual.boundClass === entity || entity === undefined) return usual;
     const byEntity = this.creatingRoots.get(dto) ?? getOrCreate(this.creatingRoots, dto, newMapperCache);
     return byEntity.get(entity) ?? this.addRoot(byEntity, entity, { dto, entity });
   }

@@ -13,6 +13,7 @@ export class Verification {
   private readonly inspections = new Map<MapperCache, Inspection>();
   private readonly errors: string[] = [];
   private readonly lateChecks: (() => unknown)[] = [];
+  private readonly reviews: (() => readonly string[])[] = [];
 
   /** Without `entity`, every entity class that the DTO is declared for is checked. */
   add(cache: MapperCache, dto: Class | string, entity?: Class | string, written = false): void {
@@ -42,6 +43,11 @@ export class Verification {
     this.lateChecks.push(check);
   }
 
+  /** Adds a search for warnings, which runs once nothing is known to be broken. */
+  review(warningsOf: () => readonly string[]): void {
+    this.reviews.push(warningsOf);
+  }
+
   reject(problem: string): void {
     this.errors.push(problem);
   }
@@ -67,7 +73,7 @@ export class Verification {
     if (this.errors.length > 0) throw new MappingError(this.errors);
     for (const [cache, inspection] of this.inspections)
       for (const { text } of inspection.ormWarnings((plan) => cache.isSavedByOrm(plan))) warnings.add(text);
-    return [...warnings];
+    return [...new Set([...warnings, ...this.reviews.flatMap((warningsOf) => warningsOf())])];
   }
 
   private fields(): [FieldPlan, MapperCache][] {

@@ -215,3 +215,10 @@ export function keyColumnAt(model: EntityModel, path: string): ColumnModel | und
 export function isToMany(property: PropertyModel | undefined): property is RelationModel {
   return property?.kind === 'relation' && property.toMany;
 }
+
+/** The relations that a path leads through before its last step. */
+export function relationsBefore(model: EntityModel, path: string): RelationModel[] {
+  return path.includes('.')
+    ? propertiesAlong(model, path.split('.').slice(0, -1)).filter((it) => it.kind === 'relation')
+    : [];
+}

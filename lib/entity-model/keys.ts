@@ -86,3 +86,9 @@ export function tokenOfKey(key: KeyValues): string | undefined {
   if (key.length === 1) return key[0] == null ? undefined : textOfKey(key[0]);
   return key.some((part) => part == null) ? undefined : key.map(textOfKey).join('\0');
 }
+
+export function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {
+  const byToken = new Map(keys.map((key) => [tokenOfKey(key), key]));
+  byToken.delete(undefined);
+  return [...byToken.values()];
+}

@@ -71,11 +71,15 @@ export const mappingMessages = {
   bigIntInJson: (): string =>
     'it holds a BigInt, which JSON cannot carry, so the response would fail. Add types: [String, BigInt].',
   leaksEntity: (dto = 'NestedDto'): string =>
-    `it would hand out the entity itself. Add dto: () => ${dto}, with @DtoCollection for a list.`,
+    `it would hand out the entity itself. Add dto: () => ${dto}, with @DtoCollection for a list. For its id, use @DtoReference.`,
   listInField: (remedy: string): string =>
     `it is an array, but its binding is for one object. Use ${remedy}.`,
   writesRelatedKey: (relation: string): string =>
     `it would change the id of the related entity itself. Use @DtoReference('${relation}'), or mark it readOnly.`,
+  referenceToColumn: (column: string, relation: string | undefined): string =>
+    `"${column}" is a column, but a reference names a relation. Use ${relation ? `@DtoReference('${relation}') or ` : ''}@DtoField.`,
+  nullsSharedRow: (entity: string): string =>
+    `a PUT that leaves it out stores null in the ${entity}, which other rows may share. Mark it readOnly, or give it a nested DTO.`,
   keyNotHeld: (relation: string, key: string): string =>
     `"${relation}" holds only the primary key, so "${key}" cannot be read from it. Remove mapToPk or the key ` +
     'option, or mark the field writeOnly.',

@@ -27,7 +27,9 @@ export const nestMessages = {
     'Add argument: 0, or the position of the DTO, to replace that argument instead.',
   notAHandler: (): string => "@DtoBody belongs on a parameter of a controller's method.",
   noBodyMode: (): string =>
-    "only POST, PUT and PATCH tell @DtoBody what to check. Add { mode: 'create' }, 'replace' or 'patch'.",
+    "only POST, PUT and PATCH tell @DtoBody what to check. Add { mode: 'create' }, 'replace' or 'patch'. For a query string, use @Query.",
+  noBodyDto: (): string =>
+    '@DtoBody needs the class of the DTO, as in @DtoBody(OrderDto). If files import each other, write @DtoBody(() => OrderDto).',
   secondSupport: (): string =>
     "A module lists DtoSupport under providers, which makes a second one without GedaModule's options. Remove it there.",
   requestScopedOptions: (): string =>

@@ -49,9 +49,32 @@ export const ormErrors = {
     new MappingError(
       `${what} has ${found} for "${name}", where a plain value or null belongs. Leaving it out would match more rows.`,
     ),
+  nestedFilter: (relation: string, column: string): MappingError =>
+    new MappingError(
+      `rowFilter has an object for "${relation}". Name the column by its path, as in { '${relation}.${column}': value }.`,
+    ),
+  filterThroughList: (path: string): MappingError =>
+    new MappingError(
+      `rowFilter names "${path}", but a path there can only follow an entity's own foreign keys.`,
+    ),
+  unknownOption: (option: string, known: readonly string[]): MappingError =>
+    new MappingError(
+      `This call of DtoRepository has no option "${option}".${suggest(option, known)} It takes: ${known.join(', ')}.`,
+    ),
+  unfilledColumns: (dto: string, columns: readonly string[], cause: unknown): MappingError =>
+    Object.assign(
+      new MappingError(
+        `${dto}: a new row needs ${columns.join(' and ')}, which no field writes. Add a writable field, give the column a default, or set it in beforeSave.`,
+      ),
+      { cause },
+    ),
   incompleteKey: (entity: string, parts: readonly string[]): MappingError =>
     new MappingError(
       `The key of ${entity} has to include ${parts.join(' and ')}. To go by other columns, use find({ where }).`,
+    ),
+  whereAsKey: (): MappingError =>
+    new MappingError(
+      'This call takes the key itself, such as 7 or { id, ownerId }. Only find takes { where }.',
     ),
   unfitFilter: (entity: string): MappingError =>
     new MappingError(`rowFilter gives a value that the column of a new ${entity} cannot hold.`),

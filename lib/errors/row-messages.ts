@@ -27,12 +27,19 @@ export const rowFailures = {
   namesAnotherParent: (): TransferFailure =>
     invalid('This names another parent than the one whose list it is in.'),
   filteredValue: (): TransferFailure => invalid('This value is fixed, and cannot be changed.'),
+  filteredRow: (entity: string): TransferFailure =>
+    invalid(`This would change or remove some ${entity} that the caller has no access to.`),
+  strayedRow: (entity: string): TransferFailure =>
+    invalid(`After this, the caller would have no access to the ${entity}.`),
   notStored: (exists: boolean): TransferFailure =>
     invalid(exists ? 'This cannot be changed once the row exists.' : 'This cannot be set on a new row.'),
   cannotBeNull: (): TransferFailure => invalid(issueMessages.notNull()),
   missingValue: (): TransferFailure => invalid('This is required, since the row is new.'),
+  guardedValue: (): TransferFailure => invalid('A new row needs this, and the caller may not write it.'),
   circle: (): TransferFailure => invalid('New rows require each other, so none of them can be stored first.'),
   notSortable: (name: string, known: readonly string[]): TransferFailure =>
-    invalid(`Cannot sort by "${formatKey(name)}". Expected one of: ${known.join(', ')}.`),
+    invalid(
+      `Cannot sort by "${formatKey(name)}". Expected one of: ${known.join(', ')}. A "-" before a name descends.`,
+    ),
   notACount: (): TransferFailure => invalid('Expected a whole number that is not negative.'),
 };

@@ -8,7 +8,10 @@ import { isObject } from '../reflection/values.js';
 import { spellingsOf } from './key-spellings.js';
 import { isDataException } from './sql-types.js';
 
-/** A row has one of `keys` as its values at `paths`. A relation stands for its foreign key, and a null for IS NULL. */
+/**
+ * A row has one of `keys` as its values at `paths`. A relation stands for its foreign key, and a null for IS NULL.
+ * A single path may lead through foreign keys.
+ */
 export interface Match {
   readonly paths: readonly string[];
   readonly keys: readonly KeyValues[];

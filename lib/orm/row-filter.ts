@@ -1,11 +1,18 @@
 import { type FilteredTransfer, ROW_FILTER, type Transfer } from '../adapters/adapter.interfaces.js';
 import { parseDate } from '../adapters/parse-date.js';
 import { abandon } from '../engine/runtime/pending.js';
-import { type ColumnModel, type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
+import {
+  type ColumnModel,
+  type EntityModel,
+  keyColumnAt,
+  propertyAt,
+  relationsBefore,
+} from '../entity-model/entity-model.js';
 import { sameKey } from '../entity-model/keys.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import type { Class } from '../reflection/classes.js';
+import { sameItems } from '../reflection/equality.js';
 import { describe, isArray, isPlainObject } from '../reflection/values.js';
 import { parsed } from '../schema/describe/scalars.js';
 import { Refusal } from '../schema/shape.js';
@@ -25,13 +32,31 @@ function demandedOfClass(
     abandon(values);
     throw usageErrors.badOption('What rowFilter gives', 'an object of values', describe(values));
   }
-  for (const [path, value] of Object.entries(values)) {
+  const demands = Object.entries(values).map(([path, value]): [string, unknown] => {
+    const isRelation = propertyAt(model, path)?.kind === 'relation';
+    if (isRelation && isPlainObject(value)) throw ormErrors.nestedFilter(path, Object.keys(value)[0] ?? 'id');
     if (keyColumnAt(model, path) === undefined)
       throw ormErrors.unknownCondition('rowFilter', model.name, path, model.properties.keys());
     if (value === undefined || isArray(value) || isPlainObject(value))
       throw ormErrors.badCondition('rowFilter', path, describe(value));
-  }
-  return new Map(Object.entries(values));
+    return [checkedPath(model, path), value];
+  });
+  return new Map(demands);
+}
+
+/** A path may lead through foreign keys. The key that one points at is in the foreign key itself. */
+function checkedPath(model: EntityModel, path: string): string {
+  const names = path.split('.');
+  const links = relationsBefore(model, path);
+  if (links.some(({ name, foreignKey }, at) => foreignKey === undefined || name !== names[at]))
+    throw ormErrors.filterThroughList(path);
+  const isForeignKey = sameItems(links.at(-1)?.foreignKey ?? [], [names.slice(links.length).join('.')]);
+  return isForeignKey ? names.slice(0, links.length).join('.') : path;
+}
+
+/** Whether a condition is on a linked row, and not on the entity's own. */
+export function isOnLinkedRow(model: EntityModel, { paths }: Pick<Match, 'paths'>): boolean {
+  return paths.length === 1 && relationsBefore(model, paths[0]).length > 0;
 }
 
 /** What it demands of a row, which is also a row of each entity that its class inherits the table from. */

@@ -4,6 +4,7 @@ import { getOrCreate } from '../reflection/caches.js';
 import { type Class, inherits, nameOf } from '../reflection/classes.js';
 import { declaredType, revealedProperties, sampleOf } from '../reflection/members.js';
 import { isObject } from '../reflection/values.js';
+import { DEFAULT_RETRIEVER } from './build-field.js';
 import type { PathStep } from './path-step.js';
 import { columnAtEnd, type FieldPlan, ormAt, type Plan, valueTypeAt } from './plan.js';
 import type { Planner } from './planner.js';
@@ -34,6 +35,7 @@ export class FieldChecks {
         report(mappingMessages.listInField('@DtoCollection'), 'error');
       if (field.kind === 'reference' && !field.many && field.dtoType === Array)
         report(mappingMessages.listInField('many: true'), 'error');
+      if (field.kind === 'reference' && field.writes) checkReference(field, report);
       // A plain initial value is often there only to show the field at run time, in a DTO that is never written.
       const initial = field.writes ? sample?.[field.name] : undefined;
       if (isObject(initial) || (initial !== undefined && (written || borrows)))
@@ -116,6 +118,17 @@ function showsBigInt(field: FieldPlan): boolean {
   if (field.kind !== 'reference') return columnAtEnd(field.path)?.valueType === BigInt;
   const { model, paths } = field.lookup.key();
   return model !== undefined && paths.some((path) => keyColumnAt(model, path)?.valueType === BigInt);
+}
+
+/** A retriever of the application's own may know what to put into a column. */
+function checkReference({ path, lookup }: FieldPlan<'reference'>, report: Report): void {
+  const column = columnAtEnd(path);
+  if (column === undefined || column.keyOf || column.transient || lookup.retriever.ref !== DEFAULT_RETRIEVER)
+    return;
+  if (lookup.entity !== undefined && !column.holder.orm.hasPlainRows) return;
+  const relation = column.holder.properties.get(column.foreignKeyOf as string);
+  const named = relation?.kind === 'relation' && !relation.implied ? relation.name : undefined;
+  report(mappingMessages.referenceToColumn(column.name, named), 'warning');
 }
 
 function checkAssociations({ kind, path }: FieldPlan, report: Report): void {

@@ -1,6 +1,9 @@
 import { GedaError } from '../errors/geda.error.js';
+import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
-import type { TransferFailure } from '../errors/transfer-failure.js';
+import { toGedaError, type TransferFailure } from '../errors/transfer-failure.js';
+import type { RowChanges } from '../orm/changes/row-changes.js';
+import { unfilledMembers } from '../orm/changes/row-rules.js';
 import { isDataException } from '../orm/sql-types.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
@@ -25,16 +28,40 @@ const KINDS: readonly (readonly [(cause: unknown) => TransferFailure, readonly u
   ],
 ];
 
-/** The failure that an error of the database stands for, if it is the doing of whoever sent the body. */
-export function failureFor(error: unknown): TransferFailure | undefined {
-  if (error instanceof GedaError) return undefined;
+/** How the databases and the ORMs say that a column has no value. */
+const NO_VALUE = /not.null|cannot be null|default value|is missing|is required|null constraint/i;
+
+/** What to throw for a failed save. */
+export function errorFor(error: unknown, { rows }: RowChanges, dto: string): unknown {
+  const failure = failureFor(error);
+  if (failure !== undefined) return toGedaError(failure, true);
+  const unfilled = [...rows.values()].flatMap((row) =>
+    row.stored
+      ? []
+      : unfilledMembers(row)
+          .filter(({ property }) => property.kind !== 'relation' || !property.foreignKeyColumns)
+          .map(({ path }) => `${row.model.name}.${path}`),
+  );
+  const isForUnfilled =
+    unfilled.length > 0 && chainOf(error).some(({ message }) => NO_VALUE.test(String(message)));
+  return isForUnfilled ? ormErrors.unfilledColumns(dto, [...new Set(unfilled)], error) : error;
+}
+
+/** An error of an ORM, and those that it wraps. */
+function chainOf(error: unknown): Fields[] {
   const chain: Fields[] = [];
-  for (
-    let link = error;
-    isObject(link) && !chain.includes(link);
-    link = link.driverError ?? link.cause ?? (link.meta as Fields | undefined)?.driverAdapterError
-  )
+  let link = error;
+  while (isObject(link) && !chain.includes(link)) {
     chain.push(link);
+    link = link.driverError ?? link.cause ?? (link.meta as Fields | undefined)?.driverAdapterError;
+  }
+  return chain;
+}
+
+/** The failure that an error of the database stands for, if it is the doing of whoever sent the body. */
+function failureFor(error: unknown): TransferFailure | undefined {
+  if (error instanceof GedaError) return undefined;
+  const chain = chainOf(error);
   const codes = chain.flatMap(({ code, errno, number, originalCode }) => [code, errno, number, originalCode]);
   // An ORM may put the statement, and so the sender's own text, before the database's words.
   const messages = chain.map(({ message }) =>

@@ -2,7 +2,6 @@ import { TransferError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
-import { usageErrors } from '../errors/usage-messages.js';
 import type { Untyped } from '../mapping/options.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
@@ -150,7 +149,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     work: (operation: Operation) => Promise<T>,
   ): Promise<T> {
     const unknown = Object.keys(options).find((name) => !known.includes(name));
-    if (unknown !== undefined) throw usageErrors.unknownName('option of this call', unknown, known);
+    if (unknown !== undefined) throw ormErrors.unknownOption(unknown, known);
     const resource = this.current();
     try {
       return await work(new Operation(this.support, this.dto, resource, options, this.choice.registry));
@@ -169,11 +168,11 @@ const NO_LIMIT = 2 ** 31 - 1;
 
 const READ_OPTIONS = ['context', 'adapters', 'groups', 'locals', 'preserveIdentity', 'transaction', 'depth'];
 const WRITE_OPTIONS = [...READ_OPTIONS, 'beforeSave', 'onChanges'];
-const FIND_OPTIONS = [...READ_OPTIONS, 'where', 'orderBy', 'skip', 'take'];
+const FIND_OPTIONS = ['where', 'orderBy', 'skip', 'take', ...READ_OPTIONS];
 
-/** A count may come from a query string, and so as text. */
+/** A count may come from a query string, and so as text, which is empty for none. */
 function countIn(options: FindOptions<unknown>, name: 'skip' | 'take'): number | undefined {
-  const given: unknown = options[name] ?? undefined;
+  const given: unknown = options[name] === '' ? undefined : (options[name] ?? undefined);
   const count = typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given;
   if (count === undefined || (Number.isSafeInteger(count) && (count as number) >= 0))
     return count as number | undefined;

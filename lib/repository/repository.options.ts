@@ -12,9 +12,11 @@ export interface DtoRepositoryOptions<Entity = Untyped> extends MappingChoice {
 /** What `where` takes: the condition that Prisma or Drizzle has for an entity, and otherwise any object. */
 export type WhereOf<Entity> = unknown extends Entity
   ? object
-  : '~where' extends keyof Entity
-    ? NonNullable<Entity['~where']>
-    : object;
+  : string extends keyof Entity
+    ? object
+    : '~where' extends keyof Entity
+      ? NonNullable<Entity['~where']>
+      : object;
 
 /** The options of each of the repository's calls. */
 export interface ReadOptions extends Omit<
@@ -27,7 +29,7 @@ export interface ReadOptions extends Omit<
   readonly depth?: number | undefined;
 }
 
-/** The options of `DtoRepository.find`. */
+/** The options of `DtoRepository.find`. Pick them from a query one by one: a client could send `groups` too. */
 export interface FindOptions<Where = object> extends ReadOptions {
   /** A condition in the ORM's own language. Never pass on what a client sent. */
   readonly where?: Where | undefined;

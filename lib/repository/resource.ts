@@ -30,7 +30,7 @@ export class Resource {
     dto: Class | string,
     entity: Class | string | undefined,
   ) {
-    this.ref = (entity === undefined ? cache.root(dto) : cache.rootFor(dto, entity)).ref;
+    this.ref = cache.rootFor(dto, entity).ref;
     const { where } = this.ref;
     const plan = this.ref.plan(this.ref.expectedClass());
     throwIfBlocked(plan.problems, false);

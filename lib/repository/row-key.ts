@@ -25,6 +25,7 @@ export function matchesForKey(key: unknown, { model, ref }: Resource): Match[] |
     named.some(({ path }) => path !== undefined && isSameColumn(model, path, part)),
   );
   const unknown = named.find(({ path }) => path === undefined);
+  if (unknown?.name === 'where' && isPlainObject(unknown.value)) throw ormErrors.whereAsKey();
   // An object from a query string, such as { $ne: 1 }, is the sender's doing. One with the entity's names is not.
   if (!isWhole && (unknown || named.length === 0)) return undefined;
   if (unknown) throw ormErrors.unknownCondition('The key', model.name, unknown.name, model.properties.keys());

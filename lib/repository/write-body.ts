@@ -1,7 +1,7 @@
 import type { Change } from '../engine/runtime/changes.js';
 import { modelOf } from '../entity-model/entity-model.js';
-import { toGedaError } from '../errors/transfer-failure.js';
 import { mayWriteThrough } from '../orm/changes/compare-graph.js';
+import { refuseOthersRows, refuseStrayedRows } from '../orm/changes/filtered-rows.js';
 import { hasChanges } from '../orm/changes/row-changes.js';
 import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
@@ -10,7 +10,7 @@ import type { JoinTransaction } from '../orm/database.js';
 import type { Match } from '../orm/fetch-by-keys.js';
 import type { Session } from '../orm/store.js';
 import { classOf } from '../reflection/classes.js';
-import { failureFor } from './database-errors.js';
+import { errorFor } from './database-errors.js';
 import type { Operation } from './operation.js';
 import type { WriteOptions } from './repository.options.js';
 
@@ -45,7 +45,7 @@ export async function writeBody<Dto>(
   }
 
   let log: Change[] = [];
-  const record = new WriteRecord(graph, body);
+  const record = new WriteRecord(graph, body, operation.groups);
   const { root, changes, again } = await inTransaction(async () => {
     const root = await operation.map(
       body,
@@ -70,10 +70,12 @@ export async function writeBody<Dto>(
     return { root, ...(await workOutChanges(pending)) };
   });
   if (hasChanges(changes)) {
+    const isFiltered = resource.cache.rowFilter !== undefined;
+    if (isFiltered) await refuseOthersRows(changes, { session, transfer, record });
     await session.save(changes, again).catch((error: unknown) => {
-      const failure = failureFor(error);
-      throw failure ? toGedaError(failure, true) : error;
+      throw errorFor(error, changes, resource.ref.where);
     });
+    if (isFiltered) await refuseStrayedRows(changes, { session, transfer, record });
   }
   if (onChanges) await inTransaction(async () => await onChanges(log));
 

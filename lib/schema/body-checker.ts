@@ -94,7 +94,7 @@ export class BodyChecker {
     const { support, dto, choice } = this;
     const cache = support.registries.cache(choice);
     if (this.known?.cache === cache) return this.known;
-    const { ref } = choice.entity === undefined ? cache.root(dto) : cache.rootFor(dto, choice.entity);
+    const { ref } = cache.rootFor(dto, choice.entity);
     const describer = getOrCreate(
       describers,
       cache,

@@ -177,8 +177,7 @@ export class DtoSupport {
   /** Describes a mapping and all below it as tables: field, path, direction and adapter. */
   explain(dtoClass: Class | string, entityClass?: Class | string, options: ExplainOptions = {}): string {
     const cache = this.registries.cache(options);
-    const mapper = entityClass === undefined ? cache.root(dtoClass) : cache.rootFor(dtoClass, entityClass);
-    return explain(cache, mapper, options.code === true);
+    return explain(cache, cache.rootFor(dtoClass, entityClass), options.code === true);
   }
 
   /** @internal */

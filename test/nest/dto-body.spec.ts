@@ -1,11 +1,11 @@
 import { describe, expect, it } from '@jest/globals';
-import { Controller, Delete, Injectable, Post, ValidationPipe } from '@nestjs/common';
+import { Controller, Delete, Injectable, Post, Put, ValidationPipe } from '@nestjs/common';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Direction, Dto, DtoBody, DtoField, GedaModule, Transferable } from 'nestjs-geda';
 import { DataSource } from 'typeorm';
 import { rejectionOf } from '../support/helpers.js';
 import { boot, serve } from '../support/nest.js';
-import { caller, shopApi } from './shop-api.js';
+import { caller, Line, shopApi } from './shop-api.js';
 
 describe.each([
   ['Express', () => undefined],
@@ -36,6 +36,28 @@ describe.each([
     expect(await rows('SELECT note, gift FROM orders')).toEqual([{ note: 'Soon', gift: 1 }]);
     expect((await send('PUT', '/orders/1', { customerId: 1 })).body.path).toBe('gift');
     expect((await send('PUT', '/orders/1', created.body)).body).toEqual(created.body);
+  });
+
+  it('does not take a PUT with no JSON in it for an empty object', async () => {
+    @Dto()
+    class NoteDto {
+      @DtoField() text: string;
+    }
+    @Controller()
+    class NotesController {
+      @Put() put(@DtoBody(NoteDto) body: NoteDto) {
+        return body;
+      }
+    }
+    const { app } = await boot(
+      { imports: [GedaModule.forRoot()], controllers: [NotesController] },
+      { adapter: adapter() },
+    );
+    await serve(app);
+    const headers = { 'content-type': 'application/json' };
+    const statusOf = async (body) =>
+      (await fetch(await app.getUrl(), { method: 'PUT', headers, body })).status;
+    expect([await statusOf(''), await statusOf('{}')]).toEqual([400, 200]);
   });
 
   it('answers a faulty body with all its faults, and writes nothing', async () => {
@@ -162,9 +184,32 @@ describe('@DtoBody', () => {
     class Wrong {
       @Delete() remove(@DtoBody(ReasonDto) _body: ReasonDto) {}
       @Post() create(@DtoBody(Unmapped) _body: Unmapped) {}
+      @Put() put(@DtoBody(undefined as any) _body: object) {}
     }
     const { message } = await rejectionOf(boot({ imports: [GedaModule.forRoot()], controllers: [Wrong] }));
     expect(message).toMatch('Wrong.remove: only POST, PUT and PATCH');
     expect(message).toMatch('Unmapped: it has no bindings');
+    expect(message).toMatch('Wrong.put: @DtoBody needs the class of the DTO');
+  });
+
+  it('warns of a field whose absence from a PUT would empty a shared row', async () => {
+    @Dto(() => Line)
+    class PathDto {
+      @DtoField('order.note') note: string;
+      @DtoField({ value: 'order.status', readOnly: true }) status: string;
+      @DtoField('order.gift') gift: boolean;
+    }
+    const warningsFor = async (Method) => {
+      @Controller('lines')
+      class Lines {
+        @Method() write(@DtoBody(PathDto) _body: PathDto) {}
+      }
+      const { logged } = await boot({ ...(await shopApi()), controllers: [Lines] });
+      return logged.filter((text) => text.includes('a PUT'));
+    };
+    expect(await warningsFor(Put)).toEqual([
+      expect.stringContaining('PathDto.note: a PUT that leaves it out stores null in the Order'),
+    ]);
+    expect(await warningsFor(Post)).toEqual([]);
   });
 });

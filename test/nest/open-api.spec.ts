@@ -70,6 +70,17 @@ describe.each(['3.0.0', '3.1.0'])('a document of OpenAPI %s', (version) => {
     expect(plain.paths['/orders'].post.requestBody).toBeUndefined();
   });
 
+  it('gives examples that fit, and says what a list leaves out', async () => {
+    const { schemas } = documentsOf((await boot(await shopApi())).app, version).complete.components;
+    const { customerId, discount, lines } = schemas.OrderDtoPatch.properties;
+    const exampleOf = ({ example, examples = [] }) => example ?? examples[0];
+    expect([customerId, schemas.LineDtoCreate.properties.quantity, discount.anyOf[1]].map(exampleOf)).toEqual(
+      [1, 1, '1'],
+    );
+    expect(lines.description).toContain('leaves out is removed');
+    expect(lines.items.anyOf.map(({ title }) => title)).toEqual(['A stored item', 'A new item']);
+  });
+
   it('says what the server takes and gives', async () => {
     const { app } = await boot(await shopApi());
     const { complete } = documentsOf(app, version);

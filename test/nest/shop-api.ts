@@ -44,7 +44,7 @@ export class Order {
 }
 
 @Entity()
-class Line {
+export class Line {
   @PrimaryGeneratedColumn() id: number;
   @ManyToOne(() => Order, 'lines', { nullable: false, orphanedRowAction: 'delete' }) order: object;
   @Column('int') quantity: number;

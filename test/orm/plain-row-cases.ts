@@ -60,6 +60,16 @@ export function itServesPlainRows({ Account, Entry, Profile }, { plugin, execute
     for (const table of ['entries', 'profiles', 'accounts']) await execute(`DELETE FROM "${table}"`);
   });
 
+  it('warns of a reference that names the foreign key in place of the relation', () => {
+    @Dto(() => Entry)
+    class LinkDto {
+      @DtoReference(asText) accountId;
+    }
+    expect(support().verify(LinkDto)).toEqual([
+      `LinkDto.accountId: "accountId" is a column, but a reference names a relation. Use @DtoReference('account') or @DtoField.`,
+    ]);
+  });
+
   it('keeps every digit of a BigInt and a decimal, in nested rows too, and writes none that comes back', async () => {
     const sent = { amount: PRECISE, serial: '-9223372036854775807', peerId: BIG };
     const account = json(await accounts().patch(BIG, { entries: [sent] }));

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, beforeEach, describe } from '@jest/globals';
 import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { dialect } from '../support/database-server.js';
 import { itSurvivesFaults } from './fault-cases.js';
+import { itNamesMistakes } from './mistake-cases.js';
 import { itReads } from './read-cases.js';
 import { itWritesSharedRows } from './shared-row-cases.js';
 import { ROWS, shopDtos, TABLES } from './shop.js';
@@ -62,6 +63,7 @@ export function describeRepository(name, subject) {
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
     describe('with tenants', () => itKeepsTenantsApart(shop));
+    describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));
     if (process.env.TEST_DATABASE_URL && dialect === 'postgres')
       describe('when the database fails', () => itSurvivesFaults(shop));

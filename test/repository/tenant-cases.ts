@@ -1,9 +1,9 @@
 import { expect, it } from '@jest/globals';
-import { MappingError } from 'nestjs-geda/core';
+import { Dto, DtoField, DtoReference, DtoRepository, MappingError } from 'nestjs-geda/core';
 import { rejectionOf } from '../support/helpers.js';
 
-export function itKeepsTenantsApart({ repositories, rows, allRows, where, entities, OrderDto }) {
-  const { Customer, Product, Order } = entities;
+export function itKeepsTenantsApart({ repositories, rows, allRows, where, execute, entities, OrderDto }) {
+  const { Customer, Product, Order, Item } = entities;
   const rowFilter = (type, { locals }) =>
     [Customer, Product, Order].includes(type) ? { tenant: locals.tenant } : undefined;
   const of = (tenant) => repositories({ rowFilter, perCall: () => ({ locals: { tenant } }) });
@@ -54,6 +54,95 @@ export function itKeepsTenantsApart({ repositories, rows, allRows, where, entiti
       await rows('customers', 'tenant name', `"id" = ${customer.id}`),
       await rows('orders', 'tenant', `"id" = ${id}`),
     ]).toEqual([[[2, 'Eva']], [[2]]]);
+  });
+
+  it("changes and removes no other tenant's row that a relation leads to", async () => {
+    @Dto(() => Customer)
+    class BuyerDto {
+      @DtoField() name;
+    }
+    @Dto(() => Order)
+    class SaleDto {
+      @DtoField({ dto: () => BuyerDto }) customer;
+    }
+    const filter = (type) => (type === Customer ? { tenant: 1 } : type === Item ? { cost: 70 } : undefined);
+    const { support, orders } = repositories({ rowFilter: filter });
+    const sales = new DtoRepository<any>(support, SaleDto);
+    const before = await allRows();
+    expect(await rejectionOf(sales.patch(3, { customer: { name: 'Mine' } }))).toMatchObject({
+      code: 'INVALID_VALUE',
+      path: 'customer',
+    });
+    expect((await rejectionOf(orders.patch(1, { lines: [{ id: 1 }] }))).code).toBe('INVALID_VALUE');
+    expect(await allRows()).toEqual(before);
+    await sales.patch(1, { customer: { name: 'Zoey' } });
+    await orders.patch(1, { lines: [{ id: 2 }] });
+    expect([await rows('customers', 'name', '"id" = 1'), await rows('items', 'id', '"orderId" = 1')]).toEqual(
+      [[['Zoey']], [[2]]],
+    );
+  });
+
+  it('follows foreign keys to the row that has the tenant', async () => {
+    @Dto(() => Item)
+    class ItemDto {
+      @DtoField({ readOnly: true }) id;
+      @DtoField() quantity;
+      @DtoReference('order') orderId;
+    }
+    await execute('UPDATE "orders" SET "tenant" = 9');
+    const paths = new Map([
+      [Order, 'customer.tenant'],
+      [Item, 'order.customer.tenant'],
+    ]);
+    const { support, orders } = repositories({
+      rowFilter: (type) => (paths.has(type) ? { [paths.get(type)!]: 1 } : undefined),
+    });
+    const items = new DtoRepository<any>(support, ItemDto);
+    const page = await items.find({ take: 2, orderBy: '-id' });
+    expect([page.items.map(({ id }) => id), page.total, await orders.findOne(3)]).toEqual([[3, 2], 3, null]);
+    expect((await orders.find({ where: where.noteIs('First') })).total).toBe(1);
+
+    const before = await allRows();
+    const codes = [];
+    for (const write of [
+      () => orders.patch(3, { customerId: 1 }),
+      () => items.patch(4, { quantity: 9 }),
+      () => items.patch(2, { orderId: 3 }),
+      () => support.assembleEntityAsync({ orderId: 3 }, Item, { dtoClass: ItemDto }),
+      () => orders.patch(1, { customerId: 3 }),
+      () => orders.create({ customerId: 3 }),
+    ])
+      codes.push((await rejectionOf(write())).code);
+    expect(codes.join(' ')).toBe('NO_ROW NO_ROW NOT_FOUND NOT_FOUND INVALID_VALUE INVALID_VALUE');
+    expect(await allRows()).toEqual(before);
+
+    const { id } = await orders.create({ customerId: 1, lines: [{ productId: 1, quantity: 1 }] });
+    await orders.patch(id, { customerId: 2, lines: [] });
+    await items.patch(2, { orderId: id });
+    expect([
+      await rows('orders', 'customerId', `"id" = ${id}`),
+      await rows('items', 'id', `"orderId" = ${id}`),
+    ]).toEqual([[[2]], [[2]]]);
+  });
+
+  it("gives a new row the link that a path to the linked row's key names", async () => {
+    const { orders } = repositories({
+      rowFilter: (type) => (type === Order ? { 'customer.id': 2 } : undefined),
+    });
+    const { id } = await orders.create({});
+    expect((await orders.find()).items.map((order) => [order.id, order.customerId])).toEqual([
+      [2, 2],
+      [id, 2],
+    ]);
+  });
+
+  it.each([
+    [{ customer: { tenant: 1 } }, "{ 'customer.tenant': value }"],
+    [{ 'items.cost': 70 }, "can only follow an entity's own foreign keys"],
+  ])('says what to write in place of %j', async (values, advice) => {
+    expect((await rejectionOf(repositories({ rowFilter: () => values }).orders.find())).message).toContain(
+      advice,
+    );
   });
 
   it('refuses a value that is undefined or no plain one, and a name that is no column', async () => {

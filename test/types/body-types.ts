@@ -2,6 +2,7 @@
 import {
   type CreateOf,
   DtoBody,
+  type DtoRepository,
   DtoField,
   type DtoSupport,
   type PatchOf,
@@ -88,3 +89,9 @@ export class OrdersController {
     return [];
   }
 }
+
+// Without the entity's type, `where` is any object.
+declare const orders: DtoRepository<OrderDto>;
+await orders.find({ where: { note: 'Soon' } });
+// @ts-expect-error A condition is no text.
+await orders.find({ where: 'note' });

@@ -43,7 +43,7 @@ export class BodyDeclaration {
   get dto(): Class {
     const dto = unwrap(this.dtoRef);
     if (isClass(dto)) return dto;
-    throw mistakeAt(this.where, mappingMessages.notAClass('The DTO of @DtoBody'));
+    throw mistakeAt(this.where, nestMessages.noBodyDto());
   }
 
   /** The route's HTTP method, unless it has none or takes all. */

@@ -8,6 +8,7 @@ import {
 import { nestMessages } from '../../errors/nest-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, type ClassRef, type Fields, nameOf } from '../../reflection/classes.js';
+import { sameValue } from '../../reflection/equality.js';
 import type { CreateOf, PatchOf } from '../../schema/body-types.js';
 import type { BodyMode } from '../../schema/shape.js';
 import { DtoSupport } from '../../support/dto-support.js';
@@ -108,9 +109,10 @@ function pipeFor(declaration: BodyDeclaration): new (support: DtoSupport) => Pip
       // A test that has replaced the support has no mappings to check against.
       if (!(this.support instanceof DtoSupport)) return body;
       const form = isForm(headers?.['content-type']);
-      return declaration
-        .checkerFor(this.support, method)
-        .accept(form ? nestedForm(body) : body, { isForm: form });
+      // Express makes `{}` of no JSON at all, with which a PUT would empty the row.
+      const isMissing = headers?.['content-length'] === '0' && sameValue(body, {});
+      const sent = form ? nestedForm(body) : isMissing ? undefined : body;
+      return declaration.checkerFor(this.support, method).accept(sent, { isForm: form });
     }
   }
   return DtoBodyPipe;

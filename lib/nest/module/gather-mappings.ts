@@ -1,8 +1,10 @@
 import type { MapperCache } from '../../assembler/mapper-cache.js';
 import { Verification } from '../../assembler/verification.js';
 import type { Registry } from '../../dsl/registry.interfaces.js';
+import { modelOf } from '../../entity-model/entity-model.js';
 import { nestMessages } from '../../errors/nest-messages.js';
 import { storeOf } from '../../mapping/mapping-store.js';
+import { reviewReplace } from '../../orm/review-replace.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
 import { DtoRepository } from '../../repository/dto-repository.js';
@@ -69,9 +71,16 @@ export function gatherMappings(
 function addBody(body: BodyDeclaration, support: DtoSupport, verification: Verification): void {
   verification.attempt(() => {
     const { registry, entity } = body.options;
-    verification.add(support.registries.cache({ registry }), body.dto, entity, true);
+    const cache = support.registries.cache({ registry });
+    verification.add(cache, body.dto, entity, true);
     const method = body.httpMethod ?? 'POST';
     verification.afterAdapters(() => body.checkerFor(support, method).prepare());
+    if (body.modeFor(method) !== 'replace') return;
+    verification.review(() => {
+      const { ref } = cache.rootFor(body.dto, entity);
+      const model = modelOf(cache.planner.settings.orm, ref.expectedClass());
+      return model ? reviewReplace(ref, model) : [];
+    });
   });
 }
 

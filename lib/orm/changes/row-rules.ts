@@ -11,6 +11,7 @@ import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
+import { isInGroups } from '../../mapping/mapping.js';
 import { isObject, nestedRecord, toArray } from '../../reflection/values.js';
 import { type Member, membersOf } from '../members.js';
 import { isSameIn } from '../row-filter.js';
@@ -27,7 +28,9 @@ export function applyRowFilter(
 ): void {
   const { byPath } = membersOf(row.model);
   for (const [path, value] of demanded) {
-    const member = byPath.get(path) as Member;
+    // A value of a linked row is checked once the rows are stored.
+    const member = byPath.get(path);
+    if (member === undefined) continue;
     const column = keyColumnAt(row.model, path);
     const relation = member.property.kind === 'column' ? member.property.foreignKeyOf : member.property.name;
     // A foreign key can be written as a column and as a relation.
@@ -104,20 +107,28 @@ export function checkRow(row: RowWrite, record: WriteRecord): void {
       row.links.delete(member as Member<RelationModel>);
     }
   }
-  if (stored) return;
-  const given = [...row.columns.keys(), ...row.links.keys()].flatMap(({ path, property }) => [
+  for (const { property, path, enclosing } of stored ? [] : unfilledMembers(row)) {
+    const { field } = record.originOf(row, path);
+    // What no field can write is the application's to fill.
+    if (field === undefined || !(field.path.text.endsWith(property.name) || enclosing.length > 0)) continue;
+    refuse(
+      isInGroups(field.writeGroups, record.groups) ? rowFailures.missingValue() : rowFailures.guardedValue(),
+      path,
+    );
+  }
+}
+
+/** What a new row needs, as far as the ORM knows, and has no value for. */
+export function unfilledMembers({ model, entity, columns, links }: RowWrite): Member[] {
+  const given = [...columns.keys(), ...links.keys()].flatMap(({ path, property }) => [
     path,
     ...toArray(isForeignKey(property) ? property.foreignKeyOf : undefined),
   ]);
-  for (const member of membersOf(model).byPath.values()) {
+  return [...membersOf(model).byPath.values()].filter((member) => {
     const { property, path, enclosing } = member;
-    if (property.kind === 'embedded' || given.includes(path) || !needsValue(property, given)) continue;
-    if (enclosing.some(({ nullable }) => nullable) && member.ownerIn(row.entity) == null) continue;
-    const { field } = record.originOf(row, path);
-    // What no field can write is the application's to fill.
-    if (field !== undefined && (field.path.text.endsWith(property.name) || enclosing.length > 0))
-      refuse(rowFailures.missingValue(), path);
-  }
+    if (property.kind === 'embedded' || given.includes(path) || !needsValue(property, given)) return false;
+    return !enclosing.some(({ nullable }) => nullable) || member.ownerIn(entity) != null;
+  });
 }
 
 function isForeignKey(property: PropertyModel): property is ColumnModel {

@@ -41,6 +41,7 @@ export class WriteRecord implements RowPolicy {
   constructor(
     private readonly graph: StoredGraph,
     private readonly body: object,
+    readonly groups: readonly string[],
   ) {}
 
   wrote(target: object, dto: object, plan: Plan): void {

@@ -47,7 +47,6 @@ export interface DrizzleDialect {
   hasTable(table: Table): boolean;
   isTransaction(db: DrizzleDatabase): boolean;
   configOf(table: never): TableConfig;
-  alias(table: never, name: string): Table;
 }
 
 const DIALECTS = [
@@ -63,13 +62,12 @@ export function dialectOfDatabase(db: DrizzleDatabase): DrizzleDialect {
   if (found === undefined) throw ormErrors.notADrizzleDatabase(describe(db));
   if (!isObject(_) || !('tableNamesMap' in _))
     throw ormErrors.unsupportedVersion('Drizzle', 'the relations of version 0.45');
-  const [name, { getTableConfig, alias }, , tableType, transactionType] = found;
+  const [name, { getTableConfig }, , tableType, transactionType] = found;
   return {
     name,
     hasTable: (table) => is(table, tableType),
     isTransaction: (handle) => is(handle, transactionType),
     configOf: getTableConfig,
-    alias,
   };
 }
 

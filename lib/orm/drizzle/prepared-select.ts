@@ -2,9 +2,8 @@ import { and, eq, is, type Query, type SQL, sql } from 'drizzle-orm';
 import { PgDatabase } from 'drizzle-orm/pg-core';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { RecentValues } from '../../reflection/caches.js';
-import type { Match } from '../fetch-by-keys.js';
 import { columnOf } from '../plain-rows/plain-tables.js';
-import { type Cells, shapeOf, type TableQuery } from '../tables/tables.js';
+import { type CellMatch, type Cells, shapeOf, type TableQuery } from '../tables/tables.js';
 import type { Queries } from './dialects.js';
 import type { Select } from './select.js';
 import { type Source, sourceOf } from './source.js';
@@ -62,7 +61,11 @@ export async function runPrepared(
 }
 
 /** An array of whole numbers has one spelling in every driver. */
-function boundOf(source: Source, { paths: [cell, ...more], keys }: Match): BoundValue | undefined {
+function boundOf(
+  source: Source,
+  { paths: [cell, ...more], keys, through }: CellMatch,
+): BoundValue | undefined {
+  if (through !== undefined) return undefined;
   const values = more.length === 0 ? keys.map(([value]) => source.value(cell, value)) : [null];
   if (values.length === 1) return values[0] === null ? undefined : { cell, isList: false, value: values[0] };
   const areNumbers = !columnOf(source.model, cell).transformed && values.every(Number.isSafeInteger);

@@ -41,7 +41,7 @@ export class Select {
     });
     this.own = partOf(sourceOf(model), cells);
     this.joined = (query.joined ?? []).map(({ path, relation, cells: names }, at) => {
-      const part = partOf(aliasedSourceOf(relation.related(), `joined${at}`, dialect), names);
+      const part = partOf(aliasedSourceOf(relation.related(), `joined${at}`), names);
       return {
         ...part,
         relation,
@@ -86,7 +86,7 @@ export class Select {
     const { source } = this.own;
     const { relations, cell } = this.tables.sortSteps(source.model, path);
     const { columns } = relations.reduce((from, relation, depth) => {
-      const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`, this.dialect);
+      const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`);
       this.leftJoin(builder, from, relation, to);
       return to;
     }, source);

@@ -1,4 +1,5 @@
 import {
+  aliasedTable,
   and,
   type Column,
   eq,
@@ -18,13 +19,11 @@ import type { EntityModel } from '../../entity-model/entity-model.js';
 import { usageErrors } from '../../errors/usage-messages.js';
 import { RecentValues } from '../../reflection/caches.js';
 import { describe, isArray, isDate, isPlainObject } from '../../reflection/values.js';
-import type { Match } from '../fetch-by-keys.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { columnOf } from '../plain-rows/plain-tables.js';
 import { cellsOf } from '../tables/cells.js';
-import type { Cells, TableQuery } from '../tables/tables.js';
-import type { DrizzleDialect } from './dialects.js';
+import type { CellMatch, Cells, TableQuery } from '../tables/tables.js';
 import { tableOf } from './entity-of.js';
 
 /** What to select for a cell, and what makes its value of the driver's. */
@@ -77,7 +76,14 @@ export class Source {
     return Object.fromEntries(Object.entries(cells).map(([cell, value]) => [cell, this.value(cell, value)]));
   }
 
-  matching({ paths, keys }: Match): SQL {
+  matching({ paths, keys, through: [link, ...further] = [] }: CellMatch): SQL {
+    if (link !== undefined) {
+      const [model, alias] = [link.relation.related(), `linked${further.length}`];
+      const related = aliasedSourceOf(model, alias);
+      const joins = link.own.map((cell, at) => eq(this.columns[cell], related.columns[link.other[at]]));
+      const condition = and(...joins, related.matching({ paths, keys, through: further }));
+      return sql`exists (select 1 from ${sourceOf(model).table} ${sql.identifier(alias)} where ${condition})`;
+    }
     if (paths.length === 1 && keys.length !== 1)
       return inArray(
         this.columns[paths[0]],
@@ -118,10 +124,6 @@ export function sourceOf(model: EntityModel): Source {
   return sources.get(model, '', () => new Source(model));
 }
 
-export function aliasedSourceOf(model: EntityModel, alias: string, dialect: DrizzleDialect): Source {
-  return sources.get(
-    model,
-    alias,
-    () => new Source(model, dialect.alias(sourceOf(model).table as never, alias)),
-  );
+export function aliasedSourceOf(model: EntityModel, alias: string): Source {
+  return sources.get(model, alias, () => new Source(model, aliasedTable(sourceOf(model).table, alias)));
 }

@@ -9,7 +9,9 @@ import { type KeyValues, primaryKeyIn } from '../../entity-model/keys.js';
 import { nestedRecord } from '../../reflection/values.js';
 import type { RowChanges } from '../changes/row-changes.js';
 import type { ColumnSelection } from '../column-selection.js';
+import type { Match } from '../fetch-by-keys.js';
 import type { RowFinder } from '../orm-retriever.js';
+import { isOnLinkedRow } from '../row-filter.js';
 import type { RowQuery, Session } from '../store.js';
 import { conditionOf } from './conditions.js';
 import { metadataOf } from './describe-entity.js';
@@ -45,13 +47,18 @@ export class MikroOrmSession implements Session {
   }
 
   count(model: EntityModel, query: RowQuery): Promise<number> {
-    return this.fork().count(classOfModel(model), conditionOf(query));
+    return this.fork().count(
+      classOfModel(model),
+      conditionOf(query),
+      query.withHidden ? { filters: false } : {},
+    );
   }
 
   async load(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
     const { em } = this;
     const { model } = selection;
-    const joins = mayJoin(selection);
+    const own = query.matches.filter((match) => !isOnLinkedRow(model, match));
+    const joins = own.length < query.matches.length || mayJoin(selection);
     // Naming every column takes MikroORM longer than fetching them all.
     const all = !joins && selection.flatten().every(isWholeRow) && { fields: undefined };
     if (model.orm.dialect === 'sqlite') return find(em, selection, query, { ...all });
@@ -59,7 +66,7 @@ export class MikroOrmSession implements Session {
     if (!joins) return find(em, selection, query, { ...all, lockMode });
     // A query that joins cannot lock, and after waiting for a lock would still show the joined rows as they were.
     const name = entityNameOf(metadataOf(model), em.getMetadata());
-    const [conditions, ctx] = [storedCondition(model, query), em.getTransactionContext<unknown>()];
+    const [conditions, ctx] = [storedCondition(model, own), em.getTransactionContext<unknown>()];
     await em
       .getDriver()
       .find(name, conditions, { fields: model.primaryKey, lockMode, ctx, schema: em.schema } as never);
@@ -89,7 +96,7 @@ function classOfModel(model: EntityModel): never {
 }
 
 /** The driver takes values as the columns have them. */
-function storedCondition(model: EntityModel, { matches }: RowQuery): never {
+function storedCondition(model: EntityModel, matches: readonly Match[]): never {
   const stored = matches.map(({ paths, keys }) => ({
     paths,
     keys: keys.map((key) =>

@@ -2,15 +2,14 @@ import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.j
 import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
-import type { Match } from '../fetch-by-keys.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
 import { columnOf } from '../plain-rows/plain-tables.js';
 import { cellsOf } from '../tables/cells.js';
-import type { Cells } from '../tables/tables.js';
+import type { CellMatch, Cells } from '../tables/tables.js';
 
 // Every value is brought into its column's form first, so that none can be read as an operator or a nested write.
 
-export function whereOf(model: EntityModel, matches: readonly Match[], where?: unknown): Fields {
+export function whereOf(model: EntityModel, matches: readonly CellMatch[], where?: unknown): Fields {
   const all = [
     ...matches.map((match) => matching(model, match)),
     ...(where === undefined ? [] : [where as Fields]),
@@ -18,7 +17,11 @@ export function whereOf(model: EntityModel, matches: readonly Match[], where?: u
   return all.length === 1 ? all[0] : { AND: all };
 }
 
-function matching(model: EntityModel, { paths, keys }: Match): Fields {
+function matching(model: EntityModel, { paths, keys, through: [link, ...further] = [] }: CellMatch): Fields {
+  if (link !== undefined)
+    return {
+      [link.relation.name]: { is: matching(link.relation.related(), { paths, keys, through: further }) },
+    };
   const valueAt = (key: KeyValues, at: number): unknown => valueOf(columnOf(model, paths[at]), key[at]);
   if (paths.length === 1 && keys.length > 1)
     return { [paths[0]]: { in: keys.map((key) => valueAt(key, 0)) } };

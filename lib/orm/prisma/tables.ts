@@ -28,7 +28,10 @@ export class PrismaTables extends PlainTables implements Tables {
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
     const { matches, where, order = [], skip, take, locks, joined = [] } = query;
-    if (locks) await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, matches);
+    if (locks) {
+      const own = matches.filter(({ through }) => through === undefined);
+      await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, own);
+    }
     const orderBy = order.map(({ path, descending }) => {
       const { relations, cell } = this.sortSteps(model, path);
       return nestedRecord(

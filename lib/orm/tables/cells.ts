@@ -1,8 +1,9 @@
-import { type EntityModel, propertyAt } from '../../entity-model/entity-model.js';
+import { type EntityModel, propertyAt, relationsBefore } from '../../entity-model/entity-model.js';
 import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
 import { groupBy } from '../../reflection/lists.js';
 import type { Match } from '../fetch-by-keys.js';
-import type { Cells, Tables } from './tables.js';
+import { isOnLinkedRow } from '../row-filter.js';
+import type { CellMatch, Cells, Tables } from './tables.js';
 
 /** An entity with the cells that have been loaded for it. */
 export interface LoadedRow {
@@ -26,12 +27,6 @@ export function tokenIn(row: Cells, cells: readonly string[]): string | undefine
   return cells.length === 1 && typeof first === 'number' ? String(first) : tokenOfKey(valuesIn(row, cells));
 }
 
-export function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {
-  const byToken = new Map(keys.map((key) => [tokenOfKey(key), key]));
-  byToken.delete(undefined);
-  return [...byToken.values()];
-}
-
 /** A collation may have matched a foreign key that is spelt in another letter case than the key itself. */
 export function groupedByToken(
   rows: readonly LoadedRow[],
@@ -50,6 +45,17 @@ export function cellAt(model: EntityModel, path: string, join: Tables['join']): 
   return property?.kind === 'relation' ? join(property).own[0] : path;
 }
 
-export function matchesOnCells(model: EntityModel, matches: readonly Match[], join: Tables['join']): Match[] {
-  return matches.map(({ paths, keys }) => ({ paths: paths.map((path) => cellAt(model, path, join)), keys }));
+export function matchesOnCells(
+  model: EntityModel,
+  matches: readonly Match[],
+  join: Tables['join'],
+): CellMatch[] {
+  return matches.map(({ paths, keys }) => {
+    if (!isOnLinkedRow(model, { paths }))
+      return { paths: paths.map((path) => cellAt(model, path, join)), keys };
+    const links = relationsBefore(model, paths[0]);
+    const rest = paths[0].split('.').slice(links.length).join('.');
+    const through = links.map((relation) => ({ ...join(relation), relation }));
+    return { paths: [cellAt(links[links.length - 1].related(), rest, join)], keys, through };
+  });
 }

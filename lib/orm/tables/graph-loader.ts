@@ -1,12 +1,12 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
-import { type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
+import { distinctKeys, type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
 import { type Member, membersOf } from '../members.js';
 import { COMPOSITE_CHUNK } from '../query-limits.js';
 import type { RelationSet } from '../relation-set.js';
-import { cellsOf, distinctKeys, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
+import { cellsOf, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
 import { type TablePlan, tablePlanOf } from './table-plan.js';
 import {
   type Cells,

@@ -18,9 +18,13 @@ export interface Join {
   readonly other: readonly string[];
 }
 
+/** Names cells, where a `Match` names paths. With `through`, they are those of the row that these links lead to. */
+export interface CellMatch extends Match {
+  readonly through?: readonly (Join & { readonly relation: RelationModel })[];
+}
+
 export interface TableQuery extends RowQuery {
-  /** These name cells, where those of a `RowQuery` name paths. */
-  readonly matches: readonly Match[];
+  readonly matches: readonly CellMatch[];
   readonly locks?: boolean;
   /** The to-one relations whose rows are to come along, each under `joinedCell(path)`, or null where there is none. */
   readonly joined?: readonly JoinedTable[];

@@ -1,22 +1,20 @@
 import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
-import type { Match } from '../fetch-by-keys.js';
 import type { SortTerm } from '../store.js';
 import { cellAt } from '../tables/cells.js';
-import type { Cells, TableQuery } from '../tables/tables.js';
+import type { CellMatch, Cells, TableQuery } from '../tables/tables.js';
 import { columnAt, joinOf, metadataFor, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
 
 /** Writes conditions as SQL. Every value becomes a parameter, and every name comes from the metadata. */
 export class Conditions {
-  readonly parameters: ObjectLiteral = {};
-  private count = 0;
-
   /** Without `alias`, the columns stand by their bare names. */
   constructor(
     private readonly metadata: EntityMetadata,
     private readonly alias?: string,
+    readonly parameters: ObjectLiteral = {},
+    private readonly counter = { next: 0 },
   ) {}
 
   nameOf(column: Column, alias = this.alias): string {
@@ -33,11 +31,25 @@ export class Conditions {
     return `(${keys.map((key) => columns.map((column, at) => equals(column, key[at])).join(' AND ')).join(' OR ')})`;
   }
 
-  matching({ paths, keys }: Match): string {
-    return this.anyOf(
-      paths.map((cell) => columnAt(this.metadata, cell) as Column),
-      keys,
+  matching({ paths, keys, through: [link, ...further] = [] }: CellMatch): string {
+    if (link === undefined)
+      return this.anyOf(
+        paths.map((cell) => this.column(cell)),
+        keys,
+      );
+    const related = metadataFor(link.relation.related());
+    const { driver } = dataSourceOf(related);
+    const alias = `linked${further.length}`;
+    const inner = new Conditions(related, alias, this.parameters, this.counter);
+    const table = related.tablePath
+      .split('.')
+      .map((name) => name && driver.escape(name))
+      .join('.');
+    const joins = link.own.map(
+      (cell, at) => `${this.nameOf(this.column(cell))} = ${inner.nameOf(inner.column(link.other[at]))}`,
     );
+    const all = [...joins, inner.matching({ paths, keys, through: further })];
+    return `EXISTS (SELECT 1 FROM ${table} ${driver.escape(alias)} WHERE ${all.join(' AND ')})`;
   }
 
   having(cells: Cells): string {
@@ -46,7 +58,7 @@ export class Conditions {
 
   /** The value for a cell in each row that meets a condition. Other rows keep theirs. */
   choice(cell: string, cases: readonly (readonly [condition: string, value: unknown])[]): string {
-    const column = columnAt(this.metadata, cell) as Column;
+    const column = this.column(cell);
     const branches = cases.map(([condition, value]) => {
       const isNoLink = value === null && column.isVirtual;
       return `WHEN ${condition} THEN :${this.add(isNoLink ? null : this.stored(column, value))}`;
@@ -54,12 +66,16 @@ export class Conditions {
     return `CASE ${branches.join(' ')} ELSE ${this.nameOf(column)} END`;
   }
 
+  private column(cell: string): Column {
+    return columnAt(this.metadata, cell) as Column;
+  }
+
   private stored(column: Column, value: unknown): unknown {
     return dataSourceOf(this.metadata).driver.preparePersistentValue(value, typeColumnOf(column));
   }
 
   private add(value: unknown): string {
-    const name = `geda_${this.count++}`;
+    const name = `geda_${this.counter.next++}`;
     this.parameters[name] = value;
     return name;
   }

@@ -1,5 +1,5 @@
 import { isToMany, needsValue, type PropertyModel } from '../../entity-model/entity-model.js';
-import { hasCustomConverter, isVersion, type Plan } from '../../plan/plan.js';
+import { type FieldPlan, hasCustomConverter, isVersion, type Plan } from '../../plan/plan.js';
 import type { PropertyShape } from '../shape.js';
 import { decoratorRulesOf } from './class-validator.js';
 import {
@@ -10,6 +10,8 @@ import {
   type ReachedField,
 } from './describe-field.js';
 import { ANY } from './describe-value.js';
+
+const WHOLE_LIST = 'The whole list. A stored item that it leaves out is removed, and null removes all.';
 
 /** A field, with what decides whether a body may and must have it. */
 export interface PropertyFacts extends ReachedField {
@@ -84,10 +86,18 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
     groups: isKey ? undefined : field.writeGroups,
     readGroups,
     required,
-    notes: { writeOnly: !field.reads || undefined, readOnly: (!writes && !isStored) || undefined },
+    notes: {
+      writeOnly: !field.reads || undefined,
+      readOnly: (!writes && !isStored) || undefined,
+      description: writes && isStored && removesItems(field) ? WHOLE_LIST : undefined,
+    },
     decorators: rules && { rules, judgeAbsence },
     readFrom: (dto) => field.onDto.read(dto),
   };
+}
+
+function removesItems(field: FieldPlan): boolean {
+  return field.kind === 'collection' ? field.removeMissing : field.kind === 'reference' && field.many;
 }
 
 /** Null empties a list. Anywhere else it is stored, so the column or the link has to take it. */

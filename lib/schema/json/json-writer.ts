@@ -100,7 +100,7 @@ export class JsonWriter {
 
   private property(property: PropertyShape, isResponse: boolean): JsonSchema {
     const { shape, decorators, notes = {} } = property;
-    return this.slot(property, [decorators?.rules.json ?? {}, this.rule(property, shape, isResponse), notes]);
+    return this.slot(property, [notes, decorators?.rules.json ?? {}, this.rule(property, shape, isResponse)]);
   }
 
   /** Stored data may be older than a rule, so a response takes only its descriptions, unless nothing else is known. */
@@ -128,8 +128,8 @@ export class JsonWriter {
     const hasKey = withKey.length > 1 ? { anyOf: withKey } : withKey[0];
     return {
       anyOf: [
-        { allOf: [this.write(shape.stored), hasKey] },
-        { allOf: [this.write(shape.added)], not: hasKey },
+        { title: 'A stored item', allOf: [this.write(shape.stored), hasKey] },
+        { title: 'A new item', allOf: [this.write(shape.added)], not: hasKey },
       ],
     };
   }

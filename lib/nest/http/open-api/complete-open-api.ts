@@ -13,6 +13,7 @@ import { fromOpenApi30, inDialect } from '../../../schema/json/dialects.js';
 import type { JsonSchema } from '../../../schema/shape.js';
 import { DtoSupport } from '../../../support/dto-support.js';
 import { type Operation, OperationDescriber } from './describe-operation.js';
+import { withExamples } from './examples.js';
 import { routeAt, routesOf } from './routes.js';
 import { componentNameOf, isComponentOf, withDecorators } from './swagger-decorators.js';
 
@@ -58,7 +59,7 @@ export function completeOpenApi<Document extends OpenApiDocument>(
   const kept = withoutOrphans(rendered, given, { ...given, paths });
   const { components, resolve } = nameComponents([...places.values()], kept, rendered);
   for (const [place, schema] of places) Object.assign(place, inDialect(resolve(schema), target));
-  const added = mapValues(components, (schema) => inDialect(schema as JsonSchema, target));
+  const added = mapValues(components, (schema) => inDialect(withExamples(schema as JsonSchema), target));
   return { ...given, paths, components: { ...given.components, schemas: { ...kept, ...added } } };
 }
 
