@@ -116,6 +116,27 @@ describeRepository('MikroORM', {
       expect(await rows('customers', 'name', '"id" = 1')).toEqual([['Zoe']]);
     });
 
+    it('lets the global entity manager join a write, and tells subscribers of its transaction', async () => {
+      const heard = [];
+      const listening = em.fork({ cloneEventManager: true });
+      listening.getEventManager().registerSubscriber({
+        afterTransactionStart: () => void heard.push('start'),
+        afterTransactionCommit: () => void heard.push('commit'),
+        afterTransactionRollback: () => void heard.push('rollback'),
+      });
+      const orders = new DtoRepository<any>(new DtoSupport({ orm: mikroOrm(listening) }), OrderDto);
+      const beforeSave = async () => {
+        await em.nativeUpdate(Customer, 1, { name: 'Undone' });
+        throw new Error('No');
+      };
+      await expect(orders.patch(1, { note: 'Four' }, { beforeSave })).rejects.toThrow('No');
+      await orders.patch(1, {});
+      expect([await rows('customers', 'name', '"id" = 1'), heard]).toEqual([
+        [['Zoe']],
+        ['start', 'rollback', 'start', 'commit'],
+      ]);
+    });
+
     it('runs subscribers as a flush does', async () => {
       em.getEventManager().registerSubscriber({
         getSubscribedEntities: () => [Order],

@@ -5,6 +5,7 @@ import { dialectOf } from '../sql-types.js';
 import { catalogOf } from './describe-entity.js';
 import { rowFinder } from './retriever.js';
 import { MikroOrmSession } from './session.js';
+import { transact } from './transactions.js';
 
 /**
  * The plug-in for MikroORM. Given the global entity manager, it works in the current `RequestContext`. A transaction
@@ -20,8 +21,7 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
       identity: em.getDriver(),
       usual: () => em,
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
-      // A fork keeps the caller's pending changes out of the flush that ends the transaction.
-      transact: (manager, work) => manager.fork({ disableTransactions: false }).transactional(work),
+      transact,
       isSingle: () => dialectOf(em.getPlatform().constructor.name) === 'sqlite',
       hasListeners: () => catalogOf(em).hasListeners(),
       finder: (manager) => rowFinder(em, () => manager),
