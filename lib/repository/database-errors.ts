@@ -28,8 +28,13 @@ const KINDS: readonly (readonly [(cause: unknown) => TransferFailure, readonly u
   ],
 ];
 
-/** How the databases and the ORMs say that a column has no value. */
-const NO_VALUE = /not.null|cannot be null|default value|is missing|is required|null constraint/i;
+/** How the databases, Prisma and MikroORM say that a column has no value. A listener's own error is none of these. */
+const NO_VALUE = [
+  /violates not-null constraint|NOT NULL constraint failed/,
+  /Field '.*' doesn't have a default value|Column '.*' cannot be null/,
+  /Argument `.*` is missing|Null constraint violation/,
+  /^Value for \S+ is required, /,
+];
 
 /** What to throw for a failed save. */
 export function errorFor(error: unknown, { rows }: RowChanges, dto: string): unknown {
@@ -43,7 +48,8 @@ export function errorFor(error: unknown, { rows }: RowChanges, dto: string): unk
           .map(({ path }) => `${row.model.name}.${path}`),
   );
   const isForUnfilled =
-    unfilled.length > 0 && chainOf(error).some(({ message }) => NO_VALUE.test(String(message)));
+    unfilled.length > 0 &&
+    chainOf(error).some(({ message }) => NO_VALUE.some((words) => words.test(String(message))));
   return isForUnfilled ? ormErrors.unfilledColumns(dto, [...new Set(unfilled)], error) : error;
 }
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { expect, it } from '@jest/globals';
 import { Collection, EntityCaseNamingStrategy } from '@mikro-orm/core';
-import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
+import { Dto, DtoField, DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
 import {
   createDatabase,
@@ -135,6 +135,18 @@ describeRepository('MikroORM', {
         [['Zoe']],
         ['start', 'rollback', 'start', 'commit'],
       ]);
+    });
+
+    it("passes on a subscriber's own error about a column that it was to fill", async () => {
+      @Dto(() => Product)
+      class ProductDto {
+        @DtoField() name;
+      }
+      const error = new Error('tenant is required');
+      const listening = em.fork({ cloneEventManager: true });
+      listening.getEventManager().registerSubscriber({ beforeFlush: () => Promise.reject(error) });
+      const products = new DtoRepository<any>(new DtoSupport({ orm: mikroOrm(listening) }), ProductDto);
+      await expect(products.create({ name: 'Figs' })).rejects.toBe(error);
     });
 
     it('runs subscribers as a flush does', async () => {

@@ -110,7 +110,10 @@ function pipeFor(declaration: BodyDeclaration): new (support: DtoSupport) => Pip
       if (!(this.support instanceof DtoSupport)) return body;
       const form = isForm(headers?.['content-type']);
       // Express makes `{}` of no JSON at all, with which a PUT would empty the row.
-      const isMissing = headers?.['content-length'] === '0' && sameValue(body, {});
+      const isMissing =
+        headers?.['content-length'] === '0' &&
+        declaration.modeFor(method) === 'replace' &&
+        sameValue(body, {});
       const sent = form ? nestedForm(body) : isMissing ? undefined : body;
       return declaration.checkerFor(this.support, method).accept(sent, { isForm: form });
     }

@@ -86,7 +86,7 @@ function standInFor(relation: RelationModel, key: unknown): object {
 
 /** Refuses what the database could not store as it was sent. */
 export function checkRow(row: RowWrite, record: WriteRecord): void {
-  const { model, stored } = row;
+  const { stored } = row;
   const refuse = (failure: TransferFailure, path: string): never => {
     throw record.refusal(failure, record.originOf(row, path));
   };
