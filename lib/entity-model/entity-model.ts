@@ -122,6 +122,8 @@ export interface EmbeddedModel extends PropertyBase {
   readonly kind: 'embedded';
   /** Whether a query cannot load some of its columns without the others. */
   readonly indivisible: boolean;
+  /** Set for a list of such objects, which is stored as one value. */
+  readonly isList?: boolean;
   related(): EntityModel;
 }
 

@@ -28,7 +28,7 @@ export const rowFailures = {
     invalid('This names another parent than the one whose list it is in.'),
   filteredValue: (): TransferFailure => invalid('This value is fixed, and cannot be changed.'),
   filteredRow: (entity: string): TransferFailure =>
-    invalid(`This would change or remove some ${entity} that the caller has no access to.`),
+    invalid(`This would change, unlink or remove some ${entity} that the caller has no access to.`),
   strayedRow: (entity: string): TransferFailure =>
     invalid(`After this, the caller would have no access to the ${entity}.`),
   notStored: (exists: boolean): TransferFailure =>

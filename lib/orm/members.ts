@@ -81,7 +81,9 @@ export function membersOf(model: EntityModel): Members {
 function flatten(model: EntityModel, enclosing: readonly EmbeddedModel[]): Member[] {
   return [...model.properties.values()].flatMap((property) => [
     new Member(property, enclosing),
-    ...(property.kind === 'embedded' ? flatten(property.related(), [...enclosing, property]) : []),
+    ...(property.kind === 'embedded' && !property.isList
+      ? flatten(property.related(), [...enclosing, property])
+      : []),
   ]);
 }
 

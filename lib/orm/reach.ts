@@ -61,13 +61,23 @@ function reachOf(bodies: readonly Fields[], replaces: boolean, spare: number, re
       const inner = dtosUnder(bodies, field);
       if (field.kind !== 'collection' || !field.ref.plan(field.ref.expectedClass()).recursive)
         return reachOf(inner, replaces, 0);
-      const levels = field.name === repeats ? spare : 2 * levelsOf(inner, field.name) + 1;
-      return reachOf(inner, replaces, Math.max(levels - 1, 0), field.name);
+      const name = branchesOf(field);
+      const levels = field.name === repeats ? spare : 2 * levelsOf(inner, name) + 1;
+      return reachOf(inner, replaces, Math.max(levels - 1, 0), name);
     },
   };
 }
 
-function dtosIn(field: FieldPlan, value: unknown): Fields[] {
+/** The list in which a tree's nodes have further ones. The list of its roots may have another name. */
+function branchesOf({ name, ref }: FieldPlan<'collection'>): string {
+  const lists = ref
+    .plan(ref.expectedClass())
+    .fields.filter((it) => it.kind === 'collection' && it.ref.identity === ref.identity);
+  return lists.length === 0 || lists.some((it) => it.name === name) ? name : lists[0].name;
+}
+
+/** The DTOs in a field's value. */
+export function dtosIn(field: FieldPlan, value: unknown): Fields[] {
   if (!isObject(value)) return [];
   if (field.kind !== 'map') return toArray<unknown>(value).filter(isObject);
   return entriesOf(value)

@@ -110,10 +110,11 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
   const onEntity = steps[0]?.properties.forClass(plan.entityClass);
   const fillsDto = onDto.writable || plan.options.construct !== undefined;
   const fillsEntity = steps.length !== 1 || onEntity.writable || plan.options.constructEntity !== undefined;
-  const isList = 'matchBy' in built || (built.kind === 'reference' && built.many);
+  const isList = 'matchBy' in built || ('many' in built && built.many) || ('each' in built && built.each);
   if (isList && !fillsEntity && !readOnly)
     binding.report(mappingMessages.loneGetter(built.path.text), 'warning');
-  const isStored = built.kind !== 'projection' && !(built.kind === 'value' && built.version);
+  const isVersion = built.kind === 'value' && built.version !== undefined;
+  const isStored = built.kind !== 'projection' && !isVersion;
   const writes = !readOnly && fillsEntity && onDto.readable && isStored;
   const reads = !writeOnly && fillsDto && onEntity?.readable !== false;
   const isKey = plan.keys.includes(name) || plan.keys.includes(built.path.text);
@@ -130,7 +131,8 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
     reads,
     writes,
     readGroups: groupsOf(binding.options, 'read'),
-    writeGroups: groupsOf(binding.options, 'write'),
+    // Whoever can read a version is held to it.
+    writeGroups: groupsOf(binding.options, isVersion ? 'read' : 'write'),
     isReplaced: reads && writes && built.kind !== 'virtual' && !isKey,
     forDtoClass: lacksDto ? (dtoClass) => buildField(binding.withDto(dtoClass)) : undefined,
   };

@@ -8,7 +8,7 @@ import { isDataException } from '../orm/sql-types.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
 
-/** How each database, or Prisma, says it: by SQLSTATE, by MySQL's or SQL Server's number, or in SQLite's words. */
+/** How each database or ORM says it: by SQLSTATE, by MySQL's or SQL Server's number, or in words. */
 const KINDS: readonly (readonly [(cause: unknown) => TransferFailure, readonly unknown[], RegExp])[] = [
   [
     rowFailures.notUnique,
@@ -20,7 +20,7 @@ const KINDS: readonly (readonly [(cause: unknown) => TransferFailure, readonly u
     ['23503', '23001', 1451, 1452, 'P2003', 'P2014'],
     /^(SQLITE_\w+: )?FOREIGN KEY constraint failed/,
   ],
-  [rowFailures.collided, ['40001', '40P01', 1213, 1020, 'P2034'], /(?!)/],
+  [rowFailures.collided, ['40001', '40P01', 1213, 1020, 'P2034'], /^The optimistic lock on entity /],
   [
     rowFailures.refusedValue,
     ['23514', 1264, 1265, 1292, 1366, 1406, 3819, 4025, 'P2000', 'P2020'],

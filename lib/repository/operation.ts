@@ -8,6 +8,7 @@ import type { JoinTransaction } from '../orm/database.js';
 import type { Match } from '../orm/fetch-by-keys.js';
 import { demandedValues, matchesFor } from '../orm/row-filter.js';
 import type { RowQuery, Session } from '../orm/store.js';
+import { RecursionPath } from '../plan/recursion-path.js';
 import type { Class } from '../reflection/classes.js';
 import type { MappingChoice } from '../schema/body-checker.js';
 import { callOptions } from '../support/call-options.js';
@@ -22,6 +23,8 @@ export class Operation {
   readonly transfer: Transfer;
   /** What `rowFilter` demands of the rows at the top. */
   readonly demanded: ReadonlyMap<string, unknown>;
+  /** Set where the DTO leads to one that contains itself. */
+  readonly recursion: RecursionPath | undefined;
   private readonly depth: number;
   private readonly options: TransferOptions;
 
@@ -50,6 +53,7 @@ export class Operation {
       locals: caller?.locals ?? {},
     };
     this.depth = depth;
+    this.recursion = resource.isRecursive ? new RecursionPath([resource.ref.identity], depth) : undefined;
     this.transfer = transferFor(this.options, resource.cache.rowFilter);
     this.demanded = demandedValues(resource.model, this.transfer);
   }
@@ -65,7 +69,7 @@ export class Operation {
     const entities = await session.read(resource.selectionToRead(depth), query);
     const options = {
       ...this.options,
-      [FOR_REPOSITORY]: { depth: resource.isRecursive ? depth : undefined },
+      [FOR_REPOSITORY]: { recursion: this.recursion },
     };
     return (await inTransaction(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
   }

@@ -43,7 +43,10 @@ export interface FindOptions<Where = object> extends ReadOptions {
 /** The options of the repository's writes. */
 export interface WriteOptions<Entity = Untyped> extends ReadOptions {
   /** Gets the written entity before its rows are stored. It may change the entity's columns, and may throw. */
-  readonly beforeSave?: Callback<[entity: Entity, changes: Change[]], unknown>;
+  readonly beforeSave?: Callback<
+    [entity: string extends keyof Entity ? Record<string, unknown> : Entity, changes: Change[]],
+    unknown
+  >;
   /** Gets what the body changed, once the rows are written. If it throws, the transaction fails. */
   readonly onChanges?: (changes: Change[]) => unknown;
 }

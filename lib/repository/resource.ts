@@ -6,6 +6,7 @@ import { ormErrors } from '../errors/orm-messages.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
 import { ColumnSelection } from '../orm/column-selection.js';
 import type { Database } from '../orm/database.js';
+import { leadsToRecursion } from '../orm/depth.js';
 import { outlineOf, type Reach, reachOfBodies, reachToDepth } from '../orm/reach.js';
 import { addToSelection } from '../orm/select-for-dto.js';
 import { widenSelection } from '../orm/widen-selection.js';
@@ -45,7 +46,7 @@ export class Resource {
     [this.model, this.orm, this.database] = [model, orm, database as Database];
     this.entityClass = this.ref.entity?.declared ?? type;
     this.writes = writesOf(this.ref, model);
-    this.isRecursive = plan.recursive;
+    this.isRecursive = leadsToRecursion(this.ref);
   }
 
   /** What reading the DTO needs. */

@@ -7,6 +7,7 @@ import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
 import { WriteRecord } from '../orm/changes/write-record.js';
 import type { JoinTransaction } from '../orm/database.js';
+import { fieldsBeyondDepth } from '../orm/depth.js';
 import type { Match } from '../orm/fetch-by-keys.js';
 import type { Session } from '../orm/store.js';
 import { classOf } from '../reflection/classes.js';
@@ -29,7 +30,7 @@ export async function writeBody<Dto>(
   inTransaction: JoinTransaction,
   { beforeSave, onChanges }: WriteOptions<never>,
 ): Promise<Dto> {
-  const { resource, transfer } = operation;
+  const { resource, transfer, recursion } = operation;
   const { model, orm, writes } = resource;
   const graph = new StoredGraph((entity, declared) => {
     const own = declared.classes.length > 1 ? modelOf(orm, classOf(entity)) : undefined;
@@ -45,7 +46,8 @@ export async function writeBody<Dto>(
   }
 
   let log: Change[] = [];
-  const record = new WriteRecord(graph, body, operation.groups);
+  const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
+  const record = new WriteRecord(graph, body, operation.groups, beyondDepth);
   const { root, changes, again } = await inTransaction(async () => {
     const root = await operation.map(
       body,

@@ -50,7 +50,7 @@ export class NamedRegistries {
     return caches.get(
       options.preserveIdentity === true,
       options.mode === 'replace',
-      (needs?.rows ?? needs?.depth) !== undefined,
+      (needs?.rows ?? needs?.recursion) !== undefined,
     );
   }
 

@@ -58,6 +58,13 @@ describeEveryWay('unusual input', ({ Dto, DtoField, DtoCollection, DtoMap, creat
     expect(createSupport().verify(OrderDto, Order)).toContainEqual(
       expect.stringContaining('a getter and no setter'),
     );
+    @Dto()
+    class NumbersDto {
+      @DtoField({ each: true }) lines;
+    }
+    expect(createSupport().verify(NumbersDto, Order)).toEqual([
+      expect.stringContaining('a getter and no setter'),
+    ]);
   });
 
   it('warns of an initial list, which a transforming ValidationPipe puts into every PATCH', () => {

@@ -75,6 +75,47 @@ describeEveryWay('a version', ({ Dto, DtoField, DtoCollection, createSupport }) 
     expect(thrownBy(() => update({ version: 0 }, { version: 1 })).code).toBe('CONFLICT');
   });
 
+  it('is checked for a caller who may read it, whatever groups may write', () => {
+    @Dto()
+    class NoteDto {
+      @DtoField({ version: true, groups: { write: ['staff'] } }) version;
+    }
+    expect(
+      thrownBy(() => createSupport().assembleEntity({ version: 0 }, { version: 1 }, { dtoClass: NoteDto }))
+        .code,
+    ).toBe('CONFLICT');
+  });
+
+  it('is checked on an item that gives way to one of another subtype', () => {
+    @Dto()
+    class CardDto {
+      @DtoField() id;
+      @DtoField({ version: true }) version;
+    }
+    @Dto()
+    class CashDto extends CardDto {}
+    @Dto({
+      discriminator: 'type',
+      subtypes: [
+        { name: 'card', dto: CardDto },
+        { name: 'cash', dto: CashDto },
+      ],
+    })
+    class PaymentDto {}
+    @Dto()
+    class BillDto {
+      @DtoCollection({ dto: PaymentDto, matchBy: 'id' }) payments;
+    }
+    const payInCash = (version) =>
+      createSupport().assembleEntity(
+        { payments: [{ id: 1, type: 'cash', version }] },
+        { payments: [{ id: 1, type: 'card', version: 3 }] },
+        { dtoClass: BillDto },
+      );
+    expect(thrownBy(() => payInCash(2))).toMatchObject({ code: 'CONFLICT', path: 'payments[0].version' });
+    expect(payInCash(3).payments).toEqual([{ id: 1, type: 'cash' }]);
+  });
+
   it('is read, and shows in explain', () => {
     expect(support.assembleDto(OrderDto, stored()).version).toBe(3);
     expect(support.explain(OrderDto)).toMatch(/version +revision +read-only +optional version/);

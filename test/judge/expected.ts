@@ -152,6 +152,8 @@ export function expectedRows(mapping, before, body, generatedId) {
       const value = object[field.name];
       // A column that is never read need not be loaded, and is then written whatever it held.
       if (field.writeOnly) outcome.touched.add(row);
+      // The check of a body sees a null that a later field would overwrite.
+      if (byRepository && field.name === 'title' && value === null) refuse('a title is null');
       if (field.kind === 'key') {
         if (row[field.name] !== value) refuse('a key is changed');
       } else if (field.kind === 'column') set(row, { [field.name]: json(value) });

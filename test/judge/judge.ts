@@ -56,9 +56,16 @@ async function attempt({ database, schema, tables, dto, rows, rules }, body) {
     database.patch(dto.type, key, json(body)).catch((error) => (failure = error)),
   );
   const actual = await readRows(tables, database.execute);
-  let unborn = 0;
-  const generatedId = (table, title) => actual[table.name].find((row) => row.title === title)?.id ?? --unborn;
-  const expected = expectedRows({ dto, tables: schema.tables, ...rules }, rows, body, generatedId);
+  /** A new row is known by its title. `draft` tells the last one, where a second field has changed the first. */
+  const expectation = (draft?) => {
+    let unborn = 0;
+    const idOf = (table, title) => actual[table.name].find((row) => row.title === title)?.id;
+    const drafted = (table, id) => draft?.rows?.[table.name].find((row) => row.id === id)?.title;
+    const generatedId = (table, title) =>
+      idOf(table, title) ?? idOf(table, drafted(table, --unborn)) ?? unborn;
+    return expectedRows({ dto, tables: schema.tables, ...rules }, rows, body, generatedId);
+  };
+  const expected = expectation(expectation());
   const changes = differences(tables, { rows }, actual);
 
   if (failure) {

@@ -8,6 +8,7 @@ import { itWritesSharedRows } from './shared-row-cases.js';
 import { ROWS, shopDtos, TABLES } from './shop.js';
 import { itKeepsTenantsApart } from './tenant-cases.js';
 import { itRunsInTransactions } from './transaction-cases.js';
+import { itKeepsTreesWhole } from './tree-cases.js';
 import { itWrites } from './write-cases.js';
 
 /**
@@ -62,6 +63,7 @@ export function describeRepository(name, subject) {
     describe('reading', () => itReads(shop));
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
+    describe('with trees', () => itKeepsTreesWhole(shop));
     describe('with tenants', () => itKeepsTenantsApart(shop));
     describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));

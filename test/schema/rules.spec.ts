@@ -4,7 +4,7 @@ import { Dto, DtoCollection, DtoField, DtoSupport, schemaOf } from 'nestjs-geda/
 import * as v from 'valibot';
 import { z } from 'zod';
 import { rejectionOf, thrownBy, tick } from '../support/helpers.js';
-import { faultyPaths, jsonSchemaOf, verdictOf } from '../support/schemas.js';
+import { createAjv, faultyPaths, jsonSchemaOf, verdictOf } from '../support/schemas.js';
 import { describeEveryWay } from '../support/styles.js';
 
 const ruleOf = (validate): any => ({ '~standard': { version: 1, vendor: 'test', validate } });
@@ -136,6 +136,15 @@ describe('class-validator decorators', () => {
   const support = new DtoSupport();
   const [create, patch] = (['create', 'patch'] as const).map((mode) => schemaOf(support, UserDto, mode));
 
+  it('reach into a class that inline fields map', () => {
+    @Dto()
+    class PlaceDto {
+      @DtoField({ fields: { latitude: 'latitude' } }) @cv.ValidateNested() spot: Point;
+    }
+    const schema = schemaOf(support, PlaceDto, 'patch');
+    expect([91, 9].map((latitude) => faultyPaths(schema, { spot: { latitude } }))).toEqual([['spot'], []]);
+  });
+
   it("give class-validator's own messages, beside the derived ones", async () => {
     const body = {
       email: 'x',
@@ -191,4 +200,22 @@ describe('class-validator decorators', () => {
       'RouteDto.points: @ValidateNested cannot be honoured',
     );
   });
+});
+
+it("keeps a tuple's further items apart from those of the list that it narrows", () => {
+  @Dto()
+  class RouteDto {
+    @DtoField({ schema: z.tuple([z.number(), z.number()]) }) start: number[];
+    @DtoField({ each: true, schema: z.tuple([z.number(), z.number()]) }) end: number[];
+  }
+  const schema = jsonSchemaOf(schemaOf(new DtoSupport(), RouteDto, 'patch'));
+  const passes = (point) =>
+    createAjv(undefined, { strict: false }).validate(schema, { start: point, end: point });
+  expect(
+    [
+      [1, 2],
+      [1, 2, 3],
+      ['a', 2],
+    ].map(passes),
+  ).toEqual([true, false, false]);
 });

@@ -95,3 +95,5 @@ declare const orders: DtoRepository<OrderDto>;
 await orders.find({ where: { note: 'Soon' } });
 // @ts-expect-error A condition is no text.
 await orders.find({ where: 'note' });
+
+await orders.patch(1, {}, { beforeSave: (order) => void (order.note = 'Soon') });

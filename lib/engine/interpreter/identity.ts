@@ -1,6 +1,5 @@
 import { failures } from '../../errors/transfer-messages.js';
 import type { MappingRef } from '../../plan/plan.js';
-import { RecursionPath } from '../../plan/recursion-path.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, classOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
@@ -19,11 +18,7 @@ const UNDER_CONSTRUCTION = Symbol('under construction');
 export function tracking(ref: MappingRef, writes: boolean, constructs: boolean, routine: Routine): Routine {
   const wanted = writes && !constructs ? ref.entity?.declared : undefined;
   return (source, call, target, fresh) => {
-    const depth = call.options?.[FOR_REPOSITORY]?.depth;
-    if (depth !== undefined) {
-      call.recursion ??= new RecursionPath([ref.identity], depth);
-      return routine(source, call, target, fresh);
-    }
+    if (call.options?.[FOR_REPOSITORY]?.recursion !== undefined) return routine(source, call, target, fresh);
     let seen = seenBy(ref.identity, call);
     // One DTO may stand in two fields that hold unrelated classes.
     if (isUnrelated(seen.get(source), wanted, target)) seen = seenBy(ref, call);

@@ -10,7 +10,8 @@ export function sentValue(field: FieldPlan, dto: object, call: Call): unknown {
   if (!isReadable && call.path !== undefined) call.log?.conceal(pathTo(call.path, field.name));
   if (value !== undefined) return value;
   // Whoever cannot read a field could not have sent it back.
-  return isReadable && absenceIsNull(field, call.environment.replaces) ? null : undefined;
+  const isNull = isReadable && absenceIsNull(field, call.environment.replaces);
+  return isNull && !call.rows?.isBeyondDepth(dto, field.name) ? null : undefined;
 }
 
 export function absenceIsNull(field: FieldPlan, replaces: boolean): boolean {

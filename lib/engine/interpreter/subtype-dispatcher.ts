@@ -1,13 +1,15 @@
 import { within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import { PathStep } from '../../plan/path-step.js';
-import type { Subtypes } from '../../plan/plan.js';
+import { isVersion, type Subtypes } from '../../plan/plan.js';
 import { type Class, classOf, inherits, lineage } from '../../reflection/classes.js';
 import type { Call } from '../runtime/call.js';
 import { assign } from '../runtime/journal.js';
 import { after } from '../runtime/pending.js';
-import type { Mode, ClassMapper, Routine } from './class-mapper.js';
+import type { ClassMapper, Mode, Routine } from './class-mapper.js';
 import type { Mapper } from './mapper.js';
+import { writeFields } from './write-fields.js';
+import { orderWrites } from './write-order.js';
 
 interface Subtype {
   readonly name: string;
@@ -76,10 +78,20 @@ class SubtypeDispatcher {
     }
     const target = fits ? (entity ?? this.narrowerThan(member)) : undefined;
     const isNew = target !== undefined && (fresh === true || entity === undefined);
-    const written = isNew
-      ? member.mapper.classMapperFor(target).write(dto, call, target, true)
-      : member.mapper.write(dto, target, call);
+    const isReplacing = !fits && entity !== undefined && !fresh;
+    const written = after(isReplacing ? this.checkVersions(dto, entity, stored, call) : undefined, () =>
+      isNew
+        ? member.mapper.classMapperFor(target).write(dto, call, target, true)
+        : member.mapper.write(dto, target, call),
+    );
     return after(written, (result) => this.mark(result as object, member, call, result !== entity));
+  }
+
+  /** An entity that gives way to one of another subtype is changed too. */
+  private checkVersions(dto: object, entity: object, stored: Subtype | undefined, call: Call): unknown {
+    const { writers } = stored?.mapper.classMapperFor(entity) ?? this.classMapper;
+    const versions = writers.filter(({ field }) => isVersion(field));
+    return writeFields(orderWrites(versions), 0, [], { dto, entity, holder: entity, fresh: false }, call);
   }
 
   /** A new entity of the declared class, where that says more than the subtype's own. */

@@ -1,5 +1,6 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import type { Plan } from '../../plan/plan.js';
+import { RecursionPath } from '../../plan/recursion-path.js';
 import type { Pending } from './pending.js';
 import type { NamedKeys } from './row-moves.js';
 
@@ -9,14 +10,16 @@ export const FOR_REPOSITORY = Symbol.for('nestjs-geda.repository-call');
 export interface RepositoryCall {
   /** Set on a write. */
   readonly rows?: RowPolicy;
-  /** Set on the read of a recursive DTO: how often a DTO may come back. */
-  readonly depth?: number;
+  /** Set on a read that meets a recursive DTO: where it starts, and how often a DTO may come back. */
+  readonly recursion?: RecursionPath;
 }
 
 /** Follows a write whose rows the repository is going to store, and so needs no guard against an ORM's own save. */
 export interface RowPolicy {
   /** Told of each object that a DTO is written into. */
   wrote(target: object, dto: object, plan: Plan): void;
+  /** Whether a field lies deeper than a read goes, so that its absence says nothing. */
+  isBeyondDepth(dto: object, field: string): boolean;
   /** Told of each entity that a retriever has given. */
   fetched(entity: object): void;
   /** Told of a link that is going to be set once its entity has been fetched. */

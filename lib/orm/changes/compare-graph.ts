@@ -110,6 +110,9 @@ export function compareGraph(
     const [kept, added]: object[][] = [[], []];
     for (const item of new Set(items))
       (left.delete(reach(item, row, list, before)) ? kept : added).push(item);
+    // An ORM may have taken a child out of the list when the child's own field for its parent was written.
+    for (const item of record.listedAmong(left, row, list.path))
+      if (left.delete(reach(item, row, list, before))) kept.push(item);
     changedLists.push({ owner: row, list, kept, added, removed: [...left] });
   }
 

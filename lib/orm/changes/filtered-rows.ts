@@ -22,10 +22,20 @@ export interface FilteredWrite {
 type Row = Pick<RowWrite, 'entity' | 'model'>;
 
 /** Before a save: a row that a relation has led to may be another tenant's. */
-export async function refuseOthersRows({ rows, removals }: RowChanges, write: FilteredWrite): Promise<void> {
+export async function refuseOthersRows(
+  { rows, removals, joins }: RowChanges,
+  write: FilteredWrite,
+): Promise<void> {
   const [root, ...below] = rows.values();
   const changed = below.filter(({ stored, isChanged }) => stored && isChanged);
-  const outside = await someOutside([...changed, ...removals.map(({ row }) => row)], write, () => true);
+  const unlinked = joins.flatMap(({ relation, removed }) =>
+    removed === 'all' ? [] : removed.map((entity) => ({ entity, model: relation.related() })),
+  );
+  const outside = await someOutside(
+    [...changed, ...removals.map(({ row }) => row), ...unlinked],
+    write,
+    () => true,
+  );
   if (outside !== undefined)
     throw write.record.refusal(rowFailures.filteredRow(outside.model.name), placeOf(outside, root, write));
 }

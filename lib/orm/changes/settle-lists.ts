@@ -17,7 +17,10 @@ export function settleLists(
 ): { removals: Removal[]; joins: JoinChange[] } {
   const { graph, record } = context;
   const joins: JoinChange[] = [];
-  const taken = new Set<StoredRow | undefined>();
+  /** The stored rows that lists gain, each with its links back to their owners. */
+  const taken = new Map<StoredRow | undefined, (string | undefined)[]>();
+  const isTaken = (row: StoredRow | undefined, { inverse }: RelationModel): boolean =>
+    taken.get(row)?.includes(inverse) === true;
 
   for (const change of lists) {
     const { owner, list, added, removed } = change;
@@ -30,7 +33,7 @@ export function settleLists(
     for (const item of added) {
       const child = rows.get(item) ?? writeOf(graph.rowFor(item, relation.related()), owner, list.path, rows);
       if (relation.toMany) refuseGeneratedKey(child, record);
-      taken.add(child.stored);
+      if (child.stored) getOrCreate(taken, child.stored, () => []).push(relation.inverse);
       holdUnder(owner, relation, child, true, record);
     }
   }
@@ -42,12 +45,14 @@ export function settleLists(
       const [move, child] = [record.requestedMoves.get(item), rows.get(item)];
       if (move !== undefined) throw record.refusal(move.failure, move);
       // A list of ids takes a row whether or not its parent is heard of.
-      if (child !== undefined && !taken.has(child.stored)) holdUnder(owner, relation, child, false, record);
+      if (child !== undefined && !isTaken(child.stored, relation))
+        holdUnder(owner, relation, child, false, record);
     }
     for (const row of removed.map((item) => graph.rowFor(item, relation.related()))) {
-      if (taken.has(row)) continue;
+      if (isTaken(row, relation)) continue;
       const origin = record.originOf(owner, list.path);
-      const onlyLinks = isListOfLinks(origin.field, list);
+      // A row that goes into a list of another relation lives on there.
+      const onlyLinks = taken.has(row) || isListOfLinks(origin.field, list);
       if (onlyLinks && relation.dependent)
         throw record.refusal(failures.cannotUnlink(row.model.name), origin);
       if (!onlyLinks && diesAsOrphan(relation))

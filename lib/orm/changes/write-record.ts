@@ -15,6 +15,7 @@ import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { addNew } from '../../reflection/lists.js';
 import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
+import { dtosIn } from '../reach.js';
 import type { RowWrite } from './row-changes.js';
 import type { StoredGraph } from './stored-graph.js';
 
@@ -42,10 +43,15 @@ export class WriteRecord implements RowPolicy {
     private readonly graph: StoredGraph,
     private readonly body: object,
     readonly groups: readonly string[],
+    private readonly beyondDepth?: ReadonlyMap<object, readonly string[]>,
   ) {}
 
   wrote(target: object, dto: object, plan: Plan): void {
     this.sources.set(target, { dto: dto as Fields, plan });
+  }
+
+  isBeyondDepth(dto: object, field: string): boolean {
+    return this.beyondDepth?.get(dto)?.includes(field) === true;
   }
 
   fetched(entity: object): void {
@@ -88,6 +94,15 @@ export class WriteRecord implements RowPolicy {
     if (this.requestedMoves.has(row.entity)) throw failures.duplicateKey(shown);
     this.requestedMoves.set(row.entity, { dto, failure });
     return row.entity;
+  }
+
+  /** Those of some entities for which the body has an item in a row's list. */
+  listedAmong(entities: Iterable<object>, row: RowWrite, path: string): object[] {
+    const written = [...entities].filter((entity) => this.sources.has(entity));
+    const { dto, field } = written.length > 0 ? this.originOf(row, path) : ({} as Partial<Origin>);
+    if (field?.kind !== 'collection' && field?.kind !== 'map') return [];
+    const items = new Set<unknown>(dtosIn(field, (dto as Fields)[field.name]));
+    return written.filter((entity) => items.has(this.sources.get(entity)?.dto));
   }
 
   /** Finds the field for a path of a row. A row that a field's path has made goes by the row where that starts. */

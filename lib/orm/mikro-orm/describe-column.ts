@@ -27,11 +27,11 @@ export function describeColumn(
   const declared = {
     sql: prop.columnTypes?.[0] ?? '',
     as: typeOf(prop),
-    length: prop.length,
+    length: Number.isInteger(prop.length) ? prop.length : undefined,
     precision: prop.precision,
     scale: prop.scale,
     unsigned: prop.unsigned,
-    members: prop.enum ? prop.items : undefined,
+    members: prop.enum || customType instanceof types.enumArray ? prop.items : undefined,
   };
   const computed = prop.formula !== undefined || prop.generated !== undefined;
   // A scalar with `persist: false` is a getter or is filled by the application, unless a formula computes it.

@@ -167,6 +167,7 @@ export class Catalog implements Describer {
       eager: prop.lazy !== true,
       // Part of a nullable embeddable would come back as null whenever that part is empty.
       indivisible: prop.object === true || prop.nullable === true || targetOf(prop) === undefined,
+      isList: prop.array === true,
       related,
       isLoaded: (owner: Fields) => owner[prop.name] !== undefined || !wasLeftOut(owner, prop),
       beforeEdit: (owner: Fields) => noteEnclosure(owner, prop.name),

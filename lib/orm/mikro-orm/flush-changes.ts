@@ -1,10 +1,10 @@
-import { ChangeSetType, type EntityManager, type EventSubscriber, Utils } from '@mikro-orm/core';
+import { ChangeSetType, type EntityManager, type EventSubscriber, raw, Utils } from '@mikro-orm/core';
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn, sameKey } from '../../entity-model/keys.js';
 import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { sameValue } from '../../reflection/equality.js';
-import { nestedRecord } from '../../reflection/values.js';
+import { isDate, nestedRecord } from '../../reflection/values.js';
 import { holdingRemoved, type RowChanges, type RowWrite } from '../changes/row-changes.js';
 import type { StoredRow } from '../changes/stored-graph.js';
 import { type Member, membersOf } from '../members.js';
@@ -51,7 +51,8 @@ export async function flushChanges(em: EntityManager, changes: RowChanges): Prom
     if (row.stored === undefined) em.persist(entity);
   }
   // Unlinking or moving a child has scheduled its removal, if its relation has orphanRemoval.
-  for (const { entity, links } of rows.values()) if (links.size > 0) unit.cancelOrphanRemoval(entity);
+  for (const { entity, links, keptLinks } of rows.values())
+    if (links.size + keptLinks.size > 0) unit.cancelOrphanRemoval(entity);
   for (const { relation, owner } of joins.filter(({ removed }) => removed === 'all'))
     await emptyCollection(em, owner, relation);
   for (const { row } of removals) unit.remove(row.entity, undefined, { cascade: false });
@@ -120,7 +121,12 @@ async function storeWhatFlushLeft(em: EntityManager, row: RowWrite, rows: RowCha
     version &&
     sameValue(current, version.from);
   if (!isUnraised && Object.keys(left).length === 0) return;
-  if (model.version !== undefined) left[model.version] = isUnraised ? version.to : current;
+  if (model.version !== undefined) {
+    // MikroORM compares a version that is a time in the form that the database itself gives it.
+    const now = (path: string): unknown =>
+      raw(em.getPlatform().getCurrentTimestampSQL(metadataOf(model).properties[path].length));
+    left[model.version] = isDate(current) ? now(model.version) : isUnraised ? version.to : current;
+  }
   const where = nestedRecord(model.primaryKey, primaryKeyIn(entity, model));
   await em.nativeUpdate(metadataOf(model).class as never, where as never, left as never, { filters: false });
 }

@@ -11,6 +11,16 @@ interface KyselyConnection {
 }
 
 export async function transact<T>(manager: EntityManager, work: Work<T>): Promise<T> {
+  let own: EntityManager | undefined;
+  try {
+    return await inFork(manager, (transaction) => work((own = transaction)));
+  } finally {
+    // What a callback has put off until later still finds this entity manager in its context.
+    own?.resetTransactionContext();
+  }
+}
+
+async function inFork<T>(manager: EntityManager, work: Work<T>): Promise<T> {
   const connection = manager.getConnection('write') as KyselyConnection;
   const isPooled = ['postgres', 'mysql'].includes(dialectOf(manager.getPlatform().constructor.name));
   // A fork keeps the caller's pending changes out of the flush that ends the transaction.

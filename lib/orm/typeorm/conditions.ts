@@ -1,6 +1,7 @@
 import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
+import { addNew } from '../../reflection/lists.js';
 import type { SortTerm } from '../store.js';
 import { cellAt } from '../tables/cells.js';
 import type { CellMatch, Cells, TableQuery } from '../tables/tables.js';
@@ -110,6 +111,7 @@ export function narrow(
 /** Joins the to-one relations on the way to each column. */
 export function sort(builder: Builder, model: EntityModel, order: readonly SortTerm[]): void {
   const aliases = new Map<string, string>();
+  const sorted = new Set<string>();
   for (const [index, { path, descending }] of order.entries()) {
     const names = path.split('.');
     let [alias, start, holder] = [builder.alias, 0, model];
@@ -123,6 +125,8 @@ export function sort(builder: Builder, model: EntityModel, order: readonly SortT
     });
     const direction = descending ? 'DESC' : 'ASC';
     const cell = cellAt(holder, names.slice(start).join('.'), joinOf);
+    // A relation and a part of the key may be one column, and TypeORM would take the later direction.
+    if (!addNew(sorted, `${alias}.${cell}`)) continue;
     const { query, isVirtualProperty } = columnAt(metadataFor(holder), cell) as Column;
     if (!isVirtualProperty || query === undefined) builder.addOrderBy(`${alias}.${cell}`, direction);
     else

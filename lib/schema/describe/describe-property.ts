@@ -57,7 +57,7 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
 
   const shape = describeField(facts);
   const rules = [plan.dtoClass, field.owner ?? plan.dtoClass]
-    .map((type) => decoratorRulesOf(type, name, 'ref' in field))
+    .map((type) => decoratorRulesOf(type, name, 'ref' in field && field.ref.dto.likely !== Object))
     .find(Boolean);
   const isReplaced =
     writes &&

@@ -71,7 +71,8 @@ const SHAPES: Record<Meaning, Describe> = {
     return holder === String ? momentText(conversion !== undefined) : date('date-time');
   },
   time: (holder) => (holder === Date ? date('date-time') : timeOfDay()),
-  uuid: (_, __, { isResponse, column }) => (isResponse && column?.uuidAsText ? text() : uuid()),
+  uuid: (_, __, { isResponse, column }) =>
+    isResponse && column?.uuidAsText ? text() : uuid(column?.uuidAsText !== false),
   enum: (_, __, { column }) => oneOf(column?.members ?? []),
   binary: (_, { length }) => bytes(length),
   json: () => ANY,
@@ -115,7 +116,9 @@ function numeric(holder: unknown, facts: ValueFacts, asNumber: ScalarShape, asTe
   const { column, conversion, isResponse } = facts;
   const onSqlite = column?.holder.orm.dialect === 'sqlite';
   const isWide = column?.type === 'decimal' || column?.isWide;
-  const isSure = !isResponse || conversion !== undefined || (holder === String) !== onSqlite;
+  // Text will do for a number in any body, but a client has to be able to send back a number that it got for a text.
+  const takesItsOwn = !isResponse && (holder !== String || column?.valueType !== undefined);
+  const isSure = takesItsOwn || conversion !== undefined || (holder === String) !== onSqlite;
   if (isWide && (holder === undefined || !isSure)) return numberOrText(asNumber, asText);
   return holder === String ? asText : asNumber;
 }

@@ -70,8 +70,10 @@ export function booleanText(): ScalarShape {
   );
 }
 
-export function uuid(): ScalarShape {
-  return scalar<string>({ type: 'string', format: 'uuid' }, fromText('a UUID', String), (value) =>
+/** A column of that type gives its values in lower case, and a key has to match them. */
+export function uuid(isText: boolean): ScalarShape {
+  const read = fromText('a UUID', (text) => (isText ? text : (text as string).toLowerCase()));
+  return scalar<string>({ type: 'string', format: 'uuid' }, read, (value) =>
     UUID.test(value) ? undefined : issueMessages.expectedForm('a UUID'),
   );
 }

@@ -71,6 +71,11 @@ export function mergeSchemas(base: JsonSchema, extra: JsonSchema): JsonSchema {
   const added = omitKeywords(extra, []);
   if (Object.keys(added).length === 0) return base;
   if (Object.keys(omitKeywords(base, [])).length === 0) return added;
+  // Beside `prefixItems`, `items` is about the further items only.
+  if (added.prefixItems && base.items)
+    return sameValue(base.items, {})
+      ? mergeSchemas(omitKeywords(base, ['items']), added)
+      : { ...base, allOf: [...toArray(base.allOf), added] };
   const merged: Fields = { ...standalone(base) };
   for (const [key, value] of Object.entries(standalone(added))) {
     const both =
