@@ -73,7 +73,8 @@ export class Verification {
     if (this.errors.length > 0) throw new MappingError(this.errors);
     for (const [cache, inspection] of this.inspections)
       for (const { text } of inspection.ormWarnings((plan) => cache.isSavedByOrm(plan))) warnings.add(text);
-    return [...new Set([...warnings, ...this.reviews.flatMap((warningsOf) => warningsOf())])];
+    for (const warningsOf of this.reviews) for (const text of warningsOf()) warnings.add(text);
+    return [...warnings];
   }
 
   private fields(): [FieldPlan, MapperCache][] {

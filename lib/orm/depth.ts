@@ -1,13 +1,11 @@
-import type { FieldPlan, MappingRef } from '../plan/plan.js';
+import type { MappingRef } from '../plan/plan.js';
 import { RecursionPath } from '../plan/recursion-path.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Fields } from '../reflection/classes.js';
 import { addNew } from '../reflection/lists.js';
-import { dtosIn } from './reach.js';
+import { dtosIn, type NestedField } from './reach.js';
 
 // A DTO that contains itself is read only to some depth.
-
-type NestedField = FieldPlan & { readonly ref: MappingRef };
 
 export function leadsToRecursion(ref: MappingRef, seen = new Set<MappingRef>()): boolean {
   if (ref.plan(ref.expectedClass()).recursive) return true;
@@ -21,9 +19,10 @@ export function fieldsBeyondDepth(
   start: RecursionPath,
 ): Map<object, string[]> {
   const beyond = new Map<object, string[]>();
+  const fieldsByRef = new Map<MappingRef, NestedField[]>();
   const queue = [{ dto: body as Fields, ref: root, path: start }];
   for (const { dto, ref, path } of queue) {
-    for (const field of nestedFieldsOf(ref)) {
+    for (const field of getOrCreate(fieldsByRef, ref, () => nestedFieldsOf(ref))) {
       const inside = path.into(field.ref);
       if (inside === undefined) getOrCreate(beyond, dto, () => []).push(field.name);
       for (const inner of dtosIn(field, dto[field.name]))

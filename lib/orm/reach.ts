@@ -4,11 +4,13 @@ import { RecursionPath } from '../plan/recursion-path.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject, toArray } from '../reflection/values.js';
 
+export type NestedField = FieldPlan & { readonly ref: MappingRef };
+
 /** Which fields of a mapping, at one place in it, something is loaded for. */
 export interface Reach {
   takes(field: FieldPlan): boolean;
   /** The reach inside a nested DTO, or undefined where that is not loaded. */
-  inside(field: FieldPlan & { readonly ref: MappingRef }): Reach | undefined;
+  inside(field: NestedField): Reach | undefined;
 }
 
 /** The fields that pass a test, with a recursive DTO coming back `depth` times. */

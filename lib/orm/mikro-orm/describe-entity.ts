@@ -50,6 +50,10 @@ export function metadataOf(model: EntityModel): Metadata {
   return described.get(model) as Metadata;
 }
 
+export function dialectOfManager(em: EntityManager): OrmTraits['dialect'] {
+  return dialectOf(em.getPlatform().constructor.name);
+}
+
 /** The entities of one MikroORM instance. */
 export class Catalog implements Describer {
   /** Whether some entity is made by its constructor when it is loaded. */
@@ -70,7 +74,7 @@ export class Catalog implements Describer {
     this.constructsOnLoad = allMetadata(this.storage).some(({ forceConstructor }) => forceConstructor);
     this.hasHooks = allMetadata(this.storage).some(({ hooks }) => Object.values(hooks).flat().length > 0);
     this.traits = {
-      dialect: dialectOf(this.platform.constructor.name),
+      dialect: dialectOfManager(em),
       save: "MikroORM's flush",
       hasIdentityMap: true,
       upserts: false,

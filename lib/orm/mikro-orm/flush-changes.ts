@@ -122,10 +122,11 @@ async function storeWhatFlushLeft(em: EntityManager, row: RowWrite, rows: RowCha
     sameValue(current, version.from);
   if (!isUnraised && Object.keys(left).length === 0) return;
   if (model.version !== undefined) {
-    // MikroORM compares a version that is a time in the form that the database itself gives it.
-    const now = (path: string): unknown =>
-      raw(em.getPlatform().getCurrentTimestampSQL(metadataOf(model).properties[path].length));
-    left[model.version] = isDate(current) ? now(model.version) : isUnraised ? version.to : current;
+    if (isDate(current)) {
+      // MikroORM compares a version that is a time in the form that the database itself gives it.
+      const { length } = metadataOf(model).properties[model.version];
+      left[model.version] = raw(em.getPlatform().getCurrentTimestampSQL(length));
+    } else left[model.version] = isUnraised ? version.to : current;
   }
   const where = nestedRecord(model.primaryKey, primaryKeyIn(entity, model));
   await em.nativeUpdate(metadataOf(model).class as never, where as never, left as never, { filters: false });

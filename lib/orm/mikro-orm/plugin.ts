@@ -1,8 +1,7 @@
 import type { EntityManager } from '@mikro-orm/core';
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import { createPlugin } from '../create-plugin.js';
-import { dialectOf } from '../sql-types.js';
-import { catalogOf } from './describe-entity.js';
+import { catalogOf, dialectOfManager } from './describe-entity.js';
 import { rowFinder } from './retriever.js';
 import { MikroOrmSession } from './session.js';
 import { transact } from './transactions.js';
@@ -22,7 +21,7 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
       usual: () => em,
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
       transact,
-      isSingle: () => dialectOf(em.getPlatform().constructor.name) === 'sqlite',
+      isSingle: () => dialectOfManager(em) === 'sqlite',
       hasListeners: () => catalogOf(em).hasListeners(),
       finder: (manager) => rowFinder(em, () => manager),
       session: (manager) => new MikroOrmSession(manager),

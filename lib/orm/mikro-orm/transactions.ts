@@ -1,6 +1,6 @@
 import { type EntityManager, TransactionContext } from '@mikro-orm/core';
 import { ormErrors } from '../../errors/orm-messages.js';
-import { dialectOf } from '../sql-types.js';
+import { dialectOfManager } from './describe-entity.js';
 
 type Work<T> = (transaction: EntityManager) => Promise<T>;
 
@@ -22,7 +22,7 @@ export async function transact<T>(manager: EntityManager, work: Work<T>): Promis
 
 async function inFork<T>(manager: EntityManager, work: Work<T>): Promise<T> {
   const connection = manager.getConnection('write') as KyselyConnection;
-  const isPooled = ['postgres', 'mysql'].includes(dialectOf(manager.getPlatform().constructor.name));
+  const isPooled = ['postgres', 'mysql'].includes(dialectOfManager(manager));
   // A fork keeps the caller's pending changes out of the flush that ends the transaction.
   if (!isPooled || connection.getClient === undefined)
     return manager.fork({ disableTransactions: false }).transactional(work);
