@@ -5,13 +5,12 @@ import type { PlainTables } from '../plain-rows/plain-tables.js';
 import type { SortTerm } from '../store.js';
 import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
 import type { DrizzleDialect, Queries } from './dialects.js';
-import { aliasedSourceOf, type Selected, type Source, sourceOf } from './source.js';
+import { aliasedSourceOf, type Source, sourceOf } from './source.js';
 
 /** The cells of one table in a query. */
 interface Part {
   readonly source: Source;
   readonly cells: readonly string[];
-  readonly selected: readonly Selected[];
   /** The position of the first among all the query's columns. */
   readonly start: number;
 }
@@ -36,7 +35,6 @@ export class Select {
     const partOf = (source: Source, names: readonly string[]): Part => ({
       source,
       cells: names,
-      selected: names.map((cell) => source.selected(cell)),
       start: (count += names.length) - names.length,
     });
     this.own = partOf(sourceOf(model), cells);
@@ -52,21 +50,25 @@ export class Select {
   }
 
   async run(db: Queries): Promise<Cells[]> {
-    const rows = await this.build(db, this.own.source.meeting(this.query)).$withCache(false);
-    return rows.map((row) => this.cellsIn(Object.values(row), false));
+    const rows = await this.build(db).$withCache(false);
+    return rows.map((row) => this.cellsIn(Object.values(row)));
   }
 
   /** Each column is selected under its position. */
-  build(db: Queries, condition: SQL | undefined): PgSelect {
+  private build(db: Queries): PgSelect {
     const { order = [], skip, take, locks } = this.query;
     const { source } = this.own;
-    const fields = [this.own, ...this.joined].flatMap(({ selected }) => selected.map(({ field }) => field));
+    const fields = [this.own, ...this.joined].flatMap((part) =>
+      part.cells.map((cell) => part.source.selected(cell)),
+    );
     const builder = db
       .select({ ...fields } as never)
       .from(source.table as PgTable)
       .$dynamic() as unknown as PgSelect;
     for (const it of this.joined) this.leftJoin(builder, source, it.relation, it.source);
-    builder.where(condition).orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
+    builder
+      .where(source.meeting(this.query))
+      .orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
     if (take !== undefined) builder.limit(take).offset(skip ?? 0);
     const { name } = this.dialect;
     return locks && name !== 'sqlite'
@@ -74,11 +76,10 @@ export class Select {
       : builder;
   }
 
-  /** With `areRaw`, the values are the driver's, and Drizzle has not read them. */
-  cellsIn(values: readonly unknown[], areRaw: boolean): Cells {
-    const row = partIn(this.own, values, areRaw);
+  private cellsIn(values: readonly unknown[]): Cells {
+    const row = partIn(this.own, values);
     for (const part of this.joined)
-      row[part.place] = values[part.keyAt] === null ? null : partIn(part, values, areRaw);
+      row[part.place] = values[part.keyAt] === null ? null : partIn(part, values);
     return row;
   }
 
@@ -102,11 +103,8 @@ export class Select {
   }
 }
 
-function partIn({ cells, selected, start }: Part, values: readonly unknown[], areRaw: boolean): Cells {
+function partIn({ cells, start }: Part, values: readonly unknown[]): Cells {
   const row: Cells = {};
-  for (let at = 0; at < cells.length; at++) {
-    const value = values[start + at];
-    row[cells[at]] = areRaw && value !== null ? selected[at].decode(value as never) : value;
-  }
+  for (let at = 0; at < cells.length; at++) row[cells[at]] = values[start + at];
   return row;
 }

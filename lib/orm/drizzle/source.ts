@@ -26,12 +26,6 @@ import { cellsOf } from '../tables/cells.js';
 import type { CellMatch, Cells, TableQuery } from '../tables/tables.js';
 import { tableOf } from './entity-of.js';
 
-/** What to select for a cell, and what makes its value of the driver's. */
-export interface Selected {
-  readonly field: Column | SQL;
-  readonly decode: (value: never) => unknown;
-}
-
 /** A table, or an alias of one, in a query. Every value becomes a parameter. */
 export class Source {
   readonly columns: Record<string, Column>;
@@ -45,18 +39,16 @@ export class Source {
   }
 
   /** Drivers round a wide number, and Drizzle parses a JSON text that PostgreSQL's driver has parsed already. */
-  selected(cell: string): Selected {
+  selected(cell: string): Column | SQL {
     const column = this.columns[cell];
     const { type, valueType, isArray } = columnOf(this.model, cell);
     const { dialect } = this.model.orm;
-    const asText = (decode: (text: string) => unknown): Selected => ({
-      field: sql`cast(${column} as ${sql.raw(dialect === 'mysql' ? 'char' : 'text')})`.mapWith(decode),
-      decode,
-    });
+    const asText = (decode: (text: string) => unknown): SQL =>
+      sql`cast(${column} as ${sql.raw(dialect === 'mysql' ? 'char' : 'text')})`.mapWith(decode);
     if (type === 'json' && !isArray && dialect !== 'sqlite') return asText((text) => JSON.parse(text));
     if (valueType === BigInt && dialect !== 'postgres' && column.getSQLType() !== 'blob')
       return asText(BigInt);
-    return { field: column, decode: (value) => column.mapFromDriverValue(value) };
+    return column;
   }
 
   /** A value as Drizzle takes it for a cell. */

@@ -9,7 +9,6 @@ import { cellsOf } from '../tables/cells.js';
 import type { Cells, RowUpdate, TableQuery, Tables } from '../tables/tables.js';
 import { type DrizzleDialect, isNodePostgres, type Queries } from './dialects.js';
 import { insertWithoutReturning, outcomeOf } from './mysql-writes.js';
-import { isPlainPostgres, runPrepared } from './prepared-select.js';
 import { Select } from './select.js';
 import { type Source, sourceOf } from './source.js';
 
@@ -26,9 +25,7 @@ export class DrizzleTables extends PlainTables implements Tables {
   }
 
   select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
-    const { db, dialect } = this;
-    const create = (): Select => new Select(this, dialect, model, cells, query);
-    return isPlainPostgres(db) ? runPrepared(db, model, cells, query, create) : create().run(db);
+    return new Select(this, this.dialect, model, cells, query).run(this.db);
   }
 
   async count(model: EntityModel, query: TableQuery): Promise<number> {
@@ -53,9 +50,7 @@ export class DrizzleTables extends PlainTables implements Tables {
     for (const some of inOne ? [values] : values.map((row) => [row])) {
       const returned = await insert
         .values(some)
-        .returning(
-          Object.fromEntries(madeCellsOf(model).map((cell) => [cell, own.selected(cell).field])) as never,
-        );
+        .returning(Object.fromEntries(madeCellsOf(model).map((cell) => [cell, own.selected(cell)])) as never);
       made.push(
         ...(this.dialect.name === 'postgres' || some.length === 1
           ? (returned as Cells[])

@@ -111,13 +111,3 @@ export const PLAIN_ENTITIES: EntityMaker = {
   attach: (entity, { path }, held) => void ((entity as Fields)[path] = held),
   announce: () => Promise.resolve(false),
 };
-
-/** A text that is the same for queries which differ only in their conditions. */
-export function shapeOf(
-  cells: readonly string[],
-  { joined = [], order = [], skip, take, locks, withHidden }: TableQuery,
-): string {
-  const related = joined.map((it) => `${it.path}:${it.cells.join()}`);
-  const sorted = order.map(({ path, descending }) => `${path}:${descending}`);
-  return [cells.join(), ...related, ...sorted, skip, take, locks, withHidden].join(';');
-}

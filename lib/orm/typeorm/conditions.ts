@@ -38,7 +38,8 @@ export class Conditions {
         paths.map((cell) => this.column(cell)),
         keys,
       );
-    const related = metadataFor(link.relation.related());
+    // Each data source may have the table in another schema.
+    const related = dataSourceOf(this.metadata).getMetadata(metadataFor(link.relation.related()).target);
     const { driver } = dataSourceOf(related);
     const alias = `linked${further.length}`;
     const inner = new Conditions(related, alias, this.parameters, this.counter);
@@ -85,11 +86,8 @@ export class Conditions {
 type Builder = SelectQueryBuilder<ObjectLiteral>;
 
 /** A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions. */
-export function narrow(
-  builder: Builder,
-  metadata: EntityMetadata,
-  { matches, where, withHidden }: TableQuery,
-): Builder {
+export function narrow(builder: Builder, { matches, where, withHidden }: TableQuery): Builder {
+  const metadata = builder.expressionMap.mainAlias?.metadata as EntityMetadata;
   const conditions = new Conditions(metadata, builder.alias);
   if (withHidden) builder.withDeleted();
   for (const match of matches) builder.andWhere(conditions.matching(match));

@@ -6,13 +6,16 @@ import { cellsOf } from '../tables/cells.js';
 import type { Tables } from '../tables/tables.js';
 import { cellNames, joinTableOf, relationFor, typeColumnOf, valueSetOf } from './cells.js';
 import { Conditions } from './conditions.js';
-import { type Column, dataSourceOf } from './metadata.js';
+import { type Column, dataSourceOf, type Relation } from './metadata.js';
 
 /** The rows behind many-to-many relations. */
 export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
   const { driver } = dataSourceOf(manager);
-  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableOf> =>
-    joinTableOf(relationFor(relation));
+  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableOf> => {
+    const { entityMetadata, propertyPath } = relationFor(relation);
+    const holder = dataSourceOf(manager).getMetadata(entityMetadata.target);
+    return joinTableOf(holder.findRelationWithPropertyPath(propertyPath) as Relation);
+  };
   const targetOf = (column: Column): Column => typeColumnOf(column.referencedColumn as Column);
   return {
     async select(relation, owners) {

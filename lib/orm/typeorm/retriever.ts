@@ -47,7 +47,7 @@ export function rowFinder(dataSource: DataSource, manager: EntityManager): RowFi
         ...findOptions.get(model, paths.join(), () => optionsFor(ordinarySelection(model, paths))),
       });
       const matches = matchesOnCells(model, [{ paths, keys }, ...filter], joinOf);
-      return narrow(builder, metadata, { matches }).getMany();
+      return narrow(builder, { matches }).getMany();
     },
   };
 }

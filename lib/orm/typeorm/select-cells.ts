@@ -2,19 +2,11 @@ import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } fro
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { RecentValues } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
-import { type Cells, joinedCell, shapeOf, type TableQuery } from '../tables/tables.js';
+import { type Cells, joinedCell, type TableQuery } from '../tables/tables.js';
 import { cellNames, columnAt, metadataFor, typeColumnOf } from './cells.js';
-import { Conditions, narrow, sort } from './conditions.js';
+import { narrow, sort } from './conditions.js';
 import { type Column, dataSourceOf } from './metadata.js';
 
-/** A query whose conditions have yet to get their values. */
-interface Statement {
-  readonly sql: string;
-  readonly parameters: ObjectLiteral;
-}
-
-/** Building a query takes TypeORM longer than running a small one takes the database. */
-const statements = new RecentValues<EntityModel, Statement>();
 const selections = new RecentValues<EntityModel, Selected>();
 
 export async function selectCells(
@@ -28,15 +20,15 @@ export async function selectCells(
   const others = joined.map(({ relation, cells }, at) =>
     selectedOf(relation.related(), cells, `joined${at}`),
   );
-  const found = await run(manager, model, query, shapeOf(wanted, query), (builder) => {
-    joined.forEach(({ path }, at) => builder.leftJoin(`row.${path}`, others[at].alias));
-    for (const { alias, cells, names } of [own, ...others])
-      cells.forEach((cell, at) => builder.addSelect(`${alias}.${cell}`, names[at]));
-    sort(builder, model, order);
-    builder.offset(skip).limit(take);
-    if (locks && model.orm.dialect !== 'sqlite')
-      builder.setLock(own.driver.options.type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
-  });
+  const builder = builderFor(manager, model, query);
+  joined.forEach(({ path }, at) => builder.leftJoin(`row.${path}`, others[at].alias));
+  for (const { alias, cells, names } of [own, ...others])
+    cells.forEach((cell, at) => builder.addSelect(`${alias}.${cell}`, names[at]));
+  sort(builder, model, order);
+  builder.offset(skip).limit(take);
+  if (locks && model.orm.dialect !== 'sqlite')
+    builder.setLock(own.driver.options.type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
+  const found = await builder.getRawMany<Fields>();
   const places = joined.map(({ path }) => joinedCell(path));
   return found.map((raw) => {
     const row = own.cellsIn(raw);
@@ -95,51 +87,17 @@ export async function countRows(
   model: EntityModel,
   query: TableQuery,
 ): Promise<number> {
-  const [{ total }] = await run(manager, model, query, `count ${query.withHidden}`, (builder) =>
-    builder.select('COUNT(*)', 'total'),
-  );
+  const [{ total }] = await builderFor(manager, model, query)
+    .select('COUNT(*)', 'total')
+    .getRawMany<Fields>();
   return Number(total);
 }
 
-/** `variant` has to tell apart all that `finish` does. */
-async function run(
+function builderFor(
   manager: EntityManager,
   model: EntityModel,
   query: TableQuery,
-  variant: string,
-  finish: (builder: SelectQueryBuilder<ObjectLiteral>) => unknown,
-): Promise<Fields[]> {
-  const metadata = metadataFor(model);
-  const conditions = new Conditions(metadata, 'row');
-  const texts = query.matches.map((match) => conditions.matching(match));
-  const build = (): Statement => {
-    const builder = narrow(manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'row'), metadata, query)
-      .select([])
-      .orderBy();
-    finish(builder);
-    const parameters = Object.entries(builder.getParameters()).filter(
-      ([name]) => !(name in conditions.parameters),
-    );
-    return { sql: builder.getQuery(), parameters: Object.fromEntries(parameters) };
-  };
-  const { sql, parameters } =
-    query.where === undefined ? statements.get(model, `${variant} ${texts.join(' AND ')}`, build) : build();
-  return execute(manager, sql, { ...parameters, ...conditions.parameters });
-}
-
-/** Outside a transaction, a read may go to a replica. */
-async function execute(manager: EntityManager, sql: string, parameters: ObjectLiteral): Promise<Fields[]> {
-  const dataSource = dataSourceOf(manager);
-  const runner =
-    manager.queryRunner ??
-    dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads?.() ?? 'slave');
-  try {
-    // Version 0.3 takes a third argument.
-    const escape = dataSource.driver.escapeQueryWithParameters.bind(dataSource.driver) as (
-      ...args: unknown[]
-    ) => [string, unknown[]];
-    return (await runner.query(...escape(sql, parameters, {}))) as Fields[];
-  } finally {
-    if (runner !== manager.queryRunner) await runner.release();
-  }
+): SelectQueryBuilder<ObjectLiteral> {
+  const builder = manager.createQueryBuilder<ObjectLiteral>(metadataFor(model).target, 'row');
+  return narrow(builder, query).select([]).orderBy().cache(false);
 }
