@@ -13,31 +13,49 @@ const RANKS = [
   ['assembler'],
   ['support'],
   ['schema'],
-  ['orm'],
+  ['orm/query', 'orm/select'],
+  ['orm/fetch', 'orm/review'],
+  ['orm/changes'],
+  ['orm/connection'],
+  ['orm/tables'],
   ['repository'],
   ['nest'],
 ];
+
+// No rank imports a plug-in, and no plug-in another. They know nothing of the repository or of Nest.
+const ORMS = ['typeorm', 'mikro-orm', 'prisma', 'drizzle'].map((name) => `plugins/${name}`);
+const BELOW_PLUGINS = RANKS.slice(0, -2).flat();
 
 // Only these folders may import a package.
 const PACKAGES = {
   mapping: '@standard-schema',
   schema: '@standard-schema',
   nest: '@nestjs|rxjs|reflect-metadata',
-  'orm/typeorm': 'typeorm',
-  'orm/mikro-orm': '@mikro-orm',
-  'orm/drizzle': 'drizzle-orm',
-  'orm/prisma/generator': '(node:)?(fs|module|path|readline)',
+  'plugins/typeorm': 'typeorm',
+  'plugins/mikro-orm': '@mikro-orm',
+  'plugins/drizzle': 'drizzle-orm',
+  'plugins/prisma/generator': '(node:)?(fs|module|path|readline)',
 };
 
 const inLib = (folders) => `^lib/(${folders.join('|')})/`;
 
-const importDirection = RANKS.flatMap((folders, rank) =>
-  folders.map((folder) => ({
-    name: `imports-of-${folder}`,
-    from: { path: inLib([folder]) },
-    to: { path: '^lib/', pathNot: inLib([folder, ...RANKS.slice(0, rank).flat()]) },
-  })),
-);
+const mayImport = (folder, others) => ({
+  name: `imports-of-${folder}`,
+  from: { path: inLib([folder]) },
+  to: { path: '^lib/', pathNot: inLib([folder, ...others]) },
+});
+
+const importDirection = [
+  ...RANKS.flatMap((folders, rank) => folders.map((it) => mayImport(it, RANKS.slice(0, rank).flat()))),
+  mayImport('plugins/plain-rows', BELOW_PLUGINS),
+  ...ORMS.map((folder) => mayImport(folder, [...BELOW_PLUGINS, 'plugins/plain-rows'])),
+  { name: 'no-plugins-in-entry-points', from: { path: '^lib/[^/]+$' }, to: { path: '^lib/plugins/' } },
+  {
+    name: 'every-folder-has-a-rank',
+    from: { path: '^lib/.+/', pathNot: inLib([...RANKS.flat(), ...ORMS, 'plugins/plain-rows']) },
+    to: {},
+  },
+];
 
 const packages = [
   {
@@ -50,11 +68,6 @@ const packages = [
     from: { path: inLib([folder]) },
     to: { pathNot: `^lib/|^(node_modules/)?(${names})(/|$)` },
   })),
-  {
-    name: 'one-orm-at-a-time',
-    from: { path: '^lib/orm/([^/]+)' },
-    to: { path: '^lib/orm/(typeorm|mikro-orm|prisma|drizzle)/', pathNot: '^lib/orm/$1/' },
-  },
 ];
 
 // A mapping may contain itself, so a `Mapper` and its `ClassMapper`s have to know each other.

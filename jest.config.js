@@ -16,7 +16,7 @@ export default {
   moduleNameMapper: {
     '^nestjs-geda$': '<rootDir>/lib/index.ts',
     '^nestjs-geda/core$': '<rootDir>/lib/core.ts',
-    '^nestjs-geda/(typeorm|mikro-orm|prisma|drizzle)$': '<rootDir>/lib/orm/$1/index.ts',
+    '^nestjs-geda/(typeorm|mikro-orm|prisma|drizzle)$': '<rootDir>/lib/plugins/$1/index.ts',
     // Fastify's middleware requires the ES-module-only version 9, which Jest cannot do on Node 20.
     '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],

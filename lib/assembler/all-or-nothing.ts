@@ -136,7 +136,7 @@ export function prefetch(jobs: readonly Job[], call: Call): Promise<void> | unde
 
 function collectKeys(mapper: Mapper, dto: unknown, entity: object | undefined, call: Call): void {
   // The repository fetches only what changes, which shows as the write goes.
-  if (call.rows !== undefined) return;
+  if (call.rowTracker !== undefined) return;
   const { path } = call;
   call.path = undefined;
   try {

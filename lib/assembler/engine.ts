@@ -34,16 +34,16 @@ export class MapperCaches {
 
   constructor(private readonly settings: MapperCacheSettings) {}
 
-  get(tracksAll: boolean, replaces = false, servesRepository = false): MapperCache {
+  get(tracksAll: boolean, replaces = false, isSupervised = false): MapperCache {
     const { store, beanFactory, orm } = this.settings;
     const revision =
       (store?.revision ?? 0) +
       ((beanFactory as Revised).cacheRevision ?? 0) +
       ((orm as Revised | undefined)?.cacheRevision ?? 0);
-    const variant = (tracksAll ? 1 : 0) + (replaces ? 2 : 0) + (servesRepository ? 4 : 0);
+    const variant = (tracksAll ? 1 : 0) + (replaces ? 2 : 0) + (isSupervised ? 4 : 0);
     return (
       (revision === this.revision ? this.variants[variant] : undefined) ??
-      this.create(revision, variant, { tracksAll, replaces, servesRepository })
+      this.create(revision, variant, { tracksAll, replaces, isSupervised })
     );
   }
 

@@ -42,7 +42,8 @@ export interface MapperCacheSettings {
 export interface CacheVariant {
   readonly tracksAll: boolean;
   readonly replaces: boolean;
-  readonly servesRepository: boolean;
+  /** Set for a call with a `rowTracker` or a `recursionLimit`, which generated code knows nothing of. */
+  readonly isSupervised: boolean;
 }
 
 /** A cache under a class, held weakly, or under a bean key. */
@@ -69,7 +70,7 @@ export class MapperCache implements MapperSource, Environment {
   readonly beanFactory: BeanFactory;
   readonly tracksAll: boolean;
   readonly replaces: boolean;
-  readonly servesRepository: boolean;
+  readonly isSupervised: boolean;
   readonly rowFilter: RowFilter | undefined;
   private readonly mappers = new WeakMap<MappingRef, Mapper>();
   private readonly roots = new BeanCache<Mapper>();
@@ -81,11 +82,7 @@ export class MapperCache implements MapperSource, Environment {
   ) {
     this.planner = new Planner(settings);
     ({ limits: this.limits, beanFactory: this.beanFactory, rowFilter: this.rowFilter } = settings);
-    ({
-      tracksAll: this.tracksAll,
-      replaces: this.replaces,
-      servesRepository: this.servesRepository,
-    } = variant);
+    ({ tracksAll: this.tracksAll, replaces: this.replaces, isSupervised: this.isSupervised } = variant);
   }
 
   /** Where a call starts, for whatever entity it brings. */
@@ -121,7 +118,7 @@ export class MapperCache implements MapperSource, Environment {
   /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */
   notice(plan: Plan, isRoot: boolean): void {
     const { warn } = this.settings.host;
-    if (warn === undefined || this.servesRepository) return;
+    if (warn === undefined || this.isSupervised) return;
     const checks = new FieldChecks(this.planner);
     for (const { text } of [
       ...checks.of(plan, false),
@@ -143,7 +140,7 @@ export class MapperCache implements MapperSource, Environment {
     return routineFor(
       classMapper,
       mode,
-      this.settings.compiles && !this.servesRepository ? compile : () => undefined,
+      this.settings.compiles && !this.isSupervised ? compile : () => undefined,
     );
   }
 

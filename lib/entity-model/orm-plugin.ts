@@ -37,7 +37,7 @@ export interface OrmProperty {
 export interface Journal {
   onRollback(undo: () => void): void;
   /** Set where the repository, and not the ORM's own save, decides what becomes of the rows. */
-  readonly rows?: object | undefined;
+  readonly rowTracker?: object | undefined;
 }
 
 /** For a change that is never undone. */

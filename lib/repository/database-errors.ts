@@ -1,10 +1,10 @@
+import { isDataException } from '../entity-model/sql-types.js';
 import { GedaError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, type TransferFailure } from '../errors/transfer-failure.js';
 import type { RowChanges } from '../orm/changes/row-changes.js';
 import { unfilledMembers } from '../orm/changes/row-rules.js';
-import { isDataException } from '../orm/sql-types.js';
 import type { Fields } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
 

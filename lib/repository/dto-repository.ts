@@ -3,6 +3,7 @@ import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
 import type { Untyped } from '../mapping/options.js';
+import { sortOrderFor } from '../orm/query/sort-order.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
@@ -20,7 +21,6 @@ import type {
 } from './repository.options.js';
 import { Resource } from './resource.js';
 import { matchesForKey } from './row-key.js';
-import { sortOrderFor } from './sort-order.js';
 import { writeBody } from './write-body.js';
 
 /**
@@ -49,11 +49,11 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
       const { resource, groups } = operation;
       const skip = countIn(options, 'skip') ?? 0;
       const take = countIn(options, 'take') ?? (skip > 0 ? NO_LIMIT : undefined);
-      const order = sortOrderFor(options.orderBy, resource, groups);
+      const order = sortOrderFor(options.orderBy, resource.ref, resource.model, groups);
       const matches = operation.filtered([]);
       if (matches === undefined) return { items: [], total: 0 };
       const condition = { matches, where: options.where ?? undefined };
-      return resource.database.read(options.transaction, async (session, inTransaction) => {
+      return resource.transactions.read(options.transaction, async (session, inTransaction) => {
         const items =
           take === 0
             ? []
@@ -115,7 +115,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   ): Promise<Dto | null> {
     const matches = operation.filtered(matchesForKey(key, operation.resource));
     if (matches === undefined) return null;
-    const found = await operation.resource.database.read(transaction, (session, inTransaction) =>
+    const found = await operation.resource.transactions.read(transaction, (session, inTransaction) =>
       operation.read<Dto>(session, inTransaction, { matches }),
     );
     return found.at(0) ?? null;
@@ -137,7 +137,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
         replaces: mode === 'replace',
         row: mode === 'create' ? undefined : { key, matches },
       };
-      return resource.database.write(options.transaction, (session, inTransaction) =>
+      return resource.transactions.write(options.transaction, (session, inTransaction) =>
         writeBody<Dto>(write, operation, session, inTransaction, options),
       );
     });

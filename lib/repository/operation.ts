@@ -1,13 +1,13 @@
 import type { Transfer } from '../adapters/adapter.interfaces.js';
-import { transferFor } from '../engine/runtime/call.js';
-import { FOR_REPOSITORY, type RowPolicy } from '../engine/runtime/repository-call.js';
+import { type CallOptions, transferFor } from '../engine/runtime/call.js';
+import type { RowTracker } from '../engine/runtime/row-tracker.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
 import { failures } from '../errors/transfer-messages.js';
-import type { JoinTransaction } from '../orm/database.js';
-import type { Match } from '../orm/fetch-by-keys.js';
-import { demandedValues, matchesFor } from '../orm/row-filter.js';
-import type { RowQuery, Session } from '../orm/store.js';
+import type { Session } from '../orm/connection/connection.js';
+import type { JoinTransaction } from '../orm/connection/transaction-runner.js';
+import { demandedValues, matchesFor } from '../orm/fetch/row-filter.js';
+import type { Match, RowQuery } from '../orm/query/row-query.js';
 import { RecursionPath } from '../plan/recursion-path.js';
 import type { Class } from '../reflection/classes.js';
 import type { MappingChoice } from '../schema/body-checker.js';
@@ -26,7 +26,7 @@ export class Operation {
   /** Set where the DTO leads to one that contains itself. */
   readonly recursion: RecursionPath | undefined;
   private readonly depth: number;
-  private readonly options: TransferOptions;
+  private readonly options: TransferOptions & CallOptions;
 
   constructor(
     private readonly support: DtoSupport,
@@ -49,6 +49,7 @@ export class Operation {
       adapters,
       preserveIdentity,
       registry,
+      alwaysThrows: true,
       groups: this.groups,
       locals: caller?.locals ?? {},
     };
@@ -67,10 +68,7 @@ export class Operation {
   async read<Dto>(session: Session, inTransaction: JoinTransaction, query: RowQuery): Promise<Dto[]> {
     const { resource, depth } = this;
     const entities = await session.read(resource.selectionToRead(depth), query);
-    const options = {
-      ...this.options,
-      [FOR_REPOSITORY]: { recursion: this.recursion },
-    };
+    const options = { ...this.options, recursionLimit: this.recursion };
     return (await inTransaction(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
   }
 
@@ -79,11 +77,11 @@ export class Operation {
     body: object,
     loaded: object | undefined,
     replaces: boolean,
-    rows: RowPolicy,
+    rowTracker: RowTracker,
     onChanges?: TransferOptions['onChanges'],
   ): Promise<object> {
     const mode = replaces ? ('replace' as const) : undefined;
-    const options = { ...this.options, dtoClass: this.dto, mode, onChanges, [FOR_REPOSITORY]: { rows } };
+    const options = { ...this.options, dtoClass: this.dto, mode, onChanges, rowTracker };
     const target = loaded ?? this.resource.ref.entity?.key ?? this.resource.entityClass;
     return this.support.assembleEntityAsync(body, target, options);
   }

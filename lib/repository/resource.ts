@@ -4,16 +4,16 @@ import { DATABASE_OF, type OrmPlugin, type StoringPlugin } from '../entity-model
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
-import { ColumnSelection } from '../orm/column-selection.js';
-import type { Database } from '../orm/database.js';
-import { leadsToRecursion } from '../orm/depth.js';
-import { outlineOf, type Reach, reachOfBodies, reachToDepth } from '../orm/reach.js';
-import { addToSelection } from '../orm/select-for-dto.js';
-import { widenSelection } from '../orm/widen-selection.js';
+import type { TransactionRunner } from '../orm/connection/transaction-runner.js';
+import { ColumnSelection } from '../orm/select/column-selection.js';
+import { leadsToRecursion } from '../orm/select/fields-beyond-depth.js';
+import { addToSelection } from '../orm/select/select-for-dto.js';
+import { cachedSelection } from '../orm/select/selection-cache.js';
+import { fieldsSentIn, fieldsToDepth, outlineOf, type WantedFields } from '../orm/select/wanted-fields.js';
+import { widenSelection } from '../orm/select/widen-selection.js';
 import type { MappingRef } from '../plan/plan.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { type Class, nameOf } from '../reflection/classes.js';
-import { cachedSelection } from './selection-cache.js';
 
 /** A DTO with its entity and database, as they are for one state of the support's registries. */
 export class Resource {
@@ -22,7 +22,7 @@ export class Resource {
   readonly entityClass: Class;
   readonly model: EntityModel;
   readonly orm: OrmPlugin;
-  readonly database: Database;
+  readonly transactions: TransactionRunner;
   readonly writes: MappingWrites;
   readonly isRecursive: boolean;
 
@@ -39,11 +39,11 @@ export class Resource {
     const type = this.ref.entity?.concrete;
     if (type === undefined) throw mistakeAt(where, mappingMessages.noAutoBinding());
     const orm = cache.planner.settings.orm as (OrmPlugin & StoringPlugin) | undefined;
-    const [database, model] = [orm?.[DATABASE_OF]?.(type), modelOf(orm, type)];
-    if (orm === undefined || database === undefined) throw ormErrors.noPlugin(where);
+    const [transactions, model] = [orm?.[DATABASE_OF]?.(type), modelOf(orm, type)];
+    if (orm === undefined || transactions === undefined) throw ormErrors.noPlugin(where);
     if (model === undefined || model.primaryKey.length === 0)
       throw ormErrors.notAnEntity(where, nameOf(type));
-    [this.model, this.orm, this.database] = [model, orm, database as Database];
+    [this.model, this.orm, this.transactions] = [model, orm, transactions as TransactionRunner];
     this.entityClass = this.ref.entity?.declared ?? type;
     this.writes = writesOf(this.ref, model);
     this.isRecursive = leadsToRecursion(this.ref);
@@ -58,7 +58,7 @@ export class Resource {
   /** What writing a body needs. With `whole`, the application's code is going to see all that the DTO shows. */
   selectionToWrite(body: object, replaces: boolean, whole: boolean): ColumnSelection {
     const make = (): ColumnSelection => {
-      const sent = reachOfBodies([body], replaces);
+      const sent = fieldsSentIn([body], replaces);
       const selection = this.select(
         true,
         whole || this.model.listeners().onSave ? [sent, this.readable(1)] : [sent],
@@ -73,17 +73,17 @@ export class Resource {
     return known.flatten().some(({ model }) => model.classes.length > 1) ? make() : known;
   }
 
-  private readable(depth: number): Reach {
-    return reachToDepth(this.ref, depth, ({ reads }) => reads);
+  private readable(depth: number): WantedFields {
+    return fieldsToDepth(this.ref, depth, ({ reads }) => reads);
   }
 
-  private select(writes: boolean, reaches: readonly Reach[]): ColumnSelection {
-    const { connection } = this.database;
+  private select(writes: boolean, all: readonly WantedFields[]): ColumnSelection {
+    const { connection } = this.transactions;
     const selection = new ColumnSelection(this.model, {
       alwaysLoaded: (model) => connection.alwaysLoaded(model),
       writes,
     });
-    for (const reach of reaches) addToSelection(selection, this.ref, reach);
+    for (const wanted of all) addToSelection(selection, this.ref, wanted);
     widenSelection(selection);
     return selection;
   }

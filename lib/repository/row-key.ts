@@ -1,9 +1,9 @@
 import { type EntityModel, keyColumnAt, propertyAt } from '../entity-model/entity-model.js';
 import { looseToken } from '../entity-model/keys.js';
+import { rowPropertiesOf } from '../entity-model/row-properties.js';
 import { ormErrors } from '../errors/orm-messages.js';
-import type { Match } from '../orm/fetch-by-keys.js';
-import { membersOf } from '../orm/members.js';
-import { matchesFor } from '../orm/row-filter.js';
+import { matchesFor } from '../orm/fetch/row-filter.js';
+import type { Match } from '../orm/query/row-query.js';
 import { type FieldPlan, hasCustomConverter, type MappingRef } from '../plan/plan.js';
 import type { Fields } from '../reflection/classes.js';
 import { sameItems } from '../reflection/equality.js';
@@ -52,7 +52,7 @@ function isKeyValue(value: unknown): boolean {
 function pathOf(name: string, model: EntityModel, ref: MappingRef): string | undefined {
   const field = ref.plan(ref.expectedClass()).fields.find((it) => it.name === name);
   const isOwnColumn = (path: string | undefined): boolean =>
-    path !== undefined && membersOf(model).byPath.has(path) && keyColumnAt(model, path) !== undefined;
+    path !== undefined && rowPropertiesOf(model).byPath.has(path) && keyColumnAt(model, path) !== undefined;
   return [name, field && isStoredAsSent(field, model) ? field.path.text : undefined].find(isOwnColumn);
 }
 

@@ -4,7 +4,6 @@ import type { MapperCache } from '../assembler/mapper-cache.js';
 import { Registries } from '../dsl/registries.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
 import type { CallOptions } from '../engine/runtime/call.js';
-import { FOR_REPOSITORY } from '../engine/runtime/repository-call.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import { storeOf } from '../mapping/mapping-store.js';
 import type { TransferOptions } from './support.options.js';
@@ -46,11 +45,11 @@ export class NamedRegistries {
     if (options === undefined) return this.usual.get(false);
     const caches =
       options.registry == null && options.beanFactory == null ? this.usual : this.chosenBy(options);
-    const needs = (options as CallOptions)[FOR_REPOSITORY];
+    const { rowTracker, recursionLimit } = options as CallOptions;
     return caches.get(
       options.preserveIdentity === true,
       options.mode === 'replace',
-      (needs?.rows ?? needs?.recursion) !== undefined,
+      (rowTracker ?? recursionLimit) !== undefined,
     );
   }
 

@@ -3,7 +3,6 @@ import type { Call } from '../engine/runtime/call.js';
 import type { Change } from '../engine/runtime/changes.js';
 import { rollBack } from '../engine/runtime/journal.js';
 import { inside } from '../engine/runtime/pending.js';
-import { FOR_REPOSITORY } from '../engine/runtime/repository-call.js';
 import { pathTo, type Segment } from '../errors/transfer-failure.js';
 import { isPromise, isThenable } from '../reflection/values.js';
 import type { DtoEvent, Listeners } from './events.js';
@@ -96,7 +95,7 @@ export class Observer {
       rollBack(call);
       call.shared.seen.clear();
       const isHandled = yield* this.emit(`on${this.side}Failed`, job.source, target, error);
-      if (!isHandled || call.options?.[FOR_REPOSITORY]) throw error;
+      if (!isHandled || call.options?.alwaysThrows) throw error;
       this.logger.error(error);
       return SKIPPED;
     }

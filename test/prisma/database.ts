@@ -36,7 +36,7 @@ export function generate(
       ${client}
     }
     generator geda {
-      provider = "node dist/esm/orm/prisma/generator/main.js"
+      provider = "node dist/esm/plugins/prisma/generator/main.js"
       output = "geda"
     }
     ${models}`;

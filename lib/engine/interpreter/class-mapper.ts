@@ -21,7 +21,7 @@ export interface MapperSource {
   readonly tracksAll: boolean;
   readonly replaces: boolean;
   /** Whether the calls are those of the repository that need more than generated code does. */
-  readonly servesRepository: boolean;
+  readonly isSupervised: boolean;
   mapperFor(ref: MappingRef): Mapper;
   routineFor(classMapper: ClassMapper, mode: Mode): Routine;
   /** Told of each plan that comes into use. */

@@ -5,7 +5,6 @@ import { type Class, classOf } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { Pending } from '../runtime/pending.js';
-import { FOR_REPOSITORY } from '../runtime/repository-call.js';
 import type { ClassMapper, Routine } from './class-mapper.js';
 import { sentValue } from './sent-value.js';
 
@@ -18,7 +17,7 @@ const UNDER_CONSTRUCTION = Symbol('under construction');
 export function tracking(ref: MappingRef, writes: boolean, constructs: boolean, routine: Routine): Routine {
   const wanted = writes && !constructs ? ref.entity?.declared : undefined;
   return (source, call, target, fresh) => {
-    if (call.options?.[FOR_REPOSITORY]?.recursion !== undefined) return routine(source, call, target, fresh);
+    if (call.options?.recursionLimit !== undefined) return routine(source, call, target, fresh);
     let seen = seenBy(ref.identity, call);
     // One DTO may stand in two fields that hold unrelated classes.
     if (isUnrelated(seen.get(source), wanted, target)) seen = seenBy(ref, call);

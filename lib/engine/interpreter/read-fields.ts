@@ -3,7 +3,6 @@ import type { FieldPlan } from '../../plan/plan.js';
 import type { Pipe } from '../pipes/pipe.js';
 import type { Call } from '../runtime/call.js';
 import { inside, Pending } from '../runtime/pending.js';
-import { FOR_REPOSITORY } from '../runtime/repository-call.js';
 
 export function readFields(pipes: readonly Pipe[], entity: object, dto: object, call: Call): unknown {
   for (let index = 0; index < pipes.length; index++) {
@@ -42,7 +41,7 @@ export function resumeRead(
 function readField(pipe: Pipe, entity: object, call: Call): unknown {
   const { field } = pipe;
   if (!call.isIn(field.readGroups)) return undefined;
-  const recursion = call.recursion ?? call.options?.[FOR_REPOSITORY]?.recursion;
+  const recursion = call.recursion ?? call.options?.recursionLimit;
   if (recursion === undefined || !('ref' in field)) return pipe.read(entity, call);
   try {
     call.recursion = recursion.into(field.ref);

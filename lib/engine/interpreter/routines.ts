@@ -84,7 +84,7 @@ function writing(classMapper: ClassMapper, mode: Mode, compile: Compile): Routin
   const whole = withHook(
     plan.afterWrite,
     true,
-    classMapper.source.servesRepository ? recorded(plan, built) : built,
+    classMapper.source.isSupervised ? recorded(plan, built) : built,
   );
   if (!classMapper.tracked) return whole;
   return tracking(plan.ref, true, plan.constructEntity !== undefined, reservingFirst(classMapper, whole));
@@ -94,7 +94,7 @@ function recorded(plan: Plan, routine: Routine): Routine {
   return (dto, call, entity, fresh) =>
     after(
       routine(dto, call, entity, fresh) as object,
-      (written) => (call.rows?.wrote(written, dto, plan), written),
+      (written) => (call.rowTracker?.wrote(written, dto, plan), written),
     );
 }
 

@@ -14,7 +14,7 @@ export function withParent(
   call: Call,
 ): unknown {
   // An ORM with an identity map sets the other end of its relations itself.
-  const isLeftToOrm = relation?.holder.orm.hasIdentityMap && (!call.rows || old !== undefined);
+  const isLeftToOrm = relation?.holder.orm.hasIdentityMap && (!call.rowTracker || old !== undefined);
   if (!inverse || (isLeftToOrm && relation.inverse === inverse.name)) return written;
   const parent = path.steps.length === 1 ? entity : owner;
   return after(written as object, (child) => {

@@ -85,7 +85,7 @@ export class MapPipe implements Pipe<'map'> {
         const { relation } = place.property;
         const byMapKey = field.itemKey && field.matchBy.length === 0 && relation;
         const moved = byMapKey
-          ? call.rows?.rowToMove(
+          ? call.rowTracker?.rowToMove(
               relation,
               { paths: [field.itemKey.name], keys: [[incoming[index][0]]] },
               dto as object,

@@ -80,7 +80,7 @@ export class ReferenceListPipe extends ReferencePipe {
   private syncLinks(keys: unknown[], current: unknown, place: Place, call: Call): unknown {
     const stored = storedItems(current, this.field.where);
     const linked = stored.map((entity) => this.keyOf(entity) ?? entity);
-    return after(this.fetchNew(keys, call.rows ? linked : [], call), (fetched) => {
+    return after(this.fetchNew(keys, call.rowTracker ? linked : [], call), (fetched) => {
       const sync = this.match(stored, linked, fetched, (entity) => entity);
       const { relation } = place.property;
       if (relation)

@@ -22,12 +22,12 @@ export function relink(
   fresh: boolean,
 ): unknown {
   const { steps } = field.path;
-  const owner = fresh || (key === null && !call.rows) ? undefined : ownerOfLink(field, holder);
+  const owner = fresh || (key === null && !call.rowTracker) ? undefined : ownerOfLink(field, holder);
   const link = (): unknown => linkTo(field, fetcher, key, holder, call, fresh, owner);
-  if (owner === undefined || call.rows === undefined) return link();
+  if (owner === undefined || call.rowTracker === undefined) return link();
   const { name } = steps[steps.length - 1];
-  const result = after(call.rows.linkUnderWay(owner, name), link);
-  if (result instanceof Pending) call.rows.noteLinking(owner, name, result);
+  const result = after(call.rowTracker.linkUnderWay(owner, name), link);
+  if (result instanceof Pending) call.rowTracker.noteLinking(owner, name, result);
   return result;
 }
 
@@ -43,7 +43,7 @@ function linkTo(
   const { path, where, lookup } = field;
   // The row that is linked may be soft-deleted, and a client must still be able to send back what it got.
   const isLinked = key !== null && owner !== undefined && sameKey(linkedKey(field, owner), key);
-  if (isLinked && call.rows) return undefined;
+  if (isLinked && call.rowTracker) return undefined;
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
     if (next === null && isLinked) return undefined;

@@ -26,7 +26,7 @@ export function guardChildren(
   added: (() => NamedKeys) | undefined,
   call: Call,
 ): void {
-  if (call.rows !== undefined) return;
+  if (call.rowTracker !== undefined) return;
   if (removed.length > 0) {
     const model = relation.related();
     if (relation.orphans === 'refuse' && removed.some((row) => hasKey(row, model)))
@@ -45,7 +45,7 @@ export function guardLinks(
   call: Call,
 ): void {
   const model = relation.related();
-  if (removed.length > 0 && relation.dependent && !relation.declaresOrphans && !call.rows)
+  if (removed.length > 0 && relation.dependent && !relation.declaresOrphans && !call.rowTracker)
     throw failures.cannotUnlink(model.name);
   if (!relation.exclusive) return;
   const paths = model.primaryKey;

@@ -14,8 +14,8 @@ import { ChangeLog } from './changes.js';
 import type { HeldNull } from './edit.js';
 import { Lookups } from './lookups.js';
 import { abandon, Pending } from './pending.js';
-import { FOR_REPOSITORY, type RepositoryCall, type RowPolicy } from './repository-call.js';
 import type { RowMoves } from './row-moves.js';
+import type { RowTracker } from './row-tracker.js';
 import { Scheduler } from './scheduler.js';
 
 /** Bounds on the work that one call may cause. Past one, the call fails with `LIMIT_EXCEEDED`. */
@@ -47,7 +47,12 @@ export interface CallOptions {
   readonly locals?: object | undefined;
   readonly groups?: readonly string[] | undefined;
   readonly adapters?: Adapters | null | undefined;
-  readonly [FOR_REPOSITORY]?: RepositoryCall;
+  /** Follows a write whose rows the caller is going to store itself. */
+  readonly rowTracker?: RowTracker | undefined;
+  /** Ends a read where a recursive DTO would come back once too often. */
+  readonly recursionLimit?: RecursionPath | undefined;
+  /** Throws a failure even if a listener has handled it. */
+  readonly alwaysThrows?: boolean;
 }
 
 /** The retrievers of ORM plug-ins find the support's `rowFilter` on it. */
@@ -110,9 +115,8 @@ export class Call {
     return (this.transferState ??= transferFor(this.options, this.environment.rowFilter));
   }
 
-  /** Set where the repository is going to store the rows. */
-  get rows(): RowPolicy | undefined {
-    return this.options?.[FOR_REPOSITORY]?.rows;
+  get rowTracker(): RowTracker | undefined {
+    return this.options?.rowTracker;
   }
 
   get scheduler(): Scheduler {

@@ -18,7 +18,7 @@ export function editPath(edit: Edit, owner: object, call: Call, fresh: boolean, 
   const end = index === edit.steps.length - 1 ? edit.end : 'step';
   if (index === edit.steps.length - 1 && !property.writable) return undefined;
   // The repository never writes a row that a body only refers to.
-  if (end !== 'link' && call.rows?.linkUnderWay(owner, property.name)) throw failures.editsNewLink();
+  if (end !== 'link' && call.rowTracker?.linkUnderWay(owner, property.name)) throw failures.editsNewLink();
   if (!fresh) property.orm?.beforeEdit?.(owner, call);
   const unloaded = end !== 'value' && property.orm?.isLoaded?.(owner) === false;
   // A lazy relation is not worth a query where nothing is stored, or where the old link goes unseen.

@@ -33,7 +33,8 @@ export class Fetcher {
   fetch(key: unknown, call: Call, required = this.lookup.required): unknown {
     const batch = this.batch(call);
     const position = batch.keys.add(key);
-    if (call.rows === undefined || position < batch.sent) return this.take(batch, position, call, required);
+    if (call.rowTracker === undefined || position < batch.sent)
+      return this.take(batch, position, call, required);
     // The other fields and items first get to add their keys.
     return call.wait(Promise.resolve()).chain(() => this.take(batch, position, call, required));
   }
@@ -44,7 +45,7 @@ export class Fetcher {
     const request = (batch.later?.[position] ?? batch.first) as Request;
     const take = (): unknown => {
       const entity = request.entityFor(key);
-      if (isObject(entity)) call.rows?.fetched(entity);
+      if (isObject(entity)) call.rowTracker?.fetched(entity);
       if (entity != null || !required) return entity ?? null;
       throw failures.notFound(this.lookup.entity ? nameOf(this.lookup.entity.declared) : 'entity', key);
     };

@@ -4,7 +4,7 @@ import type { Registry } from '../../dsl/registry.interfaces.js';
 import { modelOf } from '../../entity-model/entity-model.js';
 import { nestMessages } from '../../errors/nest-messages.js';
 import { storeOf } from '../../mapping/mapping-store.js';
-import { reviewReplace } from '../../orm/review-replace.js';
+import { reviewReplace } from '../../orm/review/review-replace.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
 import { DtoRepository } from '../../repository/dto-repository.js';

@@ -1,9 +1,9 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
+import { itemsHeldBy, rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { addNew } from '../../reflection/lists.js';
 import { isObject } from '../../reflection/values.js';
-import { itemsHeldBy, type Member, membersOf } from '../members.js';
 import { isAsKept } from './kept-value.js';
 import type { MappingWrites } from './mapping-writes.js';
 import { RowWrite } from './row-changes.js';
@@ -20,7 +20,7 @@ export interface Comparison {
 /** A list of one row, before and after the write. */
 export interface ListChange {
   readonly owner: RowWrite;
-  readonly list: Member<RelationModel>;
+  readonly list: RowProperty<RelationModel>;
   readonly kept: readonly object[];
   readonly added: readonly object[];
   readonly removed: readonly object[];
@@ -56,7 +56,7 @@ export function compareGraph(
   function reach(
     entity: object,
     row: RowWrite,
-    { property, path }: Member<RelationModel>,
+    { property, path }: RowProperty<RelationModel>,
     former: readonly unknown[],
   ): object {
     if (rows.has(entity)) return entity;
@@ -83,7 +83,7 @@ export function compareGraph(
     return !writes.edited.has(relation) && tokenOfKey(primaryKeyIn(entity, relation.related())) !== undefined;
   }
 
-  function compareLink(row: RowWrite, link: Member<RelationModel>, index: number): void {
+  function compareLink(row: RowWrite, link: RowProperty<RelationModel>, index: number): void {
     const { entity, stored } = row;
     const held = link.valueIn(entity);
     const before = stored?.links[index];
@@ -102,7 +102,7 @@ export function compareGraph(
     }
   }
 
-  function compareList(row: RowWrite, list: Member<RelationModel>, index: number): void {
+  function compareList(row: RowWrite, list: RowProperty<RelationModel>, index: number): void {
     const before = row.stored ? row.stored.lists[index] : [];
     const items = before && itemsHeldBy(list, row.entity);
     if (before === undefined || items === undefined) return;
@@ -120,7 +120,7 @@ export function compareGraph(
   const compareAll = (): void => {
     for (const row of rows.values()) {
       if (!addNew(compared, row)) continue;
-      const { links, lists } = membersOf(row.model);
+      const { links, lists } = rowPropertiesOf(row.model);
       compareColumns(row);
       links.forEach((link, index) => compareLink(row, link, index));
       lists.forEach((list, index) => compareList(row, list, index));
@@ -141,7 +141,7 @@ export function compareGraph(
 
 export function compareColumns(row: RowWrite): void {
   const { entity, model, stored } = row;
-  const { columns } = membersOf(model);
+  const { columns } = rowPropertiesOf(model);
   for (let index = 0; index < columns.length; index++) {
     const column = columns[index];
     const value = column.valueIn(entity);

@@ -3,10 +3,10 @@ import type { EntityModel } from '../../entity-model/entity-model.js';
 import { distinctKeys } from '../../entity-model/keys.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
-import { COMPOSITE_CHUNK } from '../query-limits.js';
-import { demandedValues, isOnLinkedRow, matchesFor } from '../row-filter.js';
-import type { Session } from '../store.js';
+import { demandedValues, isOnLinkedRow, matchesFor } from '../fetch/row-filter.js';
+import { COMPOSITE_CHUNK } from '../query/query-limits.js';
 import { type RowChanges, RowWrite } from './row-changes.js';
+import type { RowInquiry } from './row-inquiry.js';
 import type { Origin, WriteRecord } from './write-record.js';
 
 // Only the queries for the rows at the top, and for references, have `rowFilter` in them. So the database is asked
@@ -14,7 +14,7 @@ import type { Origin, WriteRecord } from './write-record.js';
 
 /** What the checks need of one write. */
 export interface FilteredWrite {
-  readonly session: Session;
+  readonly session: RowInquiry;
   readonly transfer: Transfer;
   readonly record: WriteRecord;
 }

@@ -1,9 +1,9 @@
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
+import { RelationSet } from '../../entity-model/relation-set.js';
 import { type MappingRef, namesIn } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { addNew } from '../../reflection/lists.js';
-import { RelationSet } from '../relation-set.js';
-import { plansFor } from '../select-for-dto.js';
+import { plansFor } from '../select/select-for-dto.js';
 
 /** What a mapping does to the relations that it writes, at any depth. */
 export interface MappingWrites {

@@ -4,22 +4,22 @@ import type {
   EntityModel,
   RelationModel,
 } from '../../entity-model/entity-model.js';
-import { type Member, membersOf } from '../members.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import type { StoredRow } from './stored-graph.js';
 
 /** What is to become of one row. Without `stored`, it is new. */
 export class RowWrite {
   /** The columns to store, with their values. */
-  readonly columns = new Map<Member<ColumnModel | EmbeddedModel>, unknown>();
+  readonly columns = new Map<RowProperty<ColumnModel | EmbeddedModel>, unknown>();
   /** The foreign keys to store, each with the entity that it is to point at. */
-  readonly links = new Map<Member<RelationModel>, object | null>();
+  readonly links = new Map<RowProperty<RelationModel>, object | null>();
   /** The parent's link where it stays as it is, whatever the entity itself says by now. */
-  readonly keptLinks = new Map<Member<RelationModel>, object>();
+  readonly keptLinks = new Map<RowProperty<RelationModel>, object>();
   /** Set where the row is updated although none of its columns has changed. */
   touched = false;
   /** The version that the row has, and is to get, where it has one and changes. */
   version:
-    { readonly column: Member<ColumnModel>; readonly from: unknown; readonly to: unknown } | undefined =
+    { readonly column: RowProperty<ColumnModel>; readonly from: unknown; readonly to: unknown } | undefined =
     undefined;
 
   constructor(
@@ -63,8 +63,8 @@ export function hasChanges({ rows, removals, joins }: RowChanges): boolean {
 }
 
 /** The child's own relation to the parent whose list it is in. */
-export function linkBackOf({ inverse }: RelationModel, child: EntityModel): Member<RelationModel> {
-  return membersOf(child).byPath.get(inverse as string) as Member<RelationModel>;
+export function linkBackOf({ inverse }: RelationModel, child: EntityModel): RowProperty<RelationModel> {
+  return rowPropertiesOf(child).byPath.get(inverse as string) as RowProperty<RelationModel>;
 }
 
 /** Whether a child that leaves its parent is deleted. Otherwise it is unlinked. */

@@ -8,13 +8,13 @@ import {
 } from '../../entity-model/entity-model.js';
 import { keyPartIn } from '../../entity-model/keys.js';
 import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import { isInGroups } from '../../mapping/mapping.js';
 import { isObject, nestedRecord, toArray } from '../../reflection/values.js';
-import { type Member, membersOf } from '../members.js';
-import { isSameIn } from '../row-filter.js';
+import { isSameIn } from '../fetch/row-filter.js';
 import type { RowWrite } from './row-changes.js';
 import type { WriteRecord } from './write-record.js';
 
@@ -26,7 +26,7 @@ export function applyRowFilter(
   demanded: ReadonlyMap<string, unknown>,
   record: WriteRecord,
 ): void {
-  const { byPath } = membersOf(row.model);
+  const { byPath } = rowPropertiesOf(row.model);
   for (const [path, value] of demanded) {
     // A value of a linked row is checked once the rows are stored.
     const member = byPath.get(path);
@@ -47,37 +47,39 @@ export function applyRowFilter(
       const origin = record.originOf(row, writer.path);
       if (origin.isSent && (written !== null || row.stored))
         throw record.refusal(rowFailures.filteredValue(), origin);
-      row.columns.delete(writer as Member<ColumnModel>);
-      row.links.delete(writer as Member<RelationModel>);
+      row.columns.delete(writer as RowProperty<ColumnModel>);
+      row.links.delete(writer as RowProperty<RelationModel>);
       isOverruled = true;
     }
     if (isOverruled) giveValue(row, member, value);
   }
 }
 
-function writtenTo(row: RowWrite, member: Member, demandedPath: string): unknown {
+function writtenTo(row: RowWrite, member: RowProperty, demandedPath: string): unknown {
   const { property, path } = member;
   if (property.kind !== 'relation') {
     const isOtherPart = path !== demandedPath && propertyAt(row.model, demandedPath)?.kind === 'column';
-    return isOtherPart ? undefined : row.columns.get(member as Member<ColumnModel>);
+    return isOtherPart ? undefined : row.columns.get(member as RowProperty<ColumnModel>);
   }
   const target =
-    property.foreignKey?.length === 1 ? row.links.get(member as Member<RelationModel>) : undefined;
+    property.foreignKey?.length === 1 ? row.links.get(member as RowProperty<RelationModel>) : undefined;
   return target && keyPartIn(target, property.related(), property.foreignKey?.[0] as string);
 }
 
-function giveValue(row: RowWrite, member: Member, value: unknown): void {
+function giveValue(row: RowWrite, member: RowProperty, value: unknown): void {
   const { property } = member;
   if (property.kind === 'relation') {
     const target =
-      value === null ? null : (row.links.get(member as Member<RelationModel>) ?? standInFor(property, value));
-    if (row.stored === undefined) row.links.set(member as Member<RelationModel>, target);
-    else if (target) row.keptLinks.set(member as Member<RelationModel>, target);
+      value === null
+        ? null
+        : (row.links.get(member as RowProperty<RelationModel>) ?? standInFor(property, value));
+    if (row.stored === undefined) row.links.set(member as RowProperty<RelationModel>, target);
+    else if (target) row.keptLinks.set(member as RowProperty<RelationModel>, target);
     return;
   }
   const owner = member.ownerIn(row.entity);
   member.put(row.entity, owner && property.beforeSet ? property.beforeSet(owner, value, NO_JOURNAL) : value);
-  if (row.stored === undefined) row.columns.set(member as Member<ColumnModel>, value);
+  if (row.stored === undefined) row.columns.set(member as RowProperty<ColumnModel>, value);
 }
 
 function standInFor(relation: RelationModel, key: unknown): object {
@@ -90,21 +92,21 @@ export function checkRow(row: RowWrite, record: WriteRecord): void {
   const refuse = (failure: TransferFailure, path: string): never => {
     throw record.refusal(failure, record.originOf(row, path));
   };
-  for (const [member, value] of [...row.columns, ...row.links] as [Member, unknown][]) {
+  for (const [member, value] of [...row.columns, ...row.links] as [RowProperty, unknown][]) {
     const { property, path } = member;
     const isTransient = property.kind === 'column' && property.transient === true;
     if (stored && changesKey(row, member, value)) refuse(failures.keyChanged(), path);
     if (isTransient || !(stored ? property.updates : property.inserts)) {
       if (!isTransient && !isForeignKey(property) && record.originOf(row, path).isSent)
         refuse(rowFailures.notStored(stored !== undefined), path);
-      if (!isForeignKey(property)) row.columns.delete(member as Member<ColumnModel>);
+      if (!isForeignKey(property)) row.columns.delete(member as RowProperty<ColumnModel>);
     } else if (value === null && !property.nullable && member.ownerIn(row.entity) !== null) {
       const origin = record.originOf(row, path);
       if (stored ? origin.field : origin.isSent) refuse(rowFailures.cannotBeNull(), path);
       // A new row leaves the column to its default, or to a listener.
       if (stored) continue;
-      row.columns.delete(member as Member<ColumnModel>);
-      row.links.delete(member as Member<RelationModel>);
+      row.columns.delete(member as RowProperty<ColumnModel>);
+      row.links.delete(member as RowProperty<RelationModel>);
     }
   }
   for (const { property, path, enclosing } of stored ? [] : unfilledMembers(row)) {
@@ -119,12 +121,12 @@ export function checkRow(row: RowWrite, record: WriteRecord): void {
 }
 
 /** What a new row needs, as far as the ORM knows, and has no value for. */
-export function unfilledMembers({ model, entity, columns, links }: RowWrite): Member[] {
+export function unfilledMembers({ model, entity, columns, links }: RowWrite): RowProperty[] {
   const given = [...columns.keys(), ...links.keys()].flatMap(({ path, property }) => [
     path,
     ...toArray(isForeignKey(property) ? property.foreignKeyOf : undefined),
   ]);
-  return [...membersOf(model).byPath.values()].filter((member) => {
+  return [...rowPropertiesOf(model).byPath.values()].filter((member) => {
     const { property, path, enclosing } = member;
     if (property.kind === 'embedded' || given.includes(path) || !needsValue(property, given)) return false;
     return !enclosing.some(({ nullable }) => nullable) || member.ownerIn(entity) != null;
@@ -135,7 +137,7 @@ function isForeignKey(property: PropertyModel): property is ColumnModel {
   return property.kind === 'column' && property.foreignKeyOf !== undefined;
 }
 
-function changesKey({ model, stored }: RowWrite, { property, path }: Member, value: unknown): boolean {
+function changesKey({ model, stored }: RowWrite, { property, path }: RowProperty, value: unknown): boolean {
   const isPart = (part: string): boolean => {
     const column = propertyAt(model, part);
     return (

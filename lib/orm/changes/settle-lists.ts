@@ -1,10 +1,10 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, tokenOfKey } from '../../entity-model/keys.js';
+import type { RowProperty } from '../../entity-model/row-properties.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import type { Member } from '../members.js';
 import { compareColumns, type Comparison, type Differences } from './compare-graph.js';
 import { diesAsOrphan, type JoinChange, linkBackOf, type Removal, RowWrite } from './row-changes.js';
 import { type StoredRow, tokenOfTarget } from './stored-graph.js';
@@ -123,7 +123,7 @@ function refuseGeneratedKey(row: RowWrite | undefined, record: WriteRecord): voi
 }
 
 /** In a list of ids through join rows, it is the last step that only links. */
-function isListOfLinks(field: FieldPlan | undefined, list: Member<RelationModel>): boolean {
+function isListOfLinks(field: FieldPlan | undefined, list: RowProperty<RelationModel>): boolean {
   return (
     (field?.kind === 'reference' || field?.kind === 'parent') &&
     field.path.steps.at(-1)?.name === list.property.name

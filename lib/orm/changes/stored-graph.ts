@@ -1,9 +1,9 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, type KeyValues, primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
+import { itemsHeldBy, rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { sameItems } from '../../reflection/equality.js';
 import { isObject } from '../../reflection/values.js';
-import { itemsHeldBy, type Member, membersOf } from '../members.js';
 import { keep } from './kept-value.js';
 
 /** An entity as it was before the write. The arrays follow the order of the model's members. */
@@ -21,7 +21,7 @@ export class StoredRow {
     /** Set where the entity only stands for its key, so that nothing can have been written into it. */
     private readonly isStandIn: boolean,
   ) {
-    const { columns, links, lists } = membersOf(model);
+    const { columns, links, lists } = rowPropertiesOf(model);
     this.key = primaryKeyIn(entity, model);
     this.values = columns.map((column) => keep(column.valueIn(entity)));
     this.linked = links.map((link) => link.valueIn(entity));
@@ -32,7 +32,7 @@ export class StoredRow {
   /** An ORM with an identity map puts what a later query loads into the same entity, and that is no change. */
   takeInLoaded(): void {
     const { entity, values, links, linked } = this;
-    const members = membersOf(this.model);
+    const members = rowPropertiesOf(this.model);
     members.columns.forEach((column, at) => {
       if (values[at] === undefined && (column.property.eager || this.isStandIn))
         values[at] = keep(column.valueIn(entity));
@@ -49,7 +49,11 @@ export function tokenOfTarget(relation: RelationModel, target: object): string |
   return tokenOfKey((relation.foreignKey ?? []).map((path) => keyPartIn(target, model, path)));
 }
 
-function linkTokenIn(entity: object, link: Member<RelationModel>, held: unknown): string | null | undefined {
+function linkTokenIn(
+  entity: object,
+  link: RowProperty<RelationModel>,
+  held: unknown,
+): string | null | undefined {
   const { property } = link;
   if (isObject(held)) return tokenOfTarget(property, held);
   const owner = link.ownerIn(entity);
@@ -70,7 +74,11 @@ export class StoredGraph {
   /** `descends` says which relations can lead to a row that is written. */
   remember(root: object, rootModel: EntityModel, descends: (relation: RelationModel) => boolean): void {
     const queue = [this.add(root, rootModel)];
-    const reach = (related: unknown, { property }: Member<RelationModel>, owner?: object | null): void => {
+    const reach = (
+      related: unknown,
+      { property }: RowProperty<RelationModel>,
+      owner?: object | null,
+    ): void => {
       if (!isObject(related) || this.rows.has(related)) return;
       const row = this.add(
         related,
@@ -81,7 +89,7 @@ export class StoredGraph {
       if (!property.exclusive) this.shared.push(row);
     };
     for (const row of queue) {
-      const { links, lists } = membersOf(row.model);
+      const { links, lists } = rowPropertiesOf(row.model);
       links.forEach(
         (link, index) => descends(link.property) && reach(row.linked[index], link, link.ownerIn(row.entity)),
       );
@@ -109,7 +117,7 @@ export class StoredGraph {
   child(model: EntityModel, paths: readonly string[], key: KeyValues): StoredRow | undefined {
     const index = getOrCreate(this.indexes, `${model.table} ${paths.join()}`, () => {
       const children = [...this.rows.values()].flatMap(({ model: owner, lists }) =>
-        membersOf(owner).lists.flatMap(({ property }, at) =>
+        rowPropertiesOf(owner).lists.flatMap(({ property }, at) =>
           property.exclusive && property.related().table === model.table ? (lists[at] ?? []) : [],
         ),
       );

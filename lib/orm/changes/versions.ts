@@ -1,7 +1,7 @@
 import type { ColumnModel } from '../../entity-model/entity-model.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { isVersion } from '../../plan/plan.js';
 import { isDate } from '../../reflection/values.js';
-import { type Member, membersOf } from '../members.js';
 import type { Differences } from './compare-graph.js';
 import { keptValue } from './kept-value.js';
 import type { RowWrite } from './row-changes.js';
@@ -19,7 +19,7 @@ export function raiseVersions({ rows, lists }: Differences, record: WriteRecord)
       passed.add(row);
       const shown = record.planOf(row.entity)?.fields.find(isVersion)?.path.text;
       const path = [shown, row.model.version].find(
-        (it) => it !== undefined && membersOf(row?.model).byPath.has(it),
+        (it) => it !== undefined && rowPropertiesOf(row?.model).byPath.has(it),
       );
       if (path !== undefined && (row.isChanged || row.via === undefined || shown !== undefined))
         raise(row, path);
@@ -28,8 +28,8 @@ export function raiseVersions({ rows, lists }: Differences, record: WriteRecord)
 }
 
 function raise(row: RowWrite, path: string): void {
-  const { columns, byPath } = membersOf(row.model);
-  const column = byPath.get(path) as Member<ColumnModel>;
+  const { columns, byPath } = rowPropertiesOf(row.model);
+  const column = byPath.get(path) as RowProperty<ColumnModel>;
   const { stored, model } = row;
   if (stored === undefined) {
     const isUnset = path !== model.version && !row.columns.has(column) && !column.property.hasDefault;

@@ -2,15 +2,15 @@ import type { EntityRetriever, Transfer } from '../../adapters/adapter.interface
 import type { ColumnModel, EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn } from '../../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plugin.js';
+import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { addNew, groupBy } from '../../reflection/lists.js';
-import { membersOf } from '../members.js';
-import { demandedValues } from '../row-filter.js';
-import type { Session } from '../store.js';
+import { demandedValues } from '../fetch/row-filter.js';
 import { compareGraph, type Comparison } from './compare-graph.js';
 import { type JoinChange, linkBackOf, type Removal, type RowChanges, type RowWrite } from './row-changes.js';
+import type { RowInquiry } from './row-inquiry.js';
 import { applyRowFilter, checkRow } from './row-rules.js';
 import { settleLists, unlink, writeOf } from './settle-lists.js';
 import type { StoredRow } from './stored-graph.js';
@@ -22,7 +22,7 @@ export interface PendingWrite extends Comparison {
   readonly root: object;
   readonly model: EntityModel;
   readonly stored: StoredRow | undefined;
-  readonly session: Session;
+  readonly session: RowInquiry;
   readonly transfer: Transfer;
   /** The plug-in's retriever. */
   readonly retriever: EntityRetriever & PropertyRetriever;
@@ -136,7 +136,7 @@ async function belowRemoved(
     const next: StoredRow[] = [];
     for (const [model, parents] of groupBy(level, (row) => row.model)) {
       const entities = parents.map(({ entity }) => entity);
-      for (const { property: relation } of membersOf(model).lists) {
+      for (const { property: relation } of rowPropertiesOf(model).lists) {
         if (!writes.edited.has(relation) && !writes.linked.has(relation)) continue;
         if (!relation.exclusive)
           for (const owner of entities) below.joins.push({ relation, owner, added: [], removed: 'all' });

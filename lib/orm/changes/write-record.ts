@@ -1,6 +1,6 @@
 import type { Pending } from '../../engine/runtime/pending.js';
-import type { RowPolicy } from '../../engine/runtime/repository-call.js';
 import type { NamedKeys } from '../../engine/runtime/row-moves.js';
+import type { RowTracker } from '../../engine/runtime/row-tracker.js';
 import {
   type EntityModel,
   identifiesRow,
@@ -15,7 +15,7 @@ import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { addNew } from '../../reflection/lists.js';
 import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
-import { dtosIn } from '../reach.js';
+import { dtosIn } from '../select/wanted-fields.js';
 import type { RowWrite } from './row-changes.js';
 import type { StoredGraph } from './stored-graph.js';
 
@@ -33,7 +33,7 @@ export interface Origin {
 }
 
 /** What the mapping did in one write, beyond what the entities show. */
-export class WriteRecord implements RowPolicy {
+export class WriteRecord implements RowTracker {
   readonly requestedMoves = new Map<object, RequestedMove>();
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
   private readonly linkings = new Map<object, Map<string, Pending>>();

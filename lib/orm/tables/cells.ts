@@ -1,8 +1,8 @@
 import { type EntityModel, propertyAt, relationsBefore } from '../../entity-model/entity-model.js';
 import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
 import { groupBy } from '../../reflection/lists.js';
-import type { Match } from '../fetch-by-keys.js';
-import { isOnLinkedRow } from '../row-filter.js';
+import { isOnLinkedRow } from '../fetch/row-filter.js';
+import type { Match } from '../query/row-query.js';
 import type { CellMatch, Cells, Tables } from './tables.js';
 
 /** An entity with the cells that have been loaded for it. */

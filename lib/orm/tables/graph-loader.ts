@@ -1,11 +1,11 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { distinctKeys, type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
+import type { RelationSet } from '../../entity-model/relation-set.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
-import { type ColumnSelection, pointsAtPrimaryKey } from '../column-selection.js';
-import { type Member, membersOf } from '../members.js';
-import { COMPOSITE_CHUNK } from '../query-limits.js';
-import type { RelationSet } from '../relation-set.js';
+import { COMPOSITE_CHUNK } from '../query/query-limits.js';
+import { type ColumnSelection, pointsAtPrimaryKey } from '../select/column-selection.js';
 import { cellsOf, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
 import { type TablePlan, tablePlanOf } from './table-plan.js';
 import {
@@ -95,7 +95,7 @@ export class GraphLoader {
     this.maker.fill(entity, model, cells);
     const row = { entity, model, cells };
     this.known?.set(entity, row);
-    for (const link of membersOf(model).keyLinks) this.attachKeys([row], link);
+    for (const link of rowPropertiesOf(model).keyLinks) this.attachKeys([row], link);
     return row;
   }
 
@@ -105,10 +105,10 @@ export class GraphLoader {
 
   private async loadRelations(selection: ColumnSelection, rows: readonly LoadedRow[]): Promise<void> {
     for (const [path, below] of rows.length > 0 ? this.planOf(selection).relations : []) {
-      const member = membersOf(selection.model).byPath.get(path) as Member<RelationModel>;
+      const member = rowPropertiesOf(selection.model).byPath.get(path) as RowProperty<RelationModel>;
       // A relation of one subclass is listed for the whole family.
       const owners = rows.filter(
-        ({ model }) => model === selection.model || membersOf(model).byPath.has(path),
+        ({ model }) => model === selection.model || rowPropertiesOf(model).byPath.has(path),
       );
       const place = joinedCell(path);
       if (below.isKeyOnly && pointsAtPrimaryKey(member.property)) this.attachKeys(owners, member);
@@ -119,7 +119,7 @@ export class GraphLoader {
   }
 
   /** Stands an entity that has only its key for the related row, which then needs no query. */
-  private attachKeys(owners: readonly LoadedRow[], link: Member<RelationModel>): void {
+  private attachKeys(owners: readonly LoadedRow[], link: RowProperty<RelationModel>): void {
     const { own, other } = this.tables.join(link.property);
     const standIns = new Map<string, object>();
     for (const { entity, cells } of owners) {
@@ -134,7 +134,7 @@ export class GraphLoader {
   /** Gives the related rows. */
   private async attachRows(
     owners: readonly LoadedRow[],
-    member: Member<RelationModel>,
+    member: RowProperty<RelationModel>,
     below: ColumnSelection,
   ): Promise<LoadedRow[]> {
     const relation = member.property;
@@ -159,7 +159,7 @@ export class GraphLoader {
   }
 
   /** Gives the related rows, which have come along with their owners. */
-  private attachJoined(owners: readonly LoadedRow[], member: Member<RelationModel>): LoadedRow[] {
+  private attachJoined(owners: readonly LoadedRow[], member: RowProperty<RelationModel>): LoadedRow[] {
     const [place, model] = [joinedCell(member.path), member.property.related()];
     const { other } = this.tables.join(member.property);
     const rows = new Map<string | undefined, LoadedRow>();
@@ -176,7 +176,7 @@ export class GraphLoader {
 
   private attachOne(
     { entity, cells }: LoadedRow,
-    member: Member<RelationModel>,
+    member: RowProperty<RelationModel>,
     related: LoadedRow | undefined,
   ): void {
     if (related !== undefined) return this.maker.attach(entity, member, related.entity);

@@ -2,7 +2,7 @@ import type { EntityModel, RelationModel } from '../../entity-model/entity-model
 import type { KeyValues } from '../../entity-model/keys.js';
 import { inChunks } from '../../reflection/lists.js';
 import type { JoinChange } from '../changes/row-changes.js';
-import { COMPOSITE_CHUNK } from '../query-limits.js';
+import { COMPOSITE_CHUNK } from '../query/query-limits.js';
 import type { Tables } from './tables.js';
 
 /** Adds and removes the rows of the join tables that an ORM hides behind its many-to-many relations. */

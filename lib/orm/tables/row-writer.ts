@@ -1,5 +1,6 @@
 import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, type KeyValues } from '../../entity-model/keys.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { toGedaError } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
@@ -7,8 +8,7 @@ import { groupBy, inChunks, runsOf } from '../../reflection/lists.js';
 import { isDate } from '../../reflection/values.js';
 import { holdingRemoved, type Removal, type RowChanges, type RowWrite } from '../changes/row-changes.js';
 import type { StoredRow } from '../changes/stored-graph.js';
-import { type Member, membersOf } from '../members.js';
-import { COMPOSITE_CHUNK, MOST_PARAMETERS } from '../query-limits.js';
+import { COMPOSITE_CHUNK, MOST_PARAMETERS } from '../query/query-limits.js';
 import { cellsOf, type LoadedRow } from './cells.js';
 import { JoinRowWriter } from './join-row-writer.js';
 import { canShareStatement, MOST_UPDATES } from './shared-updates.js';
@@ -78,7 +78,7 @@ export class RowWriter {
     const event = (
       kind: RowEvent['kind'],
       row: RowWrite | StoredRow,
-      changed: readonly Member[] = [],
+      changed: readonly RowProperty[] = [],
     ): RowEvent => ({
       kind,
       entity: row.entity,
@@ -113,7 +113,7 @@ export class RowWriter {
       // A part of a composite foreign key, such as a tenant's, may be needed without the link.
       else
         for (const cell of own)
-          if (own.length === 1 || membersOf(model).byPath.get(cell)?.property.nullable !== false)
+          if (own.length === 1 || rowPropertiesOf(model).byPath.get(cell)?.property.nullable !== false)
             cells[cell] = null;
     }
     if (version) cells[version.column.path] = version.to;
@@ -173,7 +173,9 @@ export class RowWriter {
     for (const row of unfinished) {
       const { version: path } = row.model;
       const column =
-        path === undefined ? undefined : (membersOf(row.model).byPath.get(path) as Member<ColumnModel>);
+        path === undefined
+          ? undefined
+          : (rowPropertiesOf(row.model).byPath.get(path) as RowProperty<ColumnModel>);
       row.columns.clear();
       row.version = column && { column, from: undefined, to: column.valueIn(row.entity) ?? 1 };
     }
@@ -186,7 +188,7 @@ export class RowWriter {
     skips: (target: object) => boolean,
   ): Promise<void> {
     const size =
-      Math.min(this.tables.catalog.chunkSize(model), MOST_PARAMETERS) / membersOf(model).byPath.size;
+      Math.min(this.tables.catalog.chunkSize(model), MOST_PARAMETERS) / rowPropertiesOf(model).byPath.size;
     for (const rows of inChunks(all, Math.max(1, Math.floor(size / 2)))) {
       const given = rows.map((row) => this.cellsFor(row, skips));
       const made = await this.tables.insert(model, given);
@@ -204,7 +206,7 @@ export class RowWriter {
       one.row.model === other.row.model && one.softly === other.softly;
     const most = ({ row: { model } }: Removal): number =>
       model.orm.dialect === 'mysql' &&
-      membersOf(model).links.some(({ property }) => property.related().table === model.table)
+      rowPropertiesOf(model).links.some(({ property }) => property.related().table === model.table)
         ? 1
         : COMPOSITE_CHUNK;
     for (const run of runsOf(removals, alike, most)) {

@@ -1,5 +1,5 @@
+import type { RowProperty } from '../../entity-model/row-properties.js';
 import type { RowWrite } from '../changes/row-changes.js';
-import type { Member } from '../members.js';
 
 // Which rows one UPDATE may change together.
 
@@ -13,7 +13,7 @@ export const MOST_UPDATES = 50;
 export function canShareStatement({ model, version, columns, links }: RowWrite): boolean {
   const isUnique = (path: string): boolean =>
     model.uniqueKeys.some((key) => key.some((part) => part === path || part.startsWith(`${path}.`)));
-  const isOrdinary = ({ path, property }: Member): boolean =>
+  const isOrdinary = ({ path, property }: RowProperty): boolean =>
     !isUnique(path) &&
     (property.kind === 'relation'
       ? !property.exclusive && !property.foreignKeyColumns?.some(isUnique)

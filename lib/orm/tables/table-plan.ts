@@ -1,5 +1,5 @@
 import { getOrCreate } from '../../reflection/caches.js';
-import type { ColumnSelection } from '../column-selection.js';
+import type { ColumnSelection } from '../select/column-selection.js';
 import type { JoinedTable, Tables } from './tables.js';
 
 /** What one query has to fetch for a selection, and the relations that lead on from its rows. */

@@ -1,8 +1,9 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import { RecentValues } from '../../reflection/caches.js';
-import { ColumnSelection, ordinarySelection } from '../column-selection.js';
-import { membersOf } from '../members.js';
-import type { RowQuery, Session } from '../store.js';
+import type { Session } from '../connection/connection.js';
+import type { RowQuery } from '../query/row-query.js';
+import { ColumnSelection, ordinarySelection } from '../select/column-selection.js';
 import { type LoadedRow, matchesOnCells } from './cells.js';
 import { GraphLoader } from './graph-loader.js';
 import { RowWriter } from './row-writer.js';
@@ -40,7 +41,7 @@ export function tableSession(tables: Tables): Session {
       const model = relation.related();
       const { own, other } = tables.join(relation);
       const keys = parents.map((parent) => writer.valuesOf(parent, relation.holder, own));
-      const columns = membersOf(model).columns.filter(
+      const columns = rowPropertiesOf(model).columns.filter(
         ({ property }) => property.kind === 'column' && property.eager && property.inserts,
       );
       // Listeners are going to see these rows.

@@ -1,10 +1,9 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
+import type { RowProperty } from '../../entity-model/row-properties.js';
 import { type Fields, instantiate } from '../../reflection/classes.js';
-import type { Match } from '../fetch-by-keys.js';
-import type { Member } from '../members.js';
-import type { RowFinder } from '../orm-retriever.js';
-import type { RowQuery } from '../store.js';
+import type { RowFinder } from '../fetch/orm-retriever.js';
+import type { Match, RowQuery } from '../query/row-query.js';
 
 // An ORM that can read and write single tables needs no more than this to serve the repository.
 
@@ -95,7 +94,7 @@ export interface EntityMaker {
   create(model: EntityModel, row: Cells): { readonly entity: object; readonly model: EntityModel };
   fill(entity: object, model: EntityModel, row: Cells): void;
   /** Puts what was loaded into a relation. `hiddenKey` is that of a linked row which the query left out. */
-  attach(entity: object, relation: Member<RelationModel>, held: unknown, hiddenKey?: KeyValues): void;
+  attach(entity: object, relation: RowProperty<RelationModel>, held: unknown, hiddenKey?: KeyValues): void;
   /** Runs the application's listeners. */
   loaded?(model: EntityModel, entities: readonly object[]): Promise<void>;
   /** Runs them for a write, and tells whether there were any. */

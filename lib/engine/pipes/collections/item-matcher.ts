@@ -68,10 +68,10 @@ export class ItemMatcher {
 
   /** Under the repository, an item that matches nothing here may name a row that another parent gives up. */
   movedHere(dto: unknown, siblings: readonly unknown[], { property }: Place, call: Call): object | undefined {
-    const { rows } = call;
-    if (rows === undefined || property.relation === undefined || this.part.matchBy.length === 0)
+    const { rowTracker } = call;
+    if (rowTracker === undefined || property.relation === undefined || this.part.matchBy.length === 0)
       return undefined;
-    return rows.rowToMove(property.relation, this.storedKeys([dto], call), dto as object, siblings);
+    return rowTracker.rowToMove(property.relation, this.storedKeys([dto], call), dto as object, siblings);
   }
 
   private keyOfDto(dto: unknown, call: Call): unknown {

@@ -1,0 +1,25 @@
+import type { RelationModel } from '../../entity-model/entity-model.js';
+import type { Plan } from '../../plan/plan.js';
+import type { Pending } from './pending.js';
+import type { NamedKeys } from './row-moves.js';
+
+/** Follows a write whose rows the repository is going to store, and so needs no guard against an ORM's own save. */
+export interface RowTracker {
+  /** Told of each object that a DTO is written into. */
+  wrote(target: object, dto: object, plan: Plan): void;
+  /** Whether a field lies deeper than a read goes, so that its absence says nothing. */
+  isBeyondDepth(dto: object, field: string): boolean;
+  /** Told of each entity that a retriever has given. */
+  fetched(entity: object): void;
+  /** Told of a link that is going to be set once its entity has been fetched. */
+  noteLinking(owner: object, relation: string, done: Pending): void;
+  /** A body may reach one row twice, and the later field then has to know of the link that the earlier one sets. */
+  linkUnderWay(owner: object, relation: string): Pending | undefined;
+  /** For an item whose key matches none of the `siblings`: the row of another parent that it names, if any. */
+  rowToMove(
+    relation: RelationModel,
+    key: NamedKeys,
+    dto: object,
+    siblings: readonly unknown[],
+  ): object | undefined;
+}

@@ -1,0 +1,39 @@
+import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { RelationSet } from '../../entity-model/relation-set.js';
+import type { RowChanges } from '../changes/row-changes.js';
+import type { RowInquiry } from '../changes/row-inquiry.js';
+import type { RowFinder } from '../fetch/orm-retriever.js';
+import type { RowQuery } from '../query/row-query.js';
+import type { ColumnSelection } from '../select/column-selection.js';
+
+// What the repository asks of an ORM.
+
+/** The work of one call, on one connection or transaction. */
+export interface Session extends RowInquiry {
+  /** Gives entities that show the rows as they are now. */
+  read(selection: ColumnSelection, query: RowQuery): Promise<object[]>;
+  /** Gives entities to write into. Their rows are locked, as are those behind the relations that are `edited`. */
+  load(selection: ColumnSelection, query: RowQuery, edited: RelationSet): Promise<object[]>;
+  /** Fetches what a write refers to. */
+  readonly finder: RowFinder;
+  /** Stores the changes. `again` works them out anew, for when listeners have changed the entities. */
+  save(changes: RowChanges, again: () => RowChanges): Promise<void>;
+}
+
+/** How one ORM reaches its database. A handle is the ORM's own object, such as an entity manager. */
+export interface Connection<Handle> {
+  /** The same object for all the plug-ins of one database. */
+  readonly identity: object;
+  /** The handle of a caller who gives none. */
+  usual(): Handle;
+  isTransaction(handle: Handle): boolean;
+  transact<T>(handle: Handle, work: (transaction: Handle) => Promise<T>): Promise<T>;
+  /** Whether all work shares one connection, so that transactions have to take turns. */
+  isSingle(): boolean;
+  /** Whether the application's own code may run while a session loads and saves. */
+  hasListeners(): boolean;
+  finder(handle: Handle): RowFinder;
+  session(handle: Handle): Session;
+  /** The properties that the ORM needs whenever it loads an entity for the repository. */
+  alwaysLoaded(model: EntityModel): readonly string[];
+}

@@ -1,0 +1,89 @@
+import { type EntityModel, isToMany, propertiesAlong } from '../../entity-model/entity-model.js';
+import { MappingError } from '../../errors/geda.error.js';
+import { mappingMessages } from '../../errors/mapping-messages.js';
+import { saveWarnings } from '../../errors/save-warnings.js';
+import { type FieldPlan, type MappingRef, namesIn } from '../../plan/plan.js';
+import { holdsOtherKey } from '../../plan/related-key.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import { addNew } from '../../reflection/lists.js';
+import { findMember } from '../../reflection/members.js';
+import { plansFor, selectForMapping } from '../select/select-for-dto.js';
+import { widenSelection } from '../select/widen-selection.js';
+import { reviewWrite, type WrittenField } from './review-write.js';
+
+/** Warns of each field that loading with `findOptionsFor`, writing and saving would not serve as it is declared. */
+export function reviewMapping(ref: object, model: EntityModel): string[] {
+  try {
+    return [...new Set(review(ref as MappingRef, model))];
+  } catch (error) {
+    // A mapping that cannot be followed is reported as such by the other checks.
+    if (error instanceof MappingError) return [];
+    throw error;
+  }
+}
+
+function review(root: MappingRef, rootModel: EntityModel): string[] {
+  const selection = selectForMapping(root, rootModel);
+  const guessed = new Map<string, Set<string>>();
+  for (const { relation, fields } of widenSelection(selection)) {
+    for (const field of fields)
+      getOrCreate(guessed, field, () => new Set<string>()).add(`${relation.holder.name}.${relation.name}`);
+  }
+  const warnings = [...guessed].map(([field, names]) => `${field}: ${saveWarnings.widened([...names])}`);
+
+  const seen = new Map<FieldPlan, Set<string>>();
+  const visit = (
+    ref: MappingRef,
+    model: EntityModel,
+    outer: WrittenField | undefined,
+    written: boolean,
+  ): void => {
+    for (const { fields } of plansFor(ref, model)) {
+      for (const field of fields) {
+        const properties = propertiesAlong(model, namesIn(field.path));
+        const reached = { field, siblings: fields, model, properties, outer };
+        const inList = outer !== undefined && (outer.inList || outer.properties.some(isToMany));
+        const ways = getOrCreate(seen, field, () => new Set<string>());
+        if (!addNew(ways, `${model.name} ${written} ${inList} ${outer?.field.where}`)) continue;
+
+        const writes = written && field.writes;
+        const found = [
+          ...reviewRead(reached),
+          ...(writes ? reviewWrite({ ...reached, inList }, selection) : []),
+        ];
+        warnings.push(...found.map((text) => `${field.where}: ${text}`));
+        const end = properties.at(field.path.steps.length - 1);
+        if ('ref' in field && end !== undefined && end.kind !== 'column')
+          visit(field.ref, end.related(), { ...reached, inList }, writes && field.kind !== 'parent');
+      }
+    }
+  };
+  visit(root, rootModel, undefined, true);
+  return warnings;
+}
+
+function reviewRead({
+  field,
+  model,
+  properties,
+}: Pick<WrittenField, 'field' | 'model' | 'properties'>): string[] {
+  const warnings = (field.needs ?? []).flatMap((path) => unknownNeed(model, path.split('.')) ?? []);
+  const end = properties.at(field.path.steps.length - 1);
+  if (field.kind === 'reference' && field.reads && end && holdsOtherKey(end, field.lookup.key()))
+    warnings.push(mappingMessages.keyNotHeld(end.name, field.lookup.key().paths.join(', ')));
+  const column = properties.at(-1);
+  const loaded = field.reads || field.path.steps.length > 1;
+  if (loaded && column?.kind === 'column' && column.alwaysRewritten)
+    warnings.push(saveWarnings.alwaysRewritten(model.orm.save, `${column.holder.name}.${column.name}`));
+  return warnings;
+}
+
+function unknownNeed(root: EntityModel, names: readonly string[]): string | undefined {
+  const known = propertiesAlong(root, names);
+  const [last, name] = [known.at(-1), names.at(known.length)];
+  if (name === undefined || last?.kind === 'column' || (isToMany(last) && /^(length|\d+)$/.test(name)))
+    return undefined;
+  const { classes, properties, name: entity } = last?.related() ?? root;
+  const isGetter = classes.some((type) => findMember(type, name));
+  return isGetter ? undefined : saveWarnings.unknownNeed(entity, name, properties.keys());
+}

@@ -1,0 +1,56 @@
+import type { Column } from 'drizzle-orm';
+import type { ValueType } from '../../adapters/adapter.interfaces.js';
+import type { ColumnDomain, Dialect } from '../../entity-model/entity-model.js';
+import { domainOf } from '../../entity-model/sql-types.js';
+import type { ColumnDescription } from '../plain-rows/table-description.js';
+
+const VALUE_TYPES: Partial<Record<string, ValueType>> = {
+  string: String,
+  number: Number,
+  bigint: BigInt,
+  boolean: Boolean,
+  date: Date,
+};
+
+export function describeColumn(name: string, column: Column, dialect: Dialect): ColumnDescription {
+  const { baseColumn, autoIncrement } = column as { baseColumn?: Column; autoIncrement?: boolean };
+  const item = baseColumn ?? column;
+  const isComputed =
+    column.generatedIdentity?.type === 'always' ||
+    (column.generated !== undefined && column.generated.type !== 'byDefault');
+  const isSerial =
+    /serial/.test(column.getSQLType()) || autoIncrement === true || column.generatedIdentity !== undefined;
+  return {
+    name,
+    ...domainOfColumn(item, dialect),
+    nullable: !column.notNull,
+    isArray: baseColumn !== undefined,
+    hasDefault: column.hasDefault,
+    generated: isComputed || isSerial || column.onUpdateFn !== undefined,
+    isComputed,
+    valueType: VALUE_TYPES[item.dataType],
+    transformed: item.dataType === 'custom',
+  };
+}
+
+function domainOfColumn(column: Column, dialect: Dialect): ColumnDomain {
+  const { dataType, enumValues } = column;
+  const sql =
+    dialect === 'mysql' && column.getSQLType() === 'serial' ? 'bigint unsigned' : column.getSQLType();
+  const domain = domainOf({ sql, members: enumValues }, dialect);
+  // SQLite keeps these in integers, texts and blobs.
+  if (dataType === 'boolean') return { type: 'boolean' };
+  if (dataType === 'date' && domain.type !== 'day') return { type: 'timestamp' };
+  if (isJson(column)) return { type: 'json' };
+  if (dataType === 'bigint' && domain.type !== 'integer') {
+    const max =
+      domain.precision === undefined ? undefined : 10n ** BigInt(domain.precision - (domain.scale ?? 0)) - 1n;
+    return { type: 'integer', range: max === undefined ? undefined : { min: -max, max } };
+  }
+  return dataType === 'string' && domain.type === 'binary' ? { ...domain, type: 'text' } : domain;
+}
+
+/** Drizzle counts a point as JSON too. */
+function isJson({ columnType }: Column): boolean {
+  return /Jsonb?$/.test(columnType);
+}

@@ -1,0 +1,110 @@
+import { and, asc, desc, eq, type SQL } from 'drizzle-orm';
+import type { PgSelect, PgTable } from 'drizzle-orm/pg-core';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { SortTerm } from '../../orm/query/row-query.js';
+import { type Cells, joinedCell, type TableQuery } from '../../orm/tables/tables.js';
+import type { PlainTables } from '../plain-rows/plain-tables.js';
+import type { DrizzleDialect, Queries } from './dialects.js';
+import { aliasedSourceOf, type Source, sourceOf } from './source.js';
+
+/** The cells of one table in a query. */
+interface Part {
+  readonly source: Source;
+  readonly cells: readonly string[];
+  /** The position of the first among all the query's columns. */
+  readonly start: number;
+}
+
+/** One query for the rows of a table, with those that they link to. */
+export class Select {
+  private readonly own: Part;
+  private readonly joined: readonly (Part & {
+    readonly relation: RelationModel;
+    readonly place: string;
+    readonly keyAt: number;
+  })[];
+
+  constructor(
+    private readonly tables: PlainTables,
+    private readonly dialect: DrizzleDialect,
+    model: EntityModel,
+    cells: readonly string[],
+    private readonly query: TableQuery,
+  ) {
+    let count = 0;
+    const partOf = (source: Source, names: readonly string[]): Part => ({
+      source,
+      cells: names,
+      start: (count += names.length) - names.length,
+    });
+    this.own = partOf(sourceOf(model), cells);
+    this.joined = (query.joined ?? []).map(({ path, relation, cells: names }, at) => {
+      const part = partOf(aliasedSourceOf(relation.related(), `joined${at}`), names);
+      return {
+        ...part,
+        relation,
+        place: joinedCell(path),
+        keyAt: part.start + names.indexOf(tables.join(relation).other[0]),
+      };
+    });
+  }
+
+  async run(db: Queries): Promise<Cells[]> {
+    const rows = await this.build(db).$withCache(false);
+    return rows.map((row) => this.cellsIn(Object.values(row)));
+  }
+
+  /** Each column is selected under its position. */
+  private build(db: Queries): PgSelect {
+    const { order = [], skip, take, locks } = this.query;
+    const { source } = this.own;
+    const fields = [this.own, ...this.joined].flatMap((part) =>
+      part.cells.map((cell) => part.source.selected(cell)),
+    );
+    const builder = db
+      .select({ ...fields } as never)
+      .from(source.table as PgTable)
+      .$dynamic() as unknown as PgSelect;
+    for (const it of this.joined) this.leftJoin(builder, source, it.relation, it.source);
+    builder
+      .where(source.meeting(this.query))
+      .orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
+    if (take !== undefined) builder.limit(take).offset(skip ?? 0);
+    const { name } = this.dialect;
+    return locks && name !== 'sqlite'
+      ? builder.for(name === 'postgres' ? 'no key update' : 'update')
+      : builder;
+  }
+
+  private cellsIn(values: readonly unknown[]): Cells {
+    const row = partIn(this.own, values);
+    for (const part of this.joined)
+      row[part.place] = values[part.keyAt] === null ? null : partIn(part, values);
+    return row;
+  }
+
+  private sorting(builder: PgSelect, { path, descending }: SortTerm, position: number): SQL {
+    const { source } = this.own;
+    const { relations, cell } = this.tables.sortSteps(source.model, path);
+    const { columns } = relations.reduce((from, relation, depth) => {
+      const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`);
+      this.leftJoin(builder, from, relation, to);
+      return to;
+    }, source);
+    return (descending ? desc : asc)(columns[cell]);
+  }
+
+  private leftJoin(builder: PgSelect, from: Source, relation: RelationModel, to: Source): void {
+    const { own, other } = this.tables.join(relation);
+    builder.leftJoin(
+      to.table as PgTable,
+      and(...own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]))),
+    );
+  }
+}
+
+function partIn({ cells, start }: Part, values: readonly unknown[]): Cells {
+  const row: Cells = {};
+  for (let at = 0; at < cells.length; at++) row[cells[at]] = values[start + at];
+  return row;
+}

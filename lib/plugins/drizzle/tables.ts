@@ -1,0 +1,100 @@
+import { count, is, or, SQL, sql } from 'drizzle-orm';
+import type { PgTable } from 'drizzle-orm/pg-core';
+import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
+import { MOST_PARAMETERS } from '../../orm/query/query-limits.js';
+import { cellsOf } from '../../orm/tables/cells.js';
+import type { Cells, RowUpdate, TableQuery, Tables } from '../../orm/tables/tables.js';
+import type { PlainSchema } from '../plain-rows/plain-schema.js';
+import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
+import { type DrizzleDialect, isNodePostgres, type Queries } from './dialects.js';
+import { insertWithoutReturning, outcomeOf } from './mysql-writes.js';
+import { Select } from './select.js';
+import { type Source, sourceOf } from './source.js';
+
+/** Reads and writes single tables through Drizzle's query builders, which apply its defaults and `$onUpdate`. */
+export class DrizzleTables extends PlainTables implements Tables {
+  readonly canJoin = true;
+
+  constructor(
+    schema: PlainSchema,
+    private readonly dialect: DrizzleDialect,
+    private readonly db: Queries,
+  ) {
+    super(schema, MOST_PARAMETERS);
+  }
+
+  select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
+    return new Select(this, this.dialect, model, cells, query).run(this.db);
+  }
+
+  async count(model: EntityModel, query: TableQuery): Promise<number> {
+    const own = sourceOf(model);
+    const [{ total }] = await this.db
+      .select({ total: count() })
+      .from(own.table as PgTable)
+      .where(own.meeting(query))
+      .$withCache(false);
+    return total;
+  }
+
+  async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
+    const own = sourceOf(model);
+    const insert = this.db.insert(own.table as PgTable);
+    const values = rows.map((row) => own.values(row));
+    if (this.dialect.name === 'mysql')
+      return insertWithoutReturning(own, values, (some) => insert.values(some));
+    const made: Cells[] = [];
+    // SQLite does not promise the order of what it returns.
+    const inOne = this.dialect.name === 'postgres' || rows.every((row) => hasAllKeys(model, row));
+    for (const some of inOne ? [values] : values.map((row) => [row])) {
+      const returned = await insert
+        .values(some)
+        .returning(Object.fromEntries(madeCellsOf(model).map((cell) => [cell, own.selected(cell)])) as never);
+      made.push(
+        ...(this.dialect.name === 'postgres' || some.length === 1
+          ? (returned as Cells[])
+          : some.map(() => ({}))),
+      );
+    }
+    return made;
+  }
+
+  async update(model: EntityModel, { where, cells }: RowUpdate): Promise<boolean> {
+    const own = sourceOf(model);
+    return (await this.set(own, own.values(cells), own.having(where))) > 0;
+  }
+
+  async updateMany(model: EntityModel, updates: readonly RowUpdate[]): Promise<boolean> {
+    const own = sourceOf(model);
+    const rows = updates.map(({ where }) => own.having(where));
+    const choiceFor = (name: string): SQL => {
+      const cases = updates.flatMap(({ cells }, at) =>
+        name in cells
+          ? sql`when ${rows[at]} then ${sql.param(own.value(name, cells[name]), own.columns[name])} `
+          : [],
+      );
+      const { onUpdateFn } = own.columns[name];
+      const usual: unknown = onUpdateFn ? onUpdateFn() : sql`${own.columns[name]}`;
+      return sql`case ${sql.join(cases)}else ${is(usual, SQL) ? usual : sql.param(usual, own.columns[name])} end`;
+    };
+    const names = [...new Set(updates.flatMap(({ cells }) => Object.keys(cells)))];
+    return (await this.set(own, cellsOf(names, names.map(choiceFor)), or(...rows) as SQL)) === updates.length;
+  }
+
+  async delete(model: EntityModel, keys: readonly KeyValues[]): Promise<void> {
+    const own = sourceOf(model);
+    await this.db.delete(own.table as PgTable).where(own.matching({ paths: model.primaryKey, keys }));
+  }
+
+  /** Gives the number of rows that were found. Each driver has another name for that, but for RETURNING. */
+  private async set({ table }: Source, values: Cells, condition: SQL): Promise<number> {
+    const update = this.db
+      .update(table as PgTable)
+      .set(values)
+      .where(condition);
+    if (this.dialect.name === 'mysql') return outcomeOf(await update).rows;
+    if (isNodePostgres(this.db)) return ((await update) as { rowCount: number }).rowCount;
+    return (await update.returning({ found: sql`1` })).length;
+  }
+}

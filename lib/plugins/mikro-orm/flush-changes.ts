@@ -1,0 +1,133 @@
+import { ChangeSetType, type EntityManager, type EventSubscriber, raw, Utils } from '@mikro-orm/core';
+import type { RelationModel } from '../../entity-model/entity-model.js';
+import { primaryKeyIn, sameKey } from '../../entity-model/keys.js';
+import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
+import { holdingRemoved, type RowChanges, type RowWrite } from '../../orm/changes/row-changes.js';
+import type { StoredRow } from '../../orm/changes/stored-graph.js';
+import type { Fields } from '../../reflection/classes.js';
+import { sameValue } from '../../reflection/equality.js';
+import { isDate, nestedRecord } from '../../reflection/values.js';
+import { setItemsQuietly } from './collections.js';
+import { metadataOf } from './describe-entity.js';
+import { stateOf } from './entity-state.js';
+import { type Prop, twinsOf } from './metadata.js';
+import { subscribe } from './own-subscribers.js';
+
+const flushing = new WeakMap<object, RowChanges>();
+
+const helper: EventSubscriber<object> = {
+  // A flush deletes last, by when a new row may have met the unique values of one that it replaces.
+  onFlush({ uow }) {
+    const changes = flushing.get(uow);
+    if (
+      changes === undefined ||
+      changes.removals.length === 0 ||
+      [...changes.rows.values()].some(holdingRemoved(changes))
+    )
+      return;
+    for (const change of uow.getChangeSets())
+      if (change.type === ChangeSetType.DELETE) change.type = ChangeSetType.DELETE_EARLY;
+  },
+  beforeCreate({ entity, em }) {
+    const changes = flushing.get(em.getUnitOfWork(false));
+    const row = changes?.rows.get(entity);
+    if (changes && row) Object.assign(entity, keysOfNewRows(row, changes.rows));
+  },
+};
+
+/** Has the unit of work store just these changes, so that hooks, subscribers and versions work as in any flush. */
+export async function flushChanges(em: EntityManager, changes: RowChanges): Promise<void> {
+  const { rows, removals, joins } = changes;
+  const unit = em.getUnitOfWork(false);
+  for (const entity of unit.getIdentityMap().values()) if (!rows.has(entity)) forgetEdits(em, entity);
+  // What becomes of a removed row's children has been decided, and MikroORM would decide it anew.
+  for (const { row } of removals) forgetChildren(row);
+
+  for (const row of rows.values()) {
+    const { entity, model, version } = row;
+    for (const [link, target] of [...row.links, ...row.keptLinks]) setLink(entity, link, target);
+    if (version && version.column.path !== model.version) version.column.put(entity, version.to);
+    if (row.stored === undefined) em.persist(entity);
+  }
+  // Unlinking or moving a child has scheduled its removal, if its relation has orphanRemoval.
+  for (const { entity, links, keptLinks } of rows.values())
+    if (links.size + keptLinks.size > 0) unit.cancelOrphanRemoval(entity);
+  for (const { relation, owner } of joins.filter(({ removed }) => removed === 'all'))
+    await emptyCollection(em, owner, relation);
+  for (const { row } of removals) unit.remove(row.entity, undefined, { cascade: false });
+  subscribe(em.getEventManager(), helper);
+  flushing.set(unit, changes);
+  await em.flush();
+
+  for (const row of rows.values()) await storeWhatFlushLeft(em, row, rows);
+}
+
+/** A row that is only referred to is not written, whatever a hook has done to its entity. */
+function forgetEdits(em: EntityManager, entity: object): void {
+  const state = stateOf(entity);
+  if (state.__initialized) state.__originalEntityData = em.getComparator().prepareEntity(entity);
+}
+
+function forgetChildren({ entity, model }: StoredRow): void {
+  for (const list of rowPropertiesOf(model).lists) {
+    const held = list.ownerIn(entity)?.[list.property.name];
+    if (list.property.exclusive && Utils.isCollection<object>(held) && held.isInitialized())
+      setItemsQuietly(held, []);
+  }
+}
+
+function setLink(entity: object, link: RowProperty<RelationModel>, target: object | null): void {
+  const owner = link.ownerIn(entity);
+  if (owner == null || (link.valueIn(entity) === target && target !== null)) return;
+  link.property.beforeSet?.(owner, target, NO_JOURNAL);
+  link.put(entity, target);
+}
+
+async function emptyCollection(
+  em: EntityManager,
+  owner: object,
+  { name, holder }: RelationModel,
+): Promise<void> {
+  const { pivotEntity, owner: isOwning } = metadataOf(holder).properties[name];
+  const sides = em.getMetadata().get<Fields>(pivotEntity as never).relations;
+  await em.nativeDelete(pivotEntity as never, { [sides[isOwning ? 0 : 1].name]: owner } as never, {
+    filters: false,
+  });
+}
+
+/** Where a relation has `persist: false`, the column beside it stores the link, and a flush gives that no new key. */
+function keysOfNewRows({ entity, model, links }: RowWrite, rows: RowChanges['rows']): Fields {
+  const metadata = metadataOf(model);
+  const keys: Fields = {};
+  for (const [{ path }, target] of links) {
+    const prop = metadata.properties[path] as Prop | undefined;
+    if (prop?.persist !== false || target === null || !rows.has(target) || rows.get(target)?.stored) continue;
+    const twin = twinsOf(prop, metadata).find((it) => it.persist !== false);
+    const key: unknown = stateOf(target).getPrimaryKey();
+    if (twin && key != null && !sameKey(key, (entity as Fields)[twin.name])) keys[twin.name] = key;
+  }
+  return keys;
+}
+
+/** That is such a key, and a version, which a flush raises only along with some other column. */
+async function storeWhatFlushLeft(em: EntityManager, row: RowWrite, rows: RowChanges['rows']): Promise<void> {
+  const { entity, model, version } = row;
+  const left = keysOfNewRows(row, rows);
+  const current = model.version === undefined ? undefined : (entity as Fields)[model.version];
+  const isUnraised =
+    row.stored !== undefined &&
+    version?.column.path === model.version &&
+    version &&
+    sameValue(current, version.from);
+  if (!isUnraised && Object.keys(left).length === 0) return;
+  if (model.version !== undefined) {
+    if (isDate(current)) {
+      // MikroORM compares a version that is a time in the form that the database itself gives it.
+      const { length } = metadataOf(model).properties[model.version];
+      left[model.version] = raw(em.getPlatform().getCurrentTimestampSQL(length));
+    } else left[model.version] = isUnraised ? version.to : current;
+  }
+  const where = nestedRecord(model.primaryKey, primaryKeyIn(entity, model));
+  await em.nativeUpdate(metadataOf(model).class as never, where as never, left as never, { filters: false });
+}

@@ -1,0 +1,31 @@
+import type { EntityManager } from '@mikro-orm/core';
+import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import { createPlugin } from '../../orm/connection/create-plugin.js';
+import { catalogOf, dialectOfManager } from './describe-entity.js';
+import { rowFinder } from './retriever.js';
+import { MikroOrmSession } from './session.js';
+import { transact } from './transactions.js';
+
+/**
+ * The plug-in for MikroORM. Given the global entity manager, it works in the current `RequestContext`. A transaction
+ * is its entity manager.
+ *
+ * @example
+ * GedaModule.forRootAsync({ inject: [EntityManager], useFactory: (em: EntityManager) => ({ orm: mikroOrm(em) }) });
+ */
+export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
+  return createPlugin(options, {
+    describer: { propertiesOf: (entityClass) => catalogOf(em).propertiesOf(entityClass) },
+    connection: {
+      identity: em.getDriver(),
+      usual: () => em,
+      isTransaction: (manager) => manager.getContext(false).isInTransaction(),
+      transact,
+      isSingle: () => dialectOfManager(em) === 'sqlite',
+      hasListeners: () => catalogOf(em).hasListeners(),
+      finder: (manager) => rowFinder(em, () => manager),
+      session: (manager) => new MikroOrmSession(manager),
+      alwaysLoaded: (model) => model.alwaysLoaded,
+    },
+  });
+}

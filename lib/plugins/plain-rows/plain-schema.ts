@@ -1,0 +1,106 @@
+import type {
+  Describer,
+  Dialect,
+  EntityModel,
+  OrmTraits,
+  PropertyModel,
+  RelationModel,
+} from '../../entity-model/entity-model.js';
+import type { Join } from '../../orm/tables/tables.js';
+import { getOrCreate } from '../../reflection/caches.js';
+import { type Class, lineage, nameOf } from '../../reflection/classes.js';
+import { plainColumn, plainRelation } from './plain-properties.js';
+import type { TableDescription } from './table-description.js';
+
+/** The entity models of an ORM whose rows are plain objects. */
+export class PlainSchema implements Describer {
+  private readonly models = new WeakMap<Class, EntityModel | null>();
+  private readonly joins = new WeakMap<RelationModel, Join>();
+  private readonly traits: OrmTraits;
+
+  /** `name` is what messages call the place where the tables are declared. */
+  constructor(
+    readonly name: string,
+    readonly dialect: Dialect,
+    private readonly describe: (type: Class) => TableDescription | undefined,
+  ) {
+    // Only the repository stores such rows, so there is no save of the ORM's own to warn of.
+    this.traits = {
+      dialect,
+      save: '',
+      hasIdentityMap: false,
+      hasPlainRows: true,
+      upserts: false,
+      cascadeOption: '',
+      review: () => [],
+    };
+  }
+
+  propertiesOf(type: Class): EntityModel['properties'] | undefined {
+    return this.modelOf(type)?.properties;
+  }
+
+  /** An application may extend a table's class, to give it getters. */
+  modelOf(type: Class): EntityModel | undefined {
+    const create = (): EntityModel | null => {
+      const table = lineage(type).reduce<TableDescription | undefined>(
+        (found, it) => found ?? this.describe(it),
+        undefined,
+      );
+      return table ? this.createModel(table, type) : null;
+    };
+    return getOrCreate(this.models, type, create) ?? undefined;
+  }
+
+  join(relation: RelationModel): Join {
+    return this.joins.get(relation) as Join;
+  }
+
+  private createModel(description: TableDescription, type: Class): EntityModel {
+    const { table, columns, relations, primaryKey, uniqueKeys } = description;
+    const properties = new Map<string, PropertyModel>();
+    const model: EntityModel = {
+      name: nameOf(type),
+      table,
+      orm: this.traits,
+      classes: [type],
+      ancestors: lineage(type).slice(1).reverse(),
+      properties,
+      primaryKey,
+      uniqueKeys: [primaryKey, ...uniqueKeys].filter((key) => key.length > 0),
+      version: undefined,
+      softDelete: undefined,
+      alwaysLoaded: primaryKey,
+      listeners: () => ({ onLoad: false, onSave: false }),
+      hidesRows: () => false,
+    };
+    const links = relations.filter(({ kind }) => kind === 'link');
+    for (const column of columns)
+      properties.set(
+        column.name,
+        plainColumn(
+          column,
+          model,
+          links.filter(({ own }) => own.includes(column.name)),
+        ),
+      );
+    for (const relation of relations) {
+      const target = this.describe(relation.target) as TableDescription;
+      const described = plainRelation(
+        relation,
+        model,
+        description,
+        target,
+        () => this.modelOf(relation.target) as EntityModel,
+      );
+      properties.set(relation.name, described);
+      this.joins.set(described, relation);
+    }
+    return model;
+  }
+}
+
+/** The class that the ORM itself has for an entity's table. */
+export function tableClassOf({ ancestors, classes }: EntityModel): Class {
+  return ancestors?.[0] ?? classes[0];
+}

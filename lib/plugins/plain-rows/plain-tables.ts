@@ -1,0 +1,58 @@
+import {
+  type ColumnModel,
+  type EntityModel,
+  propertiesAlong,
+  type PropertyModel,
+  type RelationModel,
+} from '../../entity-model/entity-model.js';
+import type { Cells, Join, Tables } from '../../orm/tables/tables.js';
+import type { PlainSchema } from './plain-schema.js';
+
+/** The part of `Tables` that follows from the schema. An ORM adds its queries. */
+export abstract class PlainTables implements Pick<Tables, 'catalog' | 'keyCells' | 'join'> {
+  readonly catalog: Tables['catalog'];
+
+  /** `mostKeys` is how many parameters a query may have. */
+  constructor(
+    protected readonly schema: PlainSchema,
+    mostKeys: number,
+  ) {
+    this.catalog = { name: schema.name, modelOf: (type) => schema.modelOf(type), chunkSize: () => mostKeys };
+  }
+
+  keyCells({ primaryKey }: EntityModel): readonly string[] {
+    return primaryKey;
+  }
+
+  join(relation: RelationModel): Join {
+    return this.schema.join(relation);
+  }
+
+  /** The to-one relations that a sort term leads through, and the cell at their end. */
+  sortSteps(model: EntityModel, path: string): { relations: RelationModel[]; cell: string } {
+    const properties = propertiesAlong(model, path.split('.'));
+    const last = properties.pop() as PropertyModel;
+    return {
+      relations: properties as RelationModel[],
+      cell: last.kind === 'relation' ? this.join(last).own[0] : last.name,
+    };
+  }
+}
+
+export function columnOf({ properties }: EntityModel, cell: string): ColumnModel {
+  return properties.get(cell) as ColumnModel;
+}
+
+/** The cells of a new row that only an insert can tell. */
+export function madeCellsOf({ properties, primaryKey }: EntityModel): string[] {
+  return [...properties.values()]
+    .filter((it) => it.kind === 'column' && (it.generated || it.hasDefault || primaryKey.includes(it.name)))
+    .map(({ name }) => name);
+}
+
+/** Whether a new row has all the cells by which other rows may point at it. */
+export function hasAllKeys(model: EntityModel, row: Cells): boolean {
+  return model.uniqueKeys
+    .flat()
+    .every((cell) => row[cell] !== undefined || !madeCellsOf(model).includes(cell));
+}

@@ -1,0 +1,42 @@
+import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import { dialectOf } from '../../entity-model/sql-types.js';
+import { ormErrors } from '../../errors/orm-messages.js';
+import type { Class } from '../../reflection/classes.js';
+import { describe } from '../../reflection/values.js';
+import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
+import { PlainSchema } from '../plain-rows/plain-schema.js';
+import { delegateOf, isTransaction, type PrismaHandle, transact } from './client.js';
+import { type Datamodel, DATAMODEL, type Model } from './datamodel.js';
+import { describeModel } from './describe-models.js';
+import { PrismaTables } from './tables.js';
+
+/**
+ * The plug-in for a Prisma client. `models` comes from the file that the generator `nestjs-geda-prisma` writes. A
+ * transaction is the `tx` of an interactive one.
+ *
+ * @example
+ * GedaModule.forRootAsync({ inject: [PrismaService], useFactory: (db: PrismaService) => ({ orm: prismaOrm(db, models) }) });
+ */
+export function prismaOrm(
+  client: PrismaHandle,
+  models: Readonly<Record<string, Class>>,
+  options: OrmPluginOptions<PrismaHandle> = {},
+): OrmPlugin {
+  const datamodel = (models as Record<symbol, Datamodel | undefined> | undefined)?.[Symbol.for(DATAMODEL)];
+  if (datamodel === undefined) throw ormErrors.notPrismaModels(describe(models));
+  for (const { name } of datamodel.models) delegateOf(client, name);
+  const byClass = new Map(datamodel.models.map((model) => [models[model.name], model]));
+  const tables = new Map(
+    [...byClass].map(([type, model]) => [type, describeModel(model, datamodel, (name) => models[name])]),
+  );
+  const schema = new PlainSchema('these Prisma models', dialectOf(datamodel.provider), (type) =>
+    tables.get(type),
+  );
+  return createPlainPlugin(schema, options, {
+    usual: client,
+    isTransaction,
+    transact,
+    isSingle: () => schema.dialect === 'sqlite',
+    tables: (handle) => new PrismaTables(schema, datamodel, (type) => byClass.get(type) as Model, handle),
+  });
+}

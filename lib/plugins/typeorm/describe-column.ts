@@ -1,0 +1,141 @@
+import type { EntityMetadata } from 'typeorm';
+import type { ColumnModel, ColumnType, PropertyModel } from '../../entity-model/entity-model.js';
+import { sameKey } from '../../entity-model/keys.js';
+import type { Journal, PropertyAccess } from '../../entity-model/orm-plugin.js';
+import { domainOf } from '../../entity-model/sql-types.js';
+import { withValueRules } from '../../entity-model/value-rules.js';
+import { failures } from '../../errors/transfer-messages.js';
+import type { Fields } from '../../reflection/classes.js';
+import { rememberProperties } from '../../reflection/remember.js';
+import { isObject, toArray } from '../../reflection/values.js';
+import { lazyFieldsOf } from './lazy-relation.js';
+import { hiddenKey } from './loaded-links.js';
+import {
+  type Column,
+  dataSourceOf,
+  foreignKeyOf,
+  type Holder,
+  referencedPath,
+  type Relation,
+  slotOf,
+} from './metadata.js';
+import { hasRow, isStored, noteFirstKey } from './stored-entities.js';
+
+/** What every property's description starts from. */
+export type PropertyBasics = Pick<PropertyModel, 'name' | 'holder' | 'hasInitialValue'>;
+
+const TYPES = new Map<unknown, ColumnType>([
+  [Boolean, 'boolean'],
+  ['boolean', 'boolean'],
+  ['bool', 'boolean'],
+  ['uuid', 'uuid'],
+  ['json', 'json'],
+  ['simple-json', 'json'],
+  ['simple-array', 'text'],
+]);
+
+export function describeColumn(column: Column, holder: Holder, base: PropertyBasics): ColumnModel {
+  const { driver } = dataSourceOf(column.entityMetadata);
+  const { transformer, propertyName: name } = column;
+  const computed = column.isVirtualProperty || column.asExpression !== undefined;
+  const stamped = column.isCreateDate || column.isUpdateDate || column.isVersion;
+  const sql = column.isVirtualProperty ? '' : driver.normalizeType(column);
+  const length = sql === '' ? '' : driver.getColumnLength(column);
+  const declared = {
+    sql,
+    as: column.generationStrategy === 'uuid' ? 'uuid' : TYPES.get(column.type),
+    length: /^\d+$/.test(length) ? Number(length) : undefined,
+    precision: column.precision ?? undefined,
+    scale: column.scale,
+    unsigned: column.unsigned,
+    members: column.type === 'set' ? undefined : column.enum,
+  };
+  const relations = holder.relations.filter(
+    (relation) => relation.propertyName !== name && foreignKeyOf(relation).includes(column),
+  );
+  const described: ColumnModel = {
+    ...base,
+    ...domainOf(declared, base.holder.orm.dialect),
+    kind: 'column',
+    nullable: column.isNullable,
+    eager: column.isSelect,
+    inserts: column.isInsert && !computed,
+    updates: column.isUpdate && !computed,
+    isArray: column.isArray || column.type === 'simple-array' || column.type === 'set',
+    hasDefault: column.default !== undefined,
+    generated: column.isGenerated || computed || stamped,
+    toDatabase:
+      transformer && ((value) => toArray(transformer).reduce((at, step): unknown => step.to(at), value)),
+    transformed: transformer !== undefined,
+    joinsWithCommas: column.type === 'simple-array',
+    alwaysRewritten: !column.isSelect && column.isUpdate && !computed,
+    foreignKeyOf: relations.at(0)?.propertyName,
+    // A write into a JSON column that was not selected would replace the rest of its content.
+    isLoaded: (owner: Fields) => owner[name] !== undefined || !isStored(holder, owner),
+    beforeSet: column.isPrimary || relations.length > 0 ? keyHook(column, holder, relations) : undefined,
+  };
+  return withValueRules(described, true);
+}
+
+/** The property that `@RelationId` fills. */
+export function describeRelationId(
+  { relation }: EntityMetadata['relationIds'][number],
+  base: PropertyBasics,
+): ColumnModel {
+  return {
+    ...base,
+    kind: 'column',
+    type: 'other',
+    nullable: true,
+    eager: true,
+    inserts: false,
+    updates: false,
+    isArray: relation.isOneToMany || relation.isManyToMany,
+    hasDefault: false,
+    generated: true,
+    toDatabase: undefined,
+    foreignKeyOf: relation.propertyName,
+  };
+}
+
+/** With another primary key, `save` would write to another row, or add one. */
+export function refuseNewKey(holder: Holder, owner: object, old: unknown, value: unknown): void {
+  if (old != null && !sameKey(old, value) && hasRow(holder, owner)) throw failures.keyChanged();
+}
+
+function keyHook(
+  column: Column,
+  holder: Holder,
+  relations: readonly Relation[],
+): PropertyAccess['beforeSet'] {
+  return (owner: Fields, value, journal) => {
+    const old = owner[column.propertyName];
+    if (column.isPrimary) {
+      refuseNewKey(holder, owner, old, value);
+      if (!column.isGenerated) noteFirstKey(holder, owner, journal);
+    }
+    for (const relation of relations) unloadIfStale(owner, relation, column, value, journal);
+    // '7' for 7 would count as a change.
+    return sameKey(old, value) && hasRow(holder, owner) ? old : value;
+  };
+}
+
+/** `save` takes the relation's word over that of its foreign-key column. */
+function unloadIfStale(
+  owner: Fields,
+  relation: Relation,
+  column: Column,
+  key: unknown,
+  journal: Journal,
+): void {
+  const slot = slotOf(relation);
+  const held = owner[slot];
+  if (held === undefined) return;
+  const linked: unknown = isObject(held)
+    ? column.referencedColumn?.getEntityValue(held)
+    : (hiddenKey(owner, relation)?.[referencedPath(column)] ?? held);
+  if (sameKey(linked, key) || (linked === null && key === null)) return;
+  const fields = relation.isLazy ? lazyFieldsOf(relation) : [slot];
+  journal.onRollback(rememberProperties(owner, fields));
+  for (const field of fields) owner[field] = undefined;
+}
