@@ -6,7 +6,7 @@ import { ormErrors } from '../errors/orm-messages.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
 import type { TransactionRunner } from '../orm/connection/transaction-runner.js';
 import { ColumnSelection } from '../orm/select/column-selection.js';
-import { leadsToRecursion } from '../orm/select/fields-beyond-depth.js';
+import { isNested, isRecursive, mappedFields } from '../orm/select/mapped-fields.js';
 import { addToSelection } from '../orm/select/select-for-dto.js';
 import { cachedSelection } from '../orm/select/selection-cache.js';
 import { fieldsSentIn, fieldsToDepth, outlineOf, type WantedFields } from '../orm/select/wanted-fields.js';
@@ -45,8 +45,10 @@ export class Resource {
       throw ormErrors.notAnEntity(where, nameOf(type));
     [this.model, this.orm, this.transactions] = [model, orm, transactions as TransactionRunner];
     this.entityClass = this.ref.entity?.declared ?? type;
-    this.writes = writesOf(this.ref, model);
-    this.isRecursive = leadsToRecursion(this.ref);
+    const fields = mappedFields(this.ref, model);
+    this.writes = writesOf(fields);
+    this.isRecursive =
+      plan.recursive || fields.some(({ field }) => isNested(field) && isRecursive(field.ref));
   }
 
   /** What reading the DTO needs. */

@@ -1,9 +1,5 @@
-import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import { RelationSet } from '../../entity-model/relation-set.js';
-import { type MappingRef, namesIn } from '../../plan/plan.js';
-import { getOrCreate } from '../../reflection/caches.js';
-import { addNew } from '../../reflection/lists.js';
-import { plansFor } from '../select/select-for-dto.js';
+import type { MappedField } from '../select/mapped-fields.js';
 
 /** What a mapping does to the relations that it writes, at any depth. */
 export interface MappingWrites {
@@ -13,24 +9,13 @@ export interface MappingWrites {
   readonly linked: RelationSet;
 }
 
-export function writesOf(root: MappingRef, rootModel: EntityModel): MappingWrites {
+export function writesOf(fields: readonly MappedField[]): MappingWrites {
   const writes = { edited: new RelationSet(), linked: new RelationSet() };
-  const seen = new Map<MappingRef, Set<EntityModel>>();
-  const visit = (ref: MappingRef, model: EntityModel): void => {
-    const models = getOrCreate(seen, ref, () => new Set<EntityModel>());
-    if (!addNew(models, model)) return;
-    for (const field of plansFor(ref, model).flatMap(({ fields }) => fields)) {
-      if (!field.writes || field.kind === 'virtual') continue;
-      const properties = propertiesAlong(model, namesIn(field.path));
-      const end = properties.at(field.path.steps.length - 1);
-      const onlyLinks = field.kind === 'reference' || field.kind === 'parent';
-      for (const property of properties)
-        if (property.kind === 'relation')
-          (onlyLinks && property === end ? writes.linked : writes.edited).add(property);
-      if ('ref' in field && !onlyLinks && end !== undefined && end.kind !== 'column')
-        visit(field.ref, end.related());
-    }
-  };
-  visit(root, rootModel);
+  for (const { field, properties, end } of fields.filter(({ isWritten }) => isWritten)) {
+    const onlyLinks = field.kind === 'reference' || field.kind === 'parent';
+    for (const property of properties)
+      if (property.kind === 'relation')
+        (onlyLinks && property === end ? writes.linked : writes.edited).add(property);
+  }
   return writes;
 }

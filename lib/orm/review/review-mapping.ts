@@ -2,14 +2,14 @@ import { type EntityModel, isToMany, propertiesAlong } from '../../entity-model/
 import { MappingError } from '../../errors/geda.error.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import { saveWarnings } from '../../errors/save-warnings.js';
-import { type FieldPlan, type MappingRef, namesIn } from '../../plan/plan.js';
+import type { MappingRef } from '../../plan/plan.js';
 import { holdsOtherKey } from '../../plan/related-key.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import { addNew } from '../../reflection/lists.js';
 import { findMember } from '../../reflection/members.js';
-import { plansFor, selectForMapping } from '../select/select-for-dto.js';
+import { mappedFields } from '../select/mapped-fields.js';
+import { selectForMapping } from '../select/select-for-dto.js';
 import { widenSelection } from '../select/widen-selection.js';
-import { reviewWrite, type WrittenField } from './review-write.js';
+import { reviewWrite, type StoredField } from './review-write.js';
 
 /** Warns of each field that loading with `findOptionsFor`, writing and saving would not serve as it is declared. */
 export function reviewMapping(ref: object, model: EntityModel): string[] {
@@ -31,44 +31,15 @@ function review(root: MappingRef, rootModel: EntityModel): string[] {
   }
   const warnings = [...guessed].map(([field, names]) => `${field}: ${saveWarnings.widened([...names])}`);
 
-  const seen = new Map<FieldPlan, Set<string>>();
-  const visit = (
-    ref: MappingRef,
-    model: EntityModel,
-    outer: WrittenField | undefined,
-    written: boolean,
-  ): void => {
-    for (const { fields } of plansFor(ref, model)) {
-      for (const field of fields) {
-        const properties = propertiesAlong(model, namesIn(field.path));
-        const reached = { field, siblings: fields, model, properties, outer };
-        const inList = outer !== undefined && (outer.inList || outer.properties.some(isToMany));
-        const ways = getOrCreate(seen, field, () => new Set<string>());
-        if (!addNew(ways, `${model.name} ${written} ${inList} ${outer?.field.where}`)) continue;
-
-        const writes = written && field.writes;
-        const found = [
-          ...reviewRead(reached),
-          ...(writes ? reviewWrite({ ...reached, inList }, selection) : []),
-        ];
-        warnings.push(...found.map((text) => `${field.where}: ${text}`));
-        const end = properties.at(field.path.steps.length - 1);
-        if ('ref' in field && end !== undefined && end.kind !== 'column')
-          visit(field.ref, end.related(), { ...reached, inList }, writes && field.kind !== 'parent');
-      }
-    }
-  };
-  visit(root, rootModel, undefined, true);
+  for (const mapped of mappedFields(root, rootModel).filter((it): it is StoredField => !!it.model)) {
+    const found = [...reviewRead(mapped), ...(mapped.isWritten ? reviewWrite(mapped, selection) : [])];
+    warnings.push(...found.map((text) => `${mapped.field.where}: ${text}`));
+  }
   return warnings;
 }
 
-function reviewRead({
-  field,
-  model,
-  properties,
-}: Pick<WrittenField, 'field' | 'model' | 'properties'>): string[] {
+function reviewRead({ field, model, properties, end }: StoredField): string[] {
   const warnings = (field.needs ?? []).flatMap((path) => unknownNeed(model, path.split('.')) ?? []);
-  const end = properties.at(field.path.steps.length - 1);
   if (field.kind === 'reference' && field.reads && end && holdsOtherKey(end, field.lookup.key()))
     warnings.push(mappingMessages.keyNotHeld(end.name, field.lookup.key().paths.join(', ')));
   const column = properties.at(-1);

@@ -8,26 +8,15 @@ import { saveWarnings } from '../../errors/save-warnings.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { revealedProperties } from '../../reflection/members.js';
 import type { ColumnSelection } from '../select/column-selection.js';
-import { plansFor } from '../select/select-for-dto.js';
+import { type MappedField, plansFor } from '../select/mapped-fields.js';
 
-/** A field, where a mapping has reached it. */
-export interface WrittenField {
-  readonly field: FieldPlan;
-  readonly siblings: readonly FieldPlan[];
-  readonly model: EntityModel;
-  /** The steps of its path, as far as the ORM knows them. */
-  readonly properties: readonly PropertyModel[];
-  /** The field that holds this field's DTO. */
-  readonly outer: WrittenField | undefined;
-  /** Whether a collection lies between the top entity and this one. */
-  readonly inList: boolean;
-}
+/** A field of an object that the ORM describes. */
+export type StoredField = MappedField & { readonly model: EntityModel };
 
 /** What the ORM's own save would lose of a write to one field. */
-export function reviewWrite(written: WrittenField, loaded: ColumnSelection): string[] {
-  const { field, properties } = written;
+export function reviewWrite(written: StoredField, loaded: ColumnSelection): string[] {
+  const { field, properties, end } = written;
   const { length } = field.path.steps;
-  const end = properties.at(length - 1);
   // Verification has a warning of its own for a path to a related id.
   if (
     length === 0 ||
@@ -53,7 +42,7 @@ function fullName({ holder, name }: PropertyModel): string {
   return `${holder.name}.${name}`;
 }
 
-function notStored({ field, model, properties }: WrittenField): string | undefined {
+function notStored({ field, model, properties }: StoredField): string | undefined {
   const { save } = model.orm;
   const last = properties.at(-1);
   const step = field.path.steps.at(last?.kind === 'column' ? properties.length - 1 : properties.length);
@@ -132,7 +121,7 @@ function setsColumn({ path }: FieldPlan, model: EntityModel, column: string): bo
 
 /** Two writers of one link: a relation and its foreign-key column, or a child and the list that it is in. */
 function sameLink(
-  { field, siblings, model, outer }: WrittenField,
+  { field, siblings, model, outer }: StoredField,
   property: PropertyModel,
 ): string | undefined {
   if (property.holder !== model) return undefined;
@@ -158,11 +147,7 @@ function setsKeyOf({ path }: FieldPlan, relation: RelationModel): boolean {
 }
 
 /** Without an identity map each place has a copy of its own, and saving takes the first that a cascade reaches. */
-function loadedTwice(
-  field: WrittenField,
-  relation: RelationModel,
-  root: ColumnSelection,
-): string | undefined {
+function loadedTwice(field: StoredField, relation: RelationModel, root: ColumnSelection): string | undefined {
   const model = relation.related();
   if (model.orm.hasIdentityMap || !relation.cascade.update) return undefined;
   const before = field.properties.slice(0, field.properties.indexOf(relation));

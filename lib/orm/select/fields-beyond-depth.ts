@@ -2,17 +2,10 @@ import type { MappingRef } from '../../plan/plan.js';
 import { RecursionPath } from '../../plan/recursion-path.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
-import { addNew } from '../../reflection/lists.js';
-import { dtosIn, type NestedField } from './wanted-fields.js';
+import { isNested, type NestedField, plansFor } from './mapped-fields.js';
+import { dtosIn } from './wanted-fields.js';
 
-// A DTO that contains itself is read only to some depth.
-
-export function leadsToRecursion(ref: MappingRef, seen = new Set<MappingRef>()): boolean {
-  if (ref.plan(ref.expectedClass()).recursive) return true;
-  return addNew(seen, ref) && nestedFieldsOf(ref).some((field) => leadsToRecursion(field.ref, seen));
-}
-
-/** For each object of a body, the fields that a read would have left out there. */
+/** For each object of a body, the fields that a read of a recursive DTO would have left out there. */
 export function fieldsBeyondDepth(
   body: object,
   root: MappingRef,
@@ -34,11 +27,7 @@ export function fieldsBeyondDepth(
 
 /** Those of the subtypes count too. A field that several of them have is listed once. */
 function nestedFieldsOf(ref: MappingRef): NestedField[] {
-  const { fields, subtypes } = ref.plan(ref.expectedClass());
-  const ofSubtypes = (subtypes?.members ?? []).flatMap(({ ref }) => ref.plan(ref.expectedClass()).fields);
-  const nested = [...fields, ...ofSubtypes].filter(
-    (field) => 'ref' in field && field.ref.dto.declared !== undefined,
-  ) as NestedField[];
+  const nested = plansFor(ref).flatMap(({ fields }) => fields.filter(isNested));
   return nested.filter(
     (field, at) =>
       nested.findIndex(({ name, ref }) => name === field.name && ref.identity === field.ref.identity) === at,

@@ -4,13 +4,14 @@ import { type Describer, type EntityModel, isToMany } from '../../entity-model/e
 import { ormErrors } from '../../errors/orm-messages.js';
 import { storeOf } from '../../mapping/mapping-store.js';
 import type { Naming } from '../../mapping/options.js';
-import { type FieldPlan, type MappingRef, namesIn, type Plan } from '../../plan/plan.js';
+import { type FieldPlan, type MappingRef, namesIn } from '../../plan/plan.js';
 import { Planner } from '../../plan/planner.js';
 import { throwIfBlocked } from '../../plan/problems.js';
 import { WeakTable } from '../../reflection/caches.js';
 import type { Class } from '../../reflection/classes.js';
 import { findMember } from '../../reflection/members.js';
 import { ColumnSelection, loadable, pointsAtPrimaryKey } from './column-selection.js';
+import { plansFor } from './mapped-fields.js';
 import { fieldsToDepth, type WantedFields } from './wanted-fields.js';
 import { widenSelection } from './widen-selection.js';
 
@@ -71,15 +72,6 @@ export function selectForMapping(ref: MappingRef, model: EntityModel): ColumnSel
 
 export function addToSelection(selection: ColumnSelection, ref: MappingRef, wanted: WantedFields): void {
   addMapping(selection, ref, { wanted, keys: [] });
-}
-
-/** The plans that may serve the rows of an entity: one for each of its classes, and one for each subtype of the DTO. */
-export function plansFor(ref: MappingRef, { classes }: EntityModel): Plan[] {
-  const plans = (classes.length > 0 ? classes : [ref.expectedClass()]).map((type) => ref.plan(type));
-  const ofSubtypes = plans.flatMap(({ subtypes, entityClass }) =>
-    (subtypes?.members ?? []).map(({ ref }) => ref.plan(ref.entity?.likely ?? entityClass)),
-  );
-  return [...new Set([...plans, ...ofSubtypes])];
 }
 
 function addMapping(selection: ColumnSelection, ref: MappingRef, context: Context): void {

@@ -3,8 +3,7 @@ import { type FieldPlan, isVersion, type MappingRef } from '../../plan/plan.js';
 import { RecursionPath } from '../../plan/recursion-path.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject, toArray } from '../../reflection/values.js';
-
-export type NestedField = FieldPlan & { readonly ref: MappingRef };
+import { isRecursive, type NestedField } from './mapped-fields.js';
 
 /** Which fields of a mapping, at one place in it, something is loaded for. */
 export interface WantedFields {
@@ -70,8 +69,7 @@ function sentFields(
           (spare > 0 && field.name === repeats))),
     inside(field) {
       const inner = dtosUnder(bodies, field);
-      if (field.kind !== 'collection' || !field.ref.plan(field.ref.expectedClass()).recursive)
-        return sentFields(inner, replaces, 0);
+      if (field.kind !== 'collection' || !isRecursive(field.ref)) return sentFields(inner, replaces, 0);
       const name = branchesOf(field);
       const levels = field.name === repeats ? spare : 2 * levelsOf(inner, name) + 1;
       return sentFields(inner, replaces, Math.max(levels - 1, 0), name);
