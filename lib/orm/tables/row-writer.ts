@@ -25,6 +25,7 @@ import {
 export class RowWriter {
   private readonly maker: EntityMaker;
   private readonly joinRows: JoinRowWriter;
+  private top: RowWrite | undefined = undefined;
 
   constructor(
     private readonly tables: Tables,
@@ -39,6 +40,7 @@ export class RowWriter {
   async save(planned: RowChanges, again: () => RowChanges): Promise<void> {
     const changes = (await this.maker.announce('before', this.eventsOf(planned))) ? again() : planned;
     const events = this.eventsOf(changes);
+    [this.top] = changes.rows.values();
     const written = [...changes.rows.values()].filter(({ isChanged }) => isChanged);
     const unborn = new Set(written.filter(({ stored }) => !stored).map(({ entity }) => entity));
     const updates = written.filter(({ stored }) => stored);
@@ -123,7 +125,7 @@ export class RowWriter {
   private async update(all: readonly RowWrite[]): Promise<void> {
     const { tables } = this;
     const alike = (one: RowWrite, other: RowWrite): boolean =>
-      one.model === other.model && canShareStatement(one) && canShareStatement(other);
+      one.model === other.model && [one, other].every((row) => row !== this.top && canShareStatement(row));
     for (const rows of runsOf(all, alike, () => (tables.updateMany ? MOST_UPDATES : 1))) {
       const [{ model }] = rows;
       const updates = rows
@@ -148,7 +150,7 @@ export class RowWriter {
     const where = cellsOf(keyCells, this.valuesOf(stored?.entity ?? entity, model, keyCells));
     // Where nothing is locked, this is what tells of another write. A time may be stored more finely than it is read.
     if (version?.from != null && !isDate(version.from)) where[version.column.path] = version.from;
-    return { where, cells };
+    return { where, cells, isTop: row === this.top };
   }
 
   /** A row follows those that it points at. In a circle, a link that can be null is stored afterwards. */
@@ -166,8 +168,8 @@ export class RowWriter {
         if (ready.length === 0) throw toGedaError(rowFailures.circle(), true);
         unfinished.push(...ready);
       }
-      for (const [model, rows] of groupBy(ready, (row) => row.model))
-        await this.insertInto(model, rows, isUnborn);
+      for (const rows of groupBy(ready, (row) => (row === this.top ? row : row.model)).values())
+        await this.insertInto(rows[0].model, rows, isUnborn);
       for (const { entity } of ready) unborn.delete(entity);
     }
     for (const row of unfinished) {
@@ -191,7 +193,7 @@ export class RowWriter {
       Math.min(this.tables.catalog.chunkSize(model), MOST_PARAMETERS) / rowPropertiesOf(model).byPath.size;
     for (const rows of inChunks(all, Math.max(1, Math.floor(size / 2)))) {
       const given = rows.map((row) => this.cellsFor(row, skips));
-      const made = await this.tables.insert(model, given);
+      const made = await this.tables.insert(model, given, rows[0] === this.top);
       rows.forEach(({ entity }, index) => {
         const cells = { ...given[index], ...made[index] };
         this.known.set(entity, { entity, model, cells });

@@ -27,7 +27,7 @@ export function tablePlanOf(tables: Tables, selection: ColumnSelection): TablePl
         const { own, other } = tables.join(relation);
         relations.push([path, below]);
         for (const cell of own) cells.add(cell);
-        if (tables.canJoin && relation.foreignKey && !below.isKeyOnly)
+        if (relation.foreignKey && !below.isKeyOnly)
           joined.push({
             path,
             relation,

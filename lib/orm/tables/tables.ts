@@ -46,6 +46,8 @@ export interface RowUpdate {
   /** The primary key, and the version if there is one. */
   readonly where: Cells;
   readonly cells: Cells;
+  /** Set for the row at the top of a write, which shares its statement with no other. */
+  readonly isTop: boolean;
 }
 
 export interface RowEvent {
@@ -57,20 +59,12 @@ export interface RowEvent {
   readonly changed: readonly string[];
 }
 
-/** The tables of one connection or transaction. */
-export interface Tables {
-  /** What `RowFinder` asks besides rows. */
-  readonly catalog: Omit<RowFinder, 'find'>;
-  /** Set where `select` takes `joined`, which saves a query. */
-  readonly canJoin?: boolean;
-  /** The cells of a model's primary key, in the order of its paths. */
-  keyCells(model: EntityModel): readonly string[];
-  join(relation: RelationModel): Join;
-
+/** The statements that one connection or transaction runs, each on one table. */
+export interface Statements {
   select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]>;
   count(model: EntityModel, query: TableQuery): Promise<number>;
-  /** Gives the cells that the database or the ORM has made for each row, the key among them. */
-  insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]>;
+  /** Gives the cells that the database or the ORM has made for each row, the key among them. The row at the top of a write comes alone. */
+  insert(model: EntityModel, rows: readonly Cells[], isTop: boolean): Promise<Cells[]>;
   /** Tells whether there was a row with the cells of `where`. */
   update(model: EntityModel, update: RowUpdate): Promise<boolean>;
   /** Updates several rows with one statement, where the ORM can. Tells whether they were all there. */
@@ -84,7 +78,15 @@ export interface Tables {
     /** Without `others`, all the owner's rows go. */
     delete(relation: RelationModel, owner: KeyValues, others?: readonly KeyValues[]): Promise<void>;
   };
+}
 
+/** The statements, with how the ORM lays entities out in tables. */
+export interface Tables extends Statements {
+  /** What `RowFinder` asks besides rows. */
+  readonly catalog: Omit<RowFinder, 'find'>;
+  /** The cells of a model's primary key, in the order of its paths. */
+  keyCells(model: EntityModel): readonly string[];
+  join(relation: RelationModel): Join;
   /** Only for an ORM whose entities are more than instances with the cells as their properties. */
   readonly entities?: EntityMaker;
 }

@@ -1,9 +1,9 @@
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import { MOST_PARAMETERS } from '../../orm/query/query-limits.js';
 import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
-import { PlainSchema } from '../plain-rows/plain-schema.js';
 import { TableDescriber } from './describe-tables.js';
 import { dialectOfDatabase, type DrizzleDatabase, type Queries } from './dialects.js';
-import { DrizzleTables } from './tables.js';
+import { DrizzleStatements } from './statements.js';
 import { hasOneConnection, isOwnSavepoint, transact } from './transactions.js';
 
 /**
@@ -16,14 +16,15 @@ import { hasOneConnection, isOwnSavepoint, transact } from './transactions.js';
 export function drizzleOrm(db: DrizzleDatabase, options: OrmPluginOptions<DrizzleDatabase> = {}): OrmPlugin {
   const dialect = dialectOfDatabase(db);
   const describer = new TableDescriber(db, dialect);
-  const schema = new PlainSchema("this Drizzle database's schema", dialect.name, (type) =>
-    describer.describe(type),
-  );
-  return createPlainPlugin(schema, options, {
+  return createPlainPlugin(options, {
+    name: "this Drizzle database's schema",
+    dialect: dialect.name,
     usual: db,
+    mostParameters: MOST_PARAMETERS,
+    describe: (type) => describer.describe(type),
     isTransaction: (handle) => dialect.isTransaction(handle) || isOwnSavepoint(handle),
     transact,
     isSingle: () => dialect.name === 'sqlite' || hasOneConnection(db),
-    tables: (handle) => new DrizzleTables(schema, dialect, handle as unknown as Queries),
+    statements: (handle) => new DrizzleStatements(handle as unknown as Queries),
   });
 }

@@ -3,8 +3,9 @@ import type { PgSelect, PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { SortTerm } from '../../orm/query/row-query.js';
 import { type Cells, joinedCell, type TableQuery } from '../../orm/tables/tables.js';
-import type { PlainTables } from '../plain-rows/plain-tables.js';
-import type { DrizzleDialect, Queries } from './dialects.js';
+import { sortSteps } from '../plain-rows/plain-cells.js';
+import { joinOf } from '../plain-rows/plain-schema.js';
+import type { Queries } from './dialects.js';
 import { aliasedSourceOf, type Source, sourceOf } from './source.js';
 
 /** The cells of one table in a query. */
@@ -25,8 +26,6 @@ export class Select {
   })[];
 
   constructor(
-    private readonly tables: PlainTables,
-    private readonly dialect: DrizzleDialect,
     model: EntityModel,
     cells: readonly string[],
     private readonly query: TableQuery,
@@ -44,7 +43,7 @@ export class Select {
         ...part,
         relation,
         place: joinedCell(path),
-        keyAt: part.start + names.indexOf(tables.join(relation).other[0]),
+        keyAt: part.start + names.indexOf(joinOf(relation).other[0]),
       };
     });
   }
@@ -70,9 +69,9 @@ export class Select {
       .where(source.meeting(this.query))
       .orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
     if (take !== undefined) builder.limit(take).offset(skip ?? 0);
-    const { name } = this.dialect;
-    return locks && name !== 'sqlite'
-      ? builder.for(name === 'postgres' ? 'no key update' : 'update')
+    const { dialect } = source.model.orm;
+    return locks && dialect !== 'sqlite'
+      ? builder.for(dialect === 'postgres' ? 'no key update' : 'update')
       : builder;
   }
 
@@ -85,7 +84,7 @@ export class Select {
 
   private sorting(builder: PgSelect, { path, descending }: SortTerm, position: number): SQL {
     const { source } = this.own;
-    const { relations, cell } = this.tables.sortSteps(source.model, path);
+    const { relations, cell } = sortSteps(source.model, path);
     const { columns } = relations.reduce((from, relation, depth) => {
       const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`);
       this.leftJoin(builder, from, relation, to);
@@ -95,7 +94,7 @@ export class Select {
   }
 
   private leftJoin(builder: PgSelect, from: Source, relation: RelationModel, to: Source): void {
-    const { own, other } = this.tables.join(relation);
+    const { own, other } = joinOf(relation);
     builder.leftJoin(
       to.table as PgTable,
       and(...own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]))),

@@ -22,8 +22,8 @@ import type { CellMatch, Cells, TableQuery } from '../../orm/tables/tables.js';
 import { RecentValues } from '../../reflection/caches.js';
 import { describe, isArray, isDate, isPlainObject } from '../../reflection/values.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
+import { columnOf } from '../plain-rows/plain-cells.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
-import { columnOf } from '../plain-rows/plain-tables.js';
 import { tableOf } from './entity-of.js';
 
 /** A table, or an alias of one, in a query. Every value becomes a parameter. */

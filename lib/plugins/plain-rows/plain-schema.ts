@@ -12,16 +12,19 @@ import { type Class, lineage, nameOf } from '../../reflection/classes.js';
 import { plainColumn, plainRelation } from './plain-properties.js';
 import type { TableDescription } from './table-description.js';
 
+const joins = new WeakMap<RelationModel, Join>();
+
+export function joinOf(relation: RelationModel): Join {
+  return joins.get(relation) as Join;
+}
+
 /** The entity models of an ORM whose rows are plain objects. */
 export class PlainSchema implements Describer {
   private readonly models = new WeakMap<Class, EntityModel | null>();
-  private readonly joins = new WeakMap<RelationModel, Join>();
   private readonly traits: OrmTraits;
 
-  /** `name` is what messages call the place where the tables are declared. */
   constructor(
-    readonly name: string,
-    readonly dialect: Dialect,
+    dialect: Dialect,
     private readonly describe: (type: Class) => TableDescription | undefined,
   ) {
     // Only the repository stores such rows, so there is no save of the ORM's own to warn of.
@@ -50,10 +53,6 @@ export class PlainSchema implements Describer {
       return table ? this.createModel(table, type) : null;
     };
     return getOrCreate(this.models, type, create) ?? undefined;
-  }
-
-  join(relation: RelationModel): Join {
-    return this.joins.get(relation) as Join;
   }
 
   private createModel(description: TableDescription, type: Class): EntityModel {
@@ -94,7 +93,7 @@ export class PlainSchema implements Describer {
         () => this.modelOf(relation.target) as EntityModel,
       );
       properties.set(relation.name, described);
-      this.joins.set(described, relation);
+      joins.set(described, relation);
     }
     return model;
   }

@@ -5,7 +5,7 @@ import { cellsOf } from '../../orm/tables/cells.js';
 import type { CellMatch, Cells } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
-import { columnOf } from '../plain-rows/plain-tables.js';
+import { columnOf } from '../plain-rows/plain-cells.js';
 
 // Every value is brought into its column's form first, so that none can be read as an operator or a nested write.
 

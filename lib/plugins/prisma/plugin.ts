@@ -1,14 +1,14 @@
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
 import { ormErrors } from '../../errors/orm-messages.js';
+import { FEW_PARAMETERS, MOST_PARAMETERS } from '../../orm/query/query-limits.js';
 import type { Class } from '../../reflection/classes.js';
 import { describe } from '../../reflection/values.js';
 import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
-import { PlainSchema } from '../plain-rows/plain-schema.js';
 import { delegateOf, isTransaction, type PrismaHandle, transact } from './client.js';
 import { type Datamodel, DATAMODEL, type Model } from './datamodel.js';
 import { describeModel } from './describe-models.js';
-import { PrismaTables } from './tables.js';
+import { PrismaStatements } from './statements.js';
 
 /**
  * The plug-in for a Prisma client. `models` comes from the file that the generator `nestjs-geda-prisma` writes. A
@@ -29,14 +29,16 @@ export function prismaOrm(
   const tables = new Map(
     [...byClass].map(([type, model]) => [type, describeModel(model, datamodel, (name) => models[name])]),
   );
-  const schema = new PlainSchema('these Prisma models', dialectOf(datamodel.provider), (type) =>
-    tables.get(type),
-  );
-  return createPlainPlugin(schema, options, {
+  const dialect = dialectOf(datamodel.provider);
+  return createPlainPlugin(options, {
+    name: 'these Prisma models',
+    dialect,
     usual: client,
+    mostParameters: dialect === 'postgres' || dialect === 'mysql' ? MOST_PARAMETERS : FEW_PARAMETERS,
+    describe: (type) => tables.get(type),
     isTransaction,
     transact,
-    isSingle: () => schema.dialect === 'sqlite',
-    tables: (handle) => new PrismaTables(schema, datamodel, (type) => byClass.get(type) as Model, handle),
+    isSingle: () => dialect === 'sqlite',
+    statements: (handle) => new PrismaStatements(datamodel, (type) => byClass.get(type) as Model, handle),
   });
 }

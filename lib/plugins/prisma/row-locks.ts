@@ -2,7 +2,7 @@ import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { Match } from '../../orm/query/row-query.js';
 import { toArray } from '../../reflection/values.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
-import { columnOf } from '../plain-rows/plain-tables.js';
+import { columnOf } from '../plain-rows/plain-cells.js';
 import { adapterSchemaOf, type PrismaHandle } from './client.js';
 import type { Datamodel, Field, Model } from './datamodel.js';
 

@@ -16,7 +16,6 @@ const keys = new WeakMap<EntityModel, string[]>();
 
 /** Reads and writes single tables through TypeORM's query builders, which apply its transformers and timestamps. */
 export class TypeOrmTables implements Tables {
-  readonly canJoin = true;
   readonly entities: EntityMaker;
   readonly joinTables: Tables['joinTables'];
 

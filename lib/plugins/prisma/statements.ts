@@ -1,17 +1,16 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
-import { FEW_PARAMETERS, MOST_PARAMETERS } from '../../orm/query/query-limits.js';
 import {
   type Cells,
   joinedCell,
   type RowUpdate,
+  type Statements,
   type TableQuery,
-  type Tables,
 } from '../../orm/tables/tables.js';
 import type { Class } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
-import { type PlainSchema, tableClassOf } from '../plain-rows/plain-schema.js';
-import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
+import { hasAllKeys, madeCellsOf, sortSteps } from '../plain-rows/plain-cells.js';
+import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { dataOf, selectOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
 import type { Datamodel, Model } from './datamodel.js';
@@ -19,18 +18,14 @@ import { implicitJoinTables } from './join-tables.js';
 import { lockRows } from './row-locks.js';
 
 /** Reads and writes single models through the client, which applies its defaults, `@updatedAt` and extensions. */
-export class PrismaTables extends PlainTables implements Tables {
-  readonly canJoin = true;
-  readonly joinTables: Tables['joinTables'] = implicitJoinTables((model) => this.delegate(model));
+export class PrismaStatements implements Statements {
+  readonly joinTables: Statements['joinTables'] = implicitJoinTables((model) => this.delegate(model));
 
   constructor(
-    schema: PlainSchema,
     private readonly datamodel: Datamodel,
     private readonly modelOf: (type: Class) => Model,
     private readonly handle: PrismaHandle,
-  ) {
-    super(schema, ['postgres', 'mysql'].includes(schema.dialect) ? MOST_PARAMETERS : FEW_PARAMETERS);
-  }
+  ) {}
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
     const { matches, where, order = [], skip, take, locks, joined = [] } = query;
@@ -39,7 +34,7 @@ export class PrismaTables extends PlainTables implements Tables {
       await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, own);
     }
     const orderBy = order.map(({ path, descending }) => {
-      const { relations, cell } = this.sortSteps(model, path);
+      const { relations, cell } = sortSteps(model, path);
       return nestedRecord(
         [[...relations.map(({ name }) => name), cell].join('.')],
         [descending ? 'desc' : 'asc'],
@@ -73,7 +68,7 @@ export class PrismaTables extends PlainTables implements Tables {
     if (rows.every((row) => hasAllKeys(model, row)))
       return (await delegate.createMany({ data }), rows.map(() => ({})));
     // Only there does one statement take rows with different columns, and give them back in their order.
-    if (this.schema.dialect === 'postgres') return delegate.createManyAndReturn({ data, select });
+    if (model.orm.dialect === 'postgres') return delegate.createManyAndReturn({ data, select });
     const made: Cells[] = [];
     for (const row of data) made.push(await delegate.create({ data: row, select }));
     return made;

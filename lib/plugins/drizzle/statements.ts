@@ -2,30 +2,20 @@ import { count, is, or, SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
-import { MOST_PARAMETERS } from '../../orm/query/query-limits.js';
 import { cellsOf } from '../../orm/tables/cells.js';
-import type { Cells, RowUpdate, TableQuery, Tables } from '../../orm/tables/tables.js';
-import type { PlainSchema } from '../plain-rows/plain-schema.js';
-import { hasAllKeys, madeCellsOf, PlainTables } from '../plain-rows/plain-tables.js';
-import { type DrizzleDialect, isNodePostgres, type Queries } from './dialects.js';
+import type { Cells, RowUpdate, Statements, TableQuery } from '../../orm/tables/tables.js';
+import { hasAllKeys, madeCellsOf } from '../plain-rows/plain-cells.js';
+import { isNodePostgres, type Queries } from './dialects.js';
 import { insertWithoutReturning, outcomeOf } from './mysql-writes.js';
 import { Select } from './select.js';
 import { type Source, sourceOf } from './source.js';
 
 /** Reads and writes single tables through Drizzle's query builders, which apply its defaults and `$onUpdate`. */
-export class DrizzleTables extends PlainTables implements Tables {
-  readonly canJoin = true;
-
-  constructor(
-    schema: PlainSchema,
-    private readonly dialect: DrizzleDialect,
-    private readonly db: Queries,
-  ) {
-    super(schema, MOST_PARAMETERS);
-  }
+export class DrizzleStatements implements Statements {
+  constructor(private readonly db: Queries) {}
 
   select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
-    return new Select(this, this.dialect, model, cells, query).run(this.db);
+    return new Select(model, cells, query).run(this.db);
   }
 
   async count(model: EntityModel, query: TableQuery): Promise<number> {
@@ -42,17 +32,17 @@ export class DrizzleTables extends PlainTables implements Tables {
     const own = sourceOf(model);
     const insert = this.db.insert(own.table as PgTable);
     const values = rows.map((row) => own.values(row));
-    if (this.dialect.name === 'mysql')
+    if (model.orm.dialect === 'mysql')
       return insertWithoutReturning(own, values, (some) => insert.values(some));
     const made: Cells[] = [];
     // SQLite does not promise the order of what it returns.
-    const inOne = this.dialect.name === 'postgres' || rows.every((row) => hasAllKeys(model, row));
+    const inOne = model.orm.dialect === 'postgres' || rows.every((row) => hasAllKeys(model, row));
     for (const some of inOne ? [values] : values.map((row) => [row])) {
       const returned = await insert
         .values(some)
         .returning(Object.fromEntries(madeCellsOf(model).map((cell) => [cell, own.selected(cell)])) as never);
       made.push(
-        ...(this.dialect.name === 'postgres' || some.length === 1
+        ...(model.orm.dialect === 'postgres' || some.length === 1
           ? (returned as Cells[])
           : some.map(() => ({}))),
       );
@@ -88,12 +78,12 @@ export class DrizzleTables extends PlainTables implements Tables {
   }
 
   /** Gives the number of rows that were found. Each driver has another name for that, but for RETURNING. */
-  private async set({ table }: Source, values: Cells, condition: SQL): Promise<number> {
+  private async set({ table, model }: Source, values: Cells, condition: SQL): Promise<number> {
     const update = this.db
       .update(table as PgTable)
       .set(values)
       .where(condition);
-    if (this.dialect.name === 'mysql') return outcomeOf(await update).rows;
+    if (model.orm.dialect === 'mysql') return outcomeOf(await update).rows;
     if (isNodePostgres(this.db)) return ((await update) as { rowCount: number }).rowCount;
     return (await update.returning({ found: sql`1` })).length;
   }
