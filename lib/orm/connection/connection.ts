@@ -1,4 +1,4 @@
-import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { Dialect, EntityModel } from '../../entity-model/entity-model.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import type { RowChanges } from '../changes/row-changes.js';
 import type { RowInquiry } from '../changes/row-inquiry.js';
@@ -24,16 +24,19 @@ export interface Session extends RowInquiry {
 export interface Connection<Handle> {
   /** The same object for all the plug-ins of one database. */
   readonly identity: object;
+  readonly dialect: Dialect;
   /** The handle of a caller who gives none. */
   usual(): Handle;
   isTransaction(handle: Handle): boolean;
-  transact<T>(handle: Handle, work: (transaction: Handle) => Promise<T>): Promise<T>;
+  /** Without `readsCommitted`, the transaction has the isolation that the application has configured. */
+  transact<T>(handle: Handle, work: (transaction: Handle) => Promise<T>, readsCommitted: boolean): Promise<T>;
   /** Whether all work shares one connection, so that transactions have to take turns. */
   isSingle(): boolean;
   /** Whether the application's own code may run while a session loads and saves. */
   hasListeners(): boolean;
   finder(handle: Handle): RowFinder;
-  session(handle: Handle): Session;
+  /** With `locksReads`, each query takes at least a shared lock, and so passes by its transaction's snapshot. */
+  session(handle: Handle, locksReads: boolean): Session;
   /** The properties that the ORM needs whenever it loads an entity for the repository. */
   alwaysLoaded(model: EntityModel): readonly string[];
 }

@@ -8,6 +8,7 @@ interface RunningWrite {
   readonly identity: object;
   readonly transaction: unknown;
   readonly finder: RowFinder;
+  readonly locksReads: boolean;
   readonly outer: RunningWrite | undefined;
   ended: boolean;
 }
@@ -37,17 +38,23 @@ export class TransactionRunner<Handle = unknown> {
     const { connection } = this;
     const handle = this.handle(given);
     if (connection.isTransaction(handle) || !connection.isSingle() || this.running())
-      return work(connection.session(handle), (code) => code());
+      return work(connection.session(handle, false), (code) => code());
     // Another caller's transaction would show what it may yet roll back.
-    return this.queued(() => this.run(handle, work));
+    return this.queued(() => this.run(handle, false, work));
   }
 
   /** Runs in the caller's transaction, or else in one of its own. */
   write<T>(given: unknown, work: Work<T>): Promise<T> {
     const { connection } = this;
     const handle = this.handle(given);
-    if (connection.isTransaction(handle)) return this.run(handle, work);
-    const transact = (): Promise<T> => connection.transact(handle, (own) => this.run(own, work));
+    // By default, MySQL shows a transaction the rows as they were at its first query, even once it has locked them.
+    const keepsSnapshots = connection.dialect === 'mysql';
+    if (connection.isTransaction(handle)) {
+      const outer = this.running();
+      return this.run(handle, outer?.transaction === handle ? outer.locksReads : keepsSnapshots, work);
+    }
+    const transact = (): Promise<T> =>
+      connection.transact(handle, (own) => this.run(own, false, work), keepsSnapshots);
     return connection.isSingle() && !this.running() ? this.queued(transact) : transact();
   }
 
@@ -67,8 +74,8 @@ export class TransactionRunner<Handle = unknown> {
     return getOrCreate(queues, this.connection.identity, () => new SerialQueue()).add(work);
   }
 
-  private async run<T>(transaction: Handle, work: Work<T>): Promise<T> {
-    const session = this.connection.session(transaction);
+  private async run<T>(transaction: Handle, locksReads: boolean, work: Work<T>): Promise<T> {
+    const session = this.connection.session(transaction, locksReads);
     // A connection runs one query at a time, and none may follow the end of its transaction.
     const queries = new SerialQueue();
     const finder = {
@@ -79,6 +86,7 @@ export class TransactionRunner<Handle = unknown> {
       identity: this.connection.identity,
       transaction,
       finder,
+      locksReads,
       outer: running.getStore(),
       ended: false,
     };

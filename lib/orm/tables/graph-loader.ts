@@ -14,6 +14,7 @@ import {
   joinedCell,
   type JoinRow,
   PLAIN_ENTITIES,
+  type RowLock,
   type TableQuery,
   type Tables,
 } from './tables.js';
@@ -24,9 +25,13 @@ export class GraphLoader {
   private readonly identities = new Map<string, LoadedRow>();
   private readonly fresh: LoadedRow[] = [];
 
-  /** `known` gets every row. With `edited`, the entities are for a write: their rows are locked, and each has one. */
+  /**
+   * Each query takes at least the lock `locks`, and `known` gets every row. With `edited`, the entities are for a
+   * write: their rows are locked, and each has one.
+   */
   constructor(
     private readonly tables: Tables,
+    private readonly locks: RowLock | undefined,
     private readonly known?: Map<object, LoadedRow>,
     private readonly edited?: RelationSet,
   ) {
@@ -35,7 +40,7 @@ export class GraphLoader {
 
   async load(selection: ColumnSelection, query: TableQuery): Promise<object[]> {
     const { cells: wanted, joined } = this.planOf(selection);
-    const more = this.edited ? { locks: true } : { joined };
+    const more = this.edited ? { locks: 'update' as const } : { joined, locks: this.locks };
     const found = await this.tables.select(selection.model, wanted, { ...query, ...more });
     const rows = found.map((cells) => this.rowOf(selection.model, cells));
     await this.loadRelations(selection, rows);
@@ -67,6 +72,7 @@ export class GraphLoader {
           ? [{ paths: by, keys: some }]
           : by.map((cell, at) => ({ paths: [cell], keys: valuesAt(at) }));
       const found = await this.tables.select(model, [...new Set([...cells, ...by])], {
+        locks: this.locks,
         ...query,
         matches,
         order,
@@ -198,7 +204,7 @@ export class GraphLoader {
       owners,
       owners[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(model),
     ))
-      joinRows = joinRows.concat((await this.tables.joinTables?.select(relation, some)) ?? []);
+      joinRows = joinRows.concat((await this.tables.joinTables?.select(relation, some, this.locks)) ?? []);
 
     const isJustKeys =
       relations.length === 0 &&
@@ -227,7 +233,8 @@ export class GraphLoader {
     keys: readonly KeyValues[],
   ): Promise<LoadedRow[]> {
     const { cells, joined } = this.planOf(below);
-    const query = this.edited ? { locks: this.edited.has(relation) } : { joined };
+    const isEdited = this.edited?.has(relation);
+    const query = isEdited ? { locks: 'update' as const } : this.edited ? {} : { joined };
     const found = await this.selectBy(below.model, cells, this.tables.join(relation).other, keys, query);
     return found.map((row) => this.rowOf(below.model, row));
   }

@@ -10,7 +10,8 @@ import { RowWriter } from './row-writer.js';
 import type { TableQuery, Tables } from './tables.js';
 
 /** Serves the repository from single tables. */
-export function tableSession(tables: Tables): Session {
+export function tableSession(tables: Tables, locksReads: boolean): Session {
+  const locks = locksReads ? 'share' : undefined;
   const known = new Map<object, LoadedRow>();
   const writer = new RowWriter(tables, known);
   const onCells = (model: EntityModel, query: RowQuery): TableQuery => ({
@@ -24,16 +25,17 @@ export function tableSession(tables: Tables): Session {
         const selection = selections.get(model, paths.join(), () =>
           ordinarySelection(model, paths, { alwaysLoaded: ownKeyParts, writes: true }),
         );
-        return new GraphLoader(tables, known).load(
+        return new GraphLoader(tables, locks, known).load(
           selection,
           onCells(model, { matches: [{ paths, keys }, ...filter] }),
         );
       },
     },
-    read: (selection, query) => new GraphLoader(tables).load(selection, onCells(selection.model, query)),
-    count: (model, query) => tables.count(model, onCells(model, query)),
+    read: (selection, query) =>
+      new GraphLoader(tables, locks).load(selection, onCells(selection.model, query)),
+    count: (model, query) => tables.count(model, { ...onCells(model, query), locks }),
     load: (selection, query, edited) =>
-      new GraphLoader(tables, known, edited).load(selection, onCells(selection.model, query)),
+      new GraphLoader(tables, locks, known, edited).load(selection, onCells(selection.model, query)),
     save: (changes, again) => writer.save(changes, again),
     keyOf: (entity, model) => writer.valuesOf(entity, model, tables.keyCells(model)),
 
@@ -49,7 +51,7 @@ export function tableSession(tables: Tables): Session {
         ...tables.keyCells(model),
         ...(model.listeners().onSave ? columns.map(({ path }) => path) : []),
       ];
-      const loader = new GraphLoader(tables, known);
+      const loader = new GraphLoader(tables, locks, known);
       return (await loader.selectBy(model, cells, other, keys, { withHidden: true })).map(
         (row) => loader.rowOf(model, row).entity,
       );

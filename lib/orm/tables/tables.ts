@@ -22,9 +22,12 @@ export interface CellMatch extends Match {
   readonly through?: readonly (Join & { readonly relation: RelationModel })[];
 }
 
+export type RowLock = 'update' | 'share';
+
 export interface TableQuery extends RowQuery {
   readonly matches: readonly CellMatch[];
-  readonly locks?: boolean;
+  /** The lock to take on each row that is found. */
+  readonly locks?: RowLock | undefined;
   /** The to-one relations whose rows are to come along, each under `joinedCell(path)`, or null where there is none. */
   readonly joined?: readonly JoinedTable[];
 }
@@ -73,7 +76,7 @@ export interface Statements {
 
   /** Only for an ORM whose many-to-many relations hide their join tables. */
   readonly joinTables?: {
-    select(relation: RelationModel, owners: readonly KeyValues[]): Promise<JoinRow[]>;
+    select(relation: RelationModel, owners: readonly KeyValues[], locks?: RowLock): Promise<JoinRow[]>;
     insert(relation: RelationModel, rows: readonly JoinRow[]): Promise<void>;
     /** Without `others`, all the owner's rows go. */
     delete(relation: RelationModel, owner: KeyValues, others?: readonly KeyValues[]): Promise<void>;

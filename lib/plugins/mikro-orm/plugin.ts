@@ -18,6 +18,7 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
     describer: { propertiesOf: (entityClass) => catalogOf(em).propertiesOf(entityClass) },
     connection: {
       identity: em.getDriver(),
+      dialect: dialectOfManager(em),
       usual: () => em,
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
       transact,

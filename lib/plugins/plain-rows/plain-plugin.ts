@@ -1,4 +1,3 @@
-import type { Dialect } from '../../entity-model/entity-model.js';
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import type { Connection, Session } from '../../orm/connection/connection.js';
 import { createPlugin } from '../../orm/connection/create-plugin.js';
@@ -11,11 +10,10 @@ import type { TableDescription } from './table-description.js';
 /** All that an ORM with plain rows implements. A handle is its client, or one of its transactions. */
 export interface PlainRowsOrm<Handle> extends Pick<
   Connection<Handle>,
-  'isTransaction' | 'transact' | 'isSingle'
+  'dialect' | 'isTransaction' | 'transact' | 'isSingle'
 > {
   /** What messages call the place where the tables are declared. */
   readonly name: string;
-  readonly dialect: Dialect;
   /** The handle of a caller who gives none. */
   readonly usual: Handle & object;
   /** How many parameters a statement may have. */
@@ -35,7 +33,8 @@ export function createPlainPlugin<Handle>(
     keyCells: ({ primaryKey }) => primaryKey,
     join: joinOf,
   };
-  const session = (handle: Handle): Session => tableSession(Object.assign(orm.statements(handle), layout));
+  const session = (handle: Handle, locksReads = false): Session =>
+    tableSession(Object.assign(orm.statements(handle), layout), locksReads);
   return createPlugin(options, {
     describer: schema,
     connection: {

@@ -29,7 +29,7 @@ export class PrismaStatements implements Statements {
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
     const { matches, where, order = [], skip, take, locks, joined = [] } = query;
-    if (locks) {
+    if (locks === 'update') {
       const own = matches.filter(({ through }) => through === undefined);
       await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, own);
     }

@@ -22,6 +22,7 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
     revision: () => dataSource.entityMetadatas.length,
     connection: {
       identity: dataSource,
+      dialect: dialectOf(dataSource.options.type),
       usual: () => dataSource.manager,
       isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
       transact: (manager, work) => manager.transaction(work),
@@ -30,7 +31,7 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
         applicationSubscribers(dataSource).length > 0 ||
         dataSource.entityMetadatas.some(({ listeners }) => listeners.length > 0),
       finder,
-      session: (manager) => tableSession(new TypeOrmTables(manager, finder(manager))),
+      session: (manager, locksReads) => tableSession(new TypeOrmTables(manager, finder(manager)), locksReads),
       alwaysLoaded: ownKeyParts,
     },
   });
