@@ -4,8 +4,11 @@ import { KEYS } from './schema.js';
 
 const MISSING = 9;
 
-/** A PATCH for the first book: mostly sound, now and then with a key or a null that cannot be stored. */
-export function randomBody(root, rows, dice: Dice) {
+/**
+ * A body for the first book, or with `create` for a new one. It is mostly sound, and now and then has a key or a null
+ * that cannot be stored, or lacks a field that it needs.
+ */
+export function randomBody(root, rows, dice: Dice, call = 'patch') {
   let serial = 10;
   /** The model finds a new row by its title. */
   const newTitle = () => `new ${serial++}`;
@@ -60,7 +63,7 @@ export function randomBody(root, rows, dice: Dice) {
       case 'address':
         return orNull({ city: orNull('Bergen') });
       case 'version':
-        return row.version;
+        return row?.version ?? null;
       case 'shown':
         return 'ignored';
       case 'ids':
@@ -71,18 +74,25 @@ export function randomBody(root, rows, dice: Dice) {
     }
   }
 
+  function isNeeded({ name, kind, relation }, row) {
+    const takesNoNull = name === 'title' || relation?.nullable === false;
+    if (call === 'patch') return !row && takesNoNull;
+    return (call === 'replace' ? takesNoNull || kind === 'path' : !row && takesNoNull) && !dice.oneIn(40);
+  }
+
   /** `row` is the stored row that the object stands for, and `named` the one whose key it carries. */
   function objectFor({ table, fields }, row, named) {
     const keyed = fields.find(({ kind }) => kind === 'key');
     const ownKey = keyed && !keyed.readOnly && table.key !== 'serial' ? keyCells(table, serial++) : undefined;
     const body = keyed && (named ?? ownKey) ? keyFieldsOf(table, named ?? ownKey) : {};
     for (const field of fields.filter(({ kind }) => kind !== 'key')) {
-      const needed = !row && (field.name === 'title' || field.relation?.nullable === false);
-      if (needed || dice.oneIn(2)) body[field.name] = valueFor(field, table, row);
+      if (isNeeded(field, row) || dice.oneIn(2)) body[field.name] = valueFor(field, table, row);
     }
     return body;
   }
 
   const [book, other] = rows[root.table.name];
-  return dice.oneIn(12) ? {} : objectFor(root, book, dice.oneIn(20) ? other : book);
+  if (dice.oneIn(call === 'patch' ? 12 : 40)) return {};
+  const row = call === 'create' ? undefined : book;
+  return objectFor(root, row, dice.oneIn(20) ? other : row);
 }

@@ -4,18 +4,18 @@ import { isShown, keyOf, linkedRow, linkTo, membersOf, pointsAt } from './rows.j
 import { diesWithParent, KEYS, slugOf, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
 
-// What a PATCH means, worked out on plain rows. This file knows neither the library nor an ORM.
+// What a write means, worked out on plain rows. This file knows neither the library nor an ORM.
 
 /** No rows would be right, so the write has to be refused. */
 class Impossible extends Error {}
 
 /**
- * Gives the `rows` after a write, or the reason why it is `impossible`. `refusable` is set where a refusal is as
+ * Gives the `rows` after a write and the `root` among them, or the reason why it is `impossible`. `refusable` is set where a refusal is as
  * good. `edited` has the rows whose columns were written, and `touched` those whose lists or links were.
  * `generatedId(table, title)` gives the key that the database chose for a new row. With `mapping.byRepository`, the
  * rules are those of the repository, and otherwise those that an ORM's own save can keep.
  */
-export function expectedRows(mapping, before, body, generatedId) {
+export function expectedRows(mapping, before, { call, body }, generatedId) {
   const rows = json(before);
   const outcome: any = { rows, edited: new Set(), touched: new Set(), created: new Set() };
   const [released, unknown, listed, removals] = [new Set(), new Set(), new Set(), []];
@@ -96,7 +96,9 @@ export function expectedRows(mapping, before, body, generatedId) {
     }
     const key = sentKey(target, value);
     const writesKey = dto.fields.some((field) => field.kind === 'key' && !field.readOnly);
-    if (key !== undefined && (current ? !isDeepStrictEqual(keyOf(target, current), key) : !writesKey))
+    // A new owner gets a copy of what it holds alone.
+    const mayBeNew = writesKey || (relation.exclusive && outcome.created.has(row));
+    if (key !== undefined && (current ? !isDeepStrictEqual(keyOf(target, current), key) : !mayBeNew))
       refuse('a nested object names another row');
     return current ? write(dto, current, value) : link(createFrom(dto, value));
   }
@@ -147,7 +149,17 @@ export function expectedRows(mapping, before, body, generatedId) {
     }
   }
 
-  function write({ table, fields }, row, object) {
+  /** In a PUT an absent field counts as null, unless the client could not have read it, or it cannot change. */
+  function withNulls({ table, fields }, row, object) {
+    const isFrozen = ({ kind, name }) =>
+      !outcome.created.has(row) &&
+      table.columns.some((it) => it.frozen && it.name === (kind === 'jsonPath' ? 'data' : name));
+    const emptied = fields.filter((it) => it.kind !== 'key' && !it.writeOnly && !isFrozen(it));
+    return { ...Object.fromEntries(emptied.map(({ name }) => [name, null])), ...object };
+  }
+
+  function write({ table, fields }, row, sent) {
+    const object = call === 'replace' ? withNulls({ table, fields }, row, sent) : sent;
     for (const field of fields.filter(({ name, readOnly }) => name in object && !readOnly)) {
       const value = object[field.name];
       // A column that is never read need not be loaded, and is then written whatever it held.
@@ -234,7 +246,8 @@ export function expectedRows(mapping, before, body, generatedId) {
   }
 
   try {
-    write(mapping.dto, rows[mapping.dto.table.name][0], body);
+    const { dto } = mapping;
+    outcome.root = call === 'create' ? createFrom(dto, body) : write(dto, rows[dto.table.name][0], body);
     removals.forEach(byRepository ? removeByRepository : remove);
     if ([...claimed.keys()].some((row) => !released.has(row))) refuse('a row is taken from its parent');
     if (hiddenRivals.some(([table, row]) => rows[table.name].includes(row))) refuse('a key is taken');

@@ -1,4 +1,5 @@
 import { Cascade, EntitySchema } from '@mikro-orm/core';
+import { mikroOrm } from 'nestjs-geda/mikro-orm';
 import { createDatabase } from '../orm/mikro-orm-database.js';
 import { entityClass } from './entity-class.js';
 import { foreignKeyOf, KEYS, toOnesOf } from './schema.js';
@@ -101,3 +102,11 @@ export async function openMikroOrm(schema) {
   await database.open();
   return { ...database, entities };
 }
+
+export const MIKRO_ORM = {
+  can: MIKRO_ORM_CAN,
+  async open(schema) {
+    const database = await openMikroOrm(schema);
+    return { ...database, plugin: mikroOrm(database.orm.em) };
+  },
+};

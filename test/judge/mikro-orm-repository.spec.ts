@@ -1,19 +1,15 @@
-import { DtoSupport } from 'nestjs-geda/core';
-import { mikroOrm } from 'nestjs-geda/mikro-orm';
-import { itIsJudgedByTheRows, patchThrough } from './judge.js';
-import { MIKRO_ORM_CAN, openMikroOrm } from './mikro-orm-entities.js';
+import { itIsJudgedByTheRows } from './judge.js';
+import { MIKRO_ORM } from './mikro-orm-entities.js';
 
-itIsJudgedByTheRows("the repository's PATCH on MikroORM is stored right or refused", {
-  can: MIKRO_ORM_CAN,
+const PATCH = { call: 'patch' };
+
+itIsJudgedByTheRows("the repository's write on MikroORM is stored right or refused", {
+  ...MIKRO_ORM,
   rareCases: {
-    'shows the key of a hidden row that an eager relation links to': [2026, 5540],
-    'cuts the link to a hidden row beside a joined relation': [2026, 11_346],
-    'writes no reference whose lazy column comes with its fetch': [2026, 10_788],
-    'writes no loaded row that is fetched again': [2026, 10_792],
-    'keeps an edit to a row that is then fetched as a reference': [2026, 13_036],
-  },
-  async open(schema) {
-    const database = await openMikroOrm(schema);
-    return { ...database, patch: patchThrough(new DtoSupport({ orm: mikroOrm(database.orm.em) })) };
+    'shows the key of a hidden row that an eager relation links to': [2026, 5540, PATCH],
+    'cuts the link to a hidden row beside a joined relation': [2026, 11_346, PATCH],
+    'writes no reference whose lazy column comes with its fetch': [2026, 10_788, PATCH],
+    'writes no loaded row that is fetched again': [2026, 10_792, PATCH],
+    'keeps an edit to a row that is then fetched as a reference': [2026, 13_036, PATCH],
   },
 });

@@ -1,3 +1,4 @@
+import { typeOrm } from 'nestjs-geda/typeorm';
 import * as orm from 'typeorm';
 import { createDatabase } from '../orm/typeorm-database.js';
 import { dialect } from '../support/database-server.js';
@@ -109,3 +110,11 @@ export async function openTypeOrm(schema) {
   dataSource.subscribers.push(...subscribers);
   return { ...database, entities };
 }
+
+export const TYPEORM = {
+  can: TYPEORM_CAN,
+  async open(schema) {
+    const database = await openTypeOrm(schema);
+    return { ...database, plugin: typeOrm(database.dataSource) };
+  },
+};

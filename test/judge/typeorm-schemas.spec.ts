@@ -6,7 +6,7 @@ import { json } from '../support/helpers.js';
 import { mutated } from '../support/mutations.js';
 import { createAjv, jsonSchemaOf, verdictOf } from '../support/schemas.js';
 import { randomBody } from './body.js';
-import { diceFor } from './judge.js';
+import { diceFor } from './cases.js';
 import { randomMapping } from './mapping.js';
 import { randomRows } from './rows.js';
 import { randomSchema } from './schema.js';
