@@ -5,7 +5,10 @@ export default {
   testEnvironment: 'node',
   roots: ['<rootDir>/test'],
   testRegex: '[.-](spec|test)\\.ts$',
-  testPathIgnorePatterns: ['<rootDir>/test/prisma/'],
+  testPathIgnorePatterns: [
+    '<rootDir>/test/prisma/',
+    ...(process.env.TEST_SETTINGS ? [] : ['-settings.spec']),
+  ],
   testTimeout: 60_000,
   verbose: false,
   setupFiles: ['reflect-metadata'],

@@ -87,6 +87,14 @@ try {
   const older = ['typeorm@0.3', '@mikro-orm/core@5', 'typescript@5'];
   nestApp('nest-10-older-orms', {}, [...nest(10), ...older], { module: 'commonjs' }, ['app.ts']);
 
+  evaluate(
+    project('drizzle-1', {}, ['--legacy-peer-deps', tarball, 'drizzle-orm@1.0.0-rc.4', 'pg@8']),
+    `import assert from 'node:assert';
+     import { drizzle } from 'drizzle-orm/node-postgres';
+     import { drizzleOrm } from 'nestjs-geda/drizzle';
+     assert.throws(() => drizzleOrm(drizzle.mock()), /version 0\\.45/);`,
+  );
+
   checkCore(project('core-from-tarball', {}, ['--legacy-peer-deps', tarball]));
   checkCore(project('core-from-git', {}, ['--legacy-peer-deps', `git+${pathToFileURL('.')}`]));
   console.log('\nThe package works as installed.');

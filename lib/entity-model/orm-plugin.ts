@@ -15,6 +15,12 @@ export interface OrmPluginOptions<Transaction> {
   readonly currentTransaction?: () => Transaction | null | undefined;
 }
 
+/** The last argument of the plug-ins whose ORMs have no soft deletion of their own. */
+export interface SoftDeletingPluginOptions<Transaction> extends OrmPluginOptions<Transaction> {
+  /** The nullable time, such as `'deletedAt'`, that any entity which has it gets in place of being deleted. */
+  readonly softDelete?: string;
+}
+
 /** How an ORM keeps one property. Whatever is left out works as on an ordinary object. */
 export interface OrmProperty {
   readonly kind: 'column' | 'embedded' | 'relation';

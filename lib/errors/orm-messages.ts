@@ -23,6 +23,8 @@ export const ormErrors = {
     new TransferError('INVALID_VALUE', 'A key does not fit the type of its column.', { cause }),
   badCurrentTransaction: (): MappingError =>
     new MappingError('currentTransaction must be a function, such as () => txHost.tx.'),
+  noSoftDeleteColumn: (name: string): MappingError =>
+    new MappingError(`softDelete names "${name}", but no entity has such a column that can be null.`),
   unsupportedVersion: (orm: string, feature: string): MappingError =>
     new MappingError(
       `This version of ${orm} lacks ${feature}, on which its plug-in relies. The manual's page on ORMs lists ` +

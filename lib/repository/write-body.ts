@@ -1,5 +1,6 @@
 import type { Change } from '../engine/runtime/changes.js';
 import { modelOf } from '../entity-model/entity-model.js';
+import { rowFailures } from '../errors/row-messages.js';
 import { mayWriteThrough } from '../orm/changes/compare-graph.js';
 import { refuseOthersRows, refuseStrayedRows } from '../orm/changes/filtered-rows.js';
 import { hasChanges } from '../orm/changes/row-changes.js';
@@ -83,7 +84,10 @@ export async function writeBody<Dto>(
 
   const key = session.keyOf(loaded ?? root, model);
   const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
-  const [dto] = await operation.read<Dto>(session, inTransaction, { matches });
-  // The body may have set the very column by which queries hide a row.
-  return dto ?? (await operation.read<Dto>(session, inTransaction, { matches, withHidden: true }))[0];
+  for (const withHidden of [false, true]) {
+    // The body may have set the very column by which queries hide a row.
+    const [dto] = await operation.read<Dto>(session, inTransaction, { matches, withHidden });
+    if (dto !== undefined) return dto;
+  }
+  throw record.refusal(rowFailures.strayedRow(model.name), {});
 }

@@ -2,7 +2,7 @@ import { afterAll, beforeAll } from '@jest/globals';
 import * as core from '@mikro-orm/core';
 import { dialect, inDialect, scratchDatabase } from '../support/database-server.js';
 
-const isVersion6 = 'Entity' in core;
+export const isVersion6 = 'Entity' in core;
 const LEGACY_DECORATORS = '@mikro-orm/decorators/legacy';
 const DRIVERS = { sqlite: 'libsql', postgres: 'postgresql', mariadb: 'mariadb' };
 
@@ -24,8 +24,8 @@ export const {
   Property,
 } = decorators;
 
-/** An ORM with a database of its own. With `synchronize: false`, the test makes the tables. */
-export function createDatabase(entities, { synchronize = true, ...options }: any = {}) {
+/** An ORM with a database of its own. With `synchronize: false`, the test makes the tables. `byUrl` gives options that need its address. */
+export function createDatabase(entities, { synchronize = true, byUrl, ...options }: any = {}) {
   let statements: string[] = [];
   const { url, create, drop } = scratchDatabase();
   const config = {
@@ -35,6 +35,7 @@ export function createDatabase(entities, { synchronize = true, ...options }: any
     colors: false,
     logger: (message) => statements.push(message),
     ...options,
+    ...byUrl?.(url),
   };
   const orm = isVersion6 ? MikroORM.initSync(config) : new MikroORM(config);
   const execute = (sql) => orm.em.getConnection().execute(inDialect(sql));

@@ -6,14 +6,14 @@ class Recorder extends AbstractLogger {
   statements: string[] = [];
 
   override logQuery(query) {
-    this.statements.push(query);
+    if (!query.includes('query-result-cache')) this.statements.push(query);
   }
 
   protected writeLog() {}
 }
 
-/** A data source with a database of its own. With `synchronize: false`, the test makes the tables. */
-export function createDatabase(entities, { synchronize = true, ...options }: any = {}) {
+/** A data source with a database of its own. With `synchronize: false`, the test makes the tables. `byUrl` gives options that need its address. */
+export function createDatabase(entities, { synchronize = true, byUrl, ...options }: any = {}) {
   const logger = new Recorder();
   const { url, create, drop } = scratchDatabase();
   const connection = {
@@ -21,7 +21,7 @@ export function createDatabase(entities, { synchronize = true, ...options }: any
     postgres: { type: 'postgres', url, installExtensions: false, uuidExtension: 'pgcrypto' },
     mariadb: { type: 'mariadb', url },
   }[dialect];
-  const dataSource = new DataSource({ ...connection, entities, logger, ...options });
+  const dataSource = new DataSource({ ...connection, entities, logger, ...options, ...byUrl?.(url) });
   const execute = (sql) => dataSource.query(inDialect(sql));
   return {
     dataSource,

@@ -25,6 +25,7 @@ export const native = (type) => (dialect === 'sqlite' ? '' : `@db.${type}`);
 export function generate(
   models,
   client = 'provider = "prisma-client"\noutput = "client"\nmoduleFormat = "esm"\nimportFileExtension = "js"',
+  flags = [],
 ) {
   mkdirSync('build/prisma', { recursive: true });
   const folder = mkdtempSync(resolve('build/prisma/schema-'));
@@ -41,31 +42,47 @@ export function generate(
     }
     ${models}`;
   writeFileSync(`${folder}/schema.prisma`, schema);
-  execFileSync(process.execPath, ['scripts/prisma.js', 'generate', '--schema', `${folder}/schema.prisma`], {
-    stdio: 'pipe',
-  });
+  execFileSync(
+    process.execPath,
+    ['scripts/prisma.js', 'generate', '--schema', `${folder}/schema.prisma`, ...flags],
+    {
+      stdio: 'pipe',
+    },
+  );
   return folder;
 }
 
-/** A client for some models, on a database of its own with no tables yet. */
-export async function openPrisma(schema, adapterOptions?) {
+/** What `prisma generate` makes of some models. */
+export async function prismaFor(schema) {
   const folder = generate(schema);
   const { PrismaClient, Prisma } = await import(`${folder}/client/client.ts`);
   const { models } = await import(`${folder}/geda/models.ts`);
+  rmSync(folder, { recursive: true });
+  return { PrismaClient, Prisma, models };
+}
+
+/** A client on a database of its own, with no tables yet. */
+export async function connectPrisma(
+  { PrismaClient, ...generated },
+  { adapterOptions, ...options }: any = {},
+) {
   const driver = await openDriver(embedded === 'sqljs' ? 'libsql' : embedded);
   const adapter = await ADAPTERS[driver.name](driver, adapterOptions);
-  const prisma = new PrismaClient({ adapter, log: [{ emit: 'event', level: 'query' }] });
+  const prisma = new PrismaClient({ adapter, log: [{ emit: 'event', level: 'query' }], ...options });
   prisma.$on('query', ({ query }) => driver.log(query));
+  // The manual asks this of a caller on MySQL.
+  const isolation = dialect === 'mariadb' && { isolationLevel: 'ReadCommitted' };
   return {
     ...driver,
+    ...generated,
     prisma,
-    Prisma,
-    models,
-    transaction: (work) => prisma.$transaction(work, { maxWait: 30_000, timeout: 30_000 }),
+    transaction: (work) => prisma.$transaction(work, { maxWait: 30_000, timeout: 30_000, ...isolation }),
     async close() {
       await prisma.$disconnect();
       await driver.close();
-      rmSync(folder, { recursive: true });
     },
   };
 }
+
+export const openPrisma = async (schema, adapterOptions?) =>
+  connectPrisma(await prismaFor(schema), { adapterOptions });

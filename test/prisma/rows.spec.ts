@@ -87,7 +87,7 @@ it("goes through the client's extensions", async () => {
   const rates = ratesOn(prisma.$extends({ query: { rate: { $allOperations } } }));
   await rates.create({ size: 'LARGE', price: 3 });
   await rejectionOf(rates.patch('LARGE', { price: 4 }, { onChanges: () => Promise.reject(new Error('No')) }));
-  expect([String((await rates.get('LARGE')).price), heard.includes('updateMany')]).toEqual(['3', true]);
+  expect([String((await rates.get('LARGE')).price), heard.includes('update')]).toEqual(['3', true]);
 });
 
 it('names a mistake in its use', () => {

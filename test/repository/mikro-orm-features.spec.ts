@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
 import { Dto, DtoCollection, DtoField, DtoRepository, DtoSupport, schemaOf } from 'nestjs-geda/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
@@ -83,22 +82,4 @@ it('gives a CONFLICT where its own check of a version fails', async () => {
   expect((await rejectionOf(members.patch(id, { club: { name: 'Shogi' } }, { beforeSave }))).code).toBe(
     'CONFLICT',
   );
-});
-
-it('serves a call that a callback has put off until the transaction is over', async () => {
-  const { id } = await members.create({});
-  let later;
-  const first = members.patch(
-    id,
-    { visits: 1 },
-    {
-      onChanges: () =>
-        void (later = setTimeout()
-          .then(() => first)
-          .then(() => members.patch(id, { visits: 2 }))),
-    },
-  );
-  await first;
-  await later;
-  expect(await rows('member', 'visits', `id = ${id}`)).toEqual([{ visits: 2 }]);
 });

@@ -12,7 +12,17 @@ import {
 import { json, rejectionOf } from '../support/helpers.js';
 import { createAjv, jsonSchemaOf } from '../support/schemas.js';
 
-export function itReads({ repositories, sqlOf, execute, where, entities, OrderDto, FolderDto }) {
+export function itReads({
+  loadsWholeRows,
+  readNull,
+  repositories,
+  sqlOf,
+  execute,
+  where,
+  entities,
+  OrderDto,
+  FolderDto,
+}) {
   const idsOf = ({ items, total }) => [items.map(({ id }) => id), total];
 
   it('gives a DTO with all that it shows, as its response schema says', async () => {
@@ -23,7 +33,7 @@ export function itReads({ repositories, sqlOf, execute, where, entities, OrderDt
       id: 1,
       version: 1,
       note: 'First',
-      extras: null,
+      extras: readNull,
       customerId: 1,
       customerName: 'Zoe',
       lines: [
@@ -143,7 +153,9 @@ export function itReads({ repositories, sqlOf, execute, where, entities, OrderDt
     }
     const { orders, support } = repositories();
     const brief = await sqlOf(() => new DtoRepository(support, BriefDto).find());
-    expect(brief).toEqual([expect.not.stringMatching(/join|customers|margin|extras/i)]);
+    expect(brief).toEqual([
+      expect.not.stringMatching(loadsWholeRows ? /join|customers/i : /join|customers|margin|extras/i),
+    ]);
     const few = await sqlOf(() => orders.find());
     const numbers = Array.from({ length: 200 }, (_, index) => index + 10);
     await execute(`INSERT INTO "orders" ("id", "customerId") VALUES ${numbers.map((id) => `(${id}, 1)`)}`);

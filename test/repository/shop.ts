@@ -9,11 +9,13 @@ const ID = {
   mariadb: '"id" integer AUTO_INCREMENT PRIMARY KEY',
 }[dialect];
 const JSON_TYPE = { sqlite: 'text', postgres: 'jsonb', mariadb: 'json' }[dialect];
+const TIME = { sqlite: 'datetime', postgres: 'timestamp(3)', mariadb: 'datetime(3)' }[dialect];
+const UUID = dialect === 'postgres' ? 'uuid' : 'varchar(36)';
 const key = (column, table, target = 'id') => `FOREIGN KEY ("${column}") REFERENCES "${table}" ("${target}")`;
 
 export const TABLES = {
   customers: `${ID}, "tenant" integer NOT NULL, "name" varchar(40) NOT NULL, "email" varchar(40) UNIQUE`,
-  products: `${ID}, "tenant" integer NOT NULL, "name" varchar(40) NOT NULL`,
+  products: `${ID}, "tenant" integer NOT NULL, "name" varchar(40) NOT NULL, "price" decimal(6, 2), "deletedAt" ${TIME}`,
   tags: '"code" varchar(40) PRIMARY KEY, "label" varchar(40)',
   orders: `${ID}, "tenant" integer NOT NULL DEFAULT 1, "version" integer NOT NULL DEFAULT 1, "note" varchar(40),
     "margin" integer NOT NULL DEFAULT 0, "extras" ${JSON_TYPE}, "customerId" integer NOT NULL, ${key('customerId', 'customers')}`,
@@ -22,8 +24,16 @@ export const TABLES = {
   remarks: `${ID}, "itemId" integer NOT NULL, "text" varchar(40) NOT NULL, "author" varchar(40), ${key('itemId', 'items')}`,
   taggings: `"orderId" integer NOT NULL, "tagCode" varchar(40) NOT NULL, "weight" integer NOT NULL DEFAULT 0,
     PRIMARY KEY ("orderId", "tagCode"), ${key('orderId', 'orders')}, ${key('tagCode', 'tags', 'code')}`,
-  folders: `${ID}, "parentId" integer, "name" varchar(40) NOT NULL, ${key('parentId', 'folders')}`,
+  folders: `${ID}, "parentId" integer, "name" varchar(40) NOT NULL, "customerId" integer,
+    ${key('parentId', 'folders')}, ${key('customerId', 'customers')}`,
+  coupons: `"orderId" integer NOT NULL, "code" ${UUID} NOT NULL, "issuer" varchar(40), "deletedAt" ${TIME},
+    PRIMARY KEY ("orderId", "code"), ${key('orderId', 'orders')}`,
+  shelves: '"id" integer NOT NULL, "room" integer NOT NULL, "name" varchar(40), PRIMARY KEY ("id", "room")',
+  boxes: `${ID}, "room" integer NOT NULL, "shelfId" integer, "label" varchar(40),
+    FOREIGN KEY ("shelfId", "room") REFERENCES "shelves" ("id", "room")`,
 };
+
+export const COUPON = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11';
 
 export const ROWS = {
   'customers ("id", "tenant", "name", "email")':
@@ -38,6 +48,9 @@ export const ROWS = {
   'taggings ("orderId", "tagCode", "weight")': "(1, 'gift', 7), (1, 'new', 8)",
   'folders ("id", "parentId", "name")':
     "(1, NULL, 'root'), (2, 1, 'a'), (3, 2, 'b'), (4, 3, 'c'), (5, 1, 'd')",
+  'coupons ("orderId", "code", "issuer")': `(1, '${COUPON}', 'A'), (2, '${COUPON}', 'B')`,
+  'shelves ("id", "room", "name")': "(1, 1, 'Low'), (2, 1, 'High'), (2, 2, 'Wide'), (3, 2, 'Deep')",
+  'boxes ("id", "room", "shelfId")': '(1, 1, 1), (2, 2, NULL)',
 };
 
 export function shopDtos({ Customer, Order, Item, Remark, Tag, Folder }: any) {

@@ -2,7 +2,9 @@ import { afterAll, beforeAll, beforeEach, describe } from '@jest/globals';
 import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { dialect } from '../support/database-server.js';
 import { itSurvivesFaults } from './fault-cases.js';
+import { itKeepsLinks } from './link-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
+import { itSeesOtherWriters } from './other-writer-cases.js';
 import { itReads } from './read-cases.js';
 import { itWritesSharedRows } from './shared-row-cases.js';
 import { ROWS, shopDtos, TABLES } from './shop.js';
@@ -12,19 +14,29 @@ import { itKeepsTreesWhole } from './tree-cases.js';
 import { itWrites } from './write-cases.js';
 
 /**
- * The suite of the repository, for one ORM. `subject` has `entities`; `open()`, `close()`, `execute(sql)` and
- * `sqlOf(work)` for a database with no tables and a pool of three; `plugin(options)`; `transaction(work)`, which gives
- * `work` the ORM's handle; and `where.noteIs(...notes)` and `where.hasQuantity(...quantities)` in the ORM's language.
+ * The suite of the repository, for one ORM under one `setting`. `subject` has `entities`, the driver `pg`, and
+ * `where.noteIs(...notes)` and `where.hasQuantity(...quantities)` in the ORM's language. `subject.open(options)` gives a
+ * database with no tables and a pool of three: `execute(sql)`, `sqlOf(work)`, `close()`, `plugin(options)`,
+ * `transaction(work)`, which gives `work` the ORM's handle, and `wrapTransactions(listener)`, which gives an undo.
+ * A setting's `effects` say what is meant to differ: `loadsWholeRows`, `loadsAllForWrites`, and what `readNull` gives.
  */
-export function describeRepository(name, subject) {
+export function describeRepository(name, subject, setting?) {
+  const { effects, ...options } = setting ?? {};
   const dtos = shopDtos(subject.entities);
-  const { execute } = subject;
+  let database;
+  const execute = (sql) => database.execute(sql);
   const shop = {
     ...subject,
     ...dtos,
+    ...{ readNull: null, ...effects },
+    execute,
+    database: () => database,
+    sqlOf: (work) => database.sqlOf(work),
+    plugin: (options?) => database.plugin(options),
+    transaction: (work) => database.transaction(work),
     /** A repository for each DTO, on one support. */
     repositories({ plugin = {}, ...options }: any = {}) {
-      const support = new DtoSupport({ orm: subject.plugin(plugin), ...options });
+      const support = new DtoSupport({ orm: database.plugin(plugin), ...options });
       const [orders, customers, tags, folders] = Object.values(dtos).map(
         (dto) => new DtoRepository<any, any>(support, dto),
       );
@@ -48,7 +60,7 @@ export function describeRepository(name, subject) {
 
   describe(`DtoRepository on ${name}`, () => {
     beforeAll(async () => {
-      await subject.open?.();
+      database = await subject.open(setting);
       for (const [table, columns] of Object.entries(TABLES))
         await execute(`CREATE TABLE "${table}" (${columns})`);
     });
@@ -58,17 +70,26 @@ export function describeRepository(name, subject) {
       for (const [target, rows] of Object.entries(ROWS))
         await execute(`INSERT INTO ${target.replace(/\w+/, '"$&"')} VALUES ${rows}`);
     });
-    afterAll(subject.close);
+    afterAll(() => database.close());
 
     describe('reading', () => itReads(shop));
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
+    describe('with keys and links', () => itKeepsLinks(shop));
+    describe('beside other writers', () => itSeesOtherWriters(shop));
     describe('with trees', () => itKeepsTreesWhole(shop));
     describe('with tenants', () => itKeepsTenantsApart(shop));
     describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));
+    if (setting !== undefined) return;
     if (process.env.TEST_DATABASE_URL && dialect === 'postgres')
       describe('when the database fails', () => itSurvivesFaults(shop));
     subject.more?.(shop);
   });
+}
+
+/** The suite again, under each setting that changes what a query or a write does. */
+export function describeSettings(name, subject, settings) {
+  for (const [title, setting] of Object.entries(settings))
+    if (setting) describeRepository(`${name} with ${title}`, subject, setting);
 }

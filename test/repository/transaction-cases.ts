@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setTimeout } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
 import { rejectionOf } from '../support/helpers.js';
 
-export function itRunsInTransactions({ repositories, rows, allRows, transaction }) {
+export function itRunsInTransactions({ repositories, rows, allRows, transaction, database }) {
   const fifty = Array.from({ length: 50 }, (_, index) => index);
 
   it("joins the caller's, whether it is passed or current", async () => {
@@ -29,6 +30,29 @@ export function itRunsInTransactions({ repositories, rows, allRows, transaction 
     await orders.patch(1, { note: 'Seen' }, { onChanges: audit('kept') });
     await rejectionOf(orders.patch(1, { note: 'Lost' }, { onChanges: audit('undone') }));
     expect(await rows('tags', 'code label', '"label" IS NOT NULL')).toEqual([['kept', 'Seen']]);
+  });
+
+  it("begins its own through the application's wrapper", async () => {
+    let count = 0;
+    const undo = database().wrapTransactions(() => count++);
+    await repositories().orders.patch(1, { note: 'Wrapped' }).finally(undo);
+    expect([count, await rows('orders', 'note', '"id" = 1')]).toEqual([
+      database().usesSavepoints ? 0 : 1,
+      [['Wrapped']],
+    ]);
+  });
+
+  it('serves a call that a callback has put off until the transaction is over', async () => {
+    const { orders } = repositories();
+    let later;
+    const putOff = () =>
+      setTimeout()
+        .then(() => first)
+        .then(() => orders.patch(1, { note: 'Later' }));
+    const first = orders.patch(1, { note: 'Now' }, { onChanges: () => void (later = putOff()) });
+    await first;
+    await later;
+    expect(await rows('orders', 'note', '"id" = 1')).toEqual([['Later']]);
   });
 
   it('lets 50 writers lose no field', async () => {

@@ -3,23 +3,10 @@ import { Injectable, Module } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import { GedaModule, InjectDtoRepository } from 'nestjs-geda';
 import { typeOrm } from 'nestjs-geda/typeorm';
-import pg from 'pg';
-import {
-  Column,
-  DataSource,
-  Entity,
-  In,
-  JoinColumn,
-  ManyToOne,
-  OneToMany,
-  PrimaryColumn,
-  PrimaryGeneratedColumn,
-  VersionColumn,
-} from 'typeorm';
-import { createDatabase } from '../orm/typeorm-database.js';
-import { dialect } from '../support/database-server.js';
+import { DataSource } from 'typeorm';
 import { rejectionOf } from '../support/helpers.js';
 import { describeRepository } from './suite.js';
+import { TYPEORM_SHOP } from './typeorm-shop.js';
 
 // These packages require Nest, which Jest can do for an ES module only if it is handed the loaded one.
 for (const name of [
@@ -35,99 +22,12 @@ const { ClsModule } = await import('nestjs-cls');
 const { ClsPluginTransactional, Transactional, TransactionHost } = await import('@nestjs-cls/transactional');
 const { TransactionalAdapterTypeOrm } = await import('@nestjs-cls/transactional-adapter-typeorm');
 
-const text = (nullable = false) => Column('varchar', { length: 40, nullable });
-const required = { nullable: false };
-
-@Entity('customers')
-class Customer {
-  @PrimaryGeneratedColumn() id: number;
-  @Column('int') tenant;
-  @text() name;
-  @text(true) email;
-  @OneToMany(() => Order, 'customer') orders;
-}
-
-@Entity('products')
-class Product {
-  @PrimaryGeneratedColumn() id: number;
-  @Column('int') tenant;
-  @text() name;
-}
-
-@Entity('tags')
-class Tag {
-  @PrimaryColumn('varchar') code;
-  @text(true) label;
-}
-
-@Entity('orders')
-class Order {
-  @PrimaryGeneratedColumn() id: number;
-  @Column('int', { default: 1 }) tenant;
-  @VersionColumn({ type: 'int' }) version;
-  @text(true) note;
-  @Column('int') margin = 0;
-  @Column(({ sqlite: 'simple-json', postgres: 'jsonb', mariadb: 'json' } as const)[dialect], {
-    nullable: true,
-  })
-  extras;
-  @ManyToOne(() => Customer, 'orders', required) customer;
-  @OneToMany(() => Item, 'order') items;
-  @OneToMany(() => Tagging, 'order') taggings;
-}
-
-@Entity('items')
-class Item {
-  @PrimaryGeneratedColumn() id: number;
-  @ManyToOne(() => Order, 'items', required) order;
-  @ManyToOne(() => Product, required) product;
-  @Column('int') quantity;
-  @Column('int') cost = 0;
-  @OneToMany(() => Remark, 'item') remarks;
-}
-
-@Entity('remarks')
-class Remark {
-  @PrimaryGeneratedColumn() id: number;
-  @ManyToOne(() => Item, 'remarks', required) item;
-  @text() text;
-  @text(true) author;
-}
-
-@Entity('taggings')
-class Tagging {
-  @PrimaryColumn('int') orderId;
-  @PrimaryColumn('varchar') tagCode;
-  @ManyToOne(() => Order, 'taggings') @JoinColumn({ name: 'orderId' }) order;
-  @ManyToOne(() => Tag) @JoinColumn({ name: 'tagCode' }) tag;
-  @Column('int', { default: 0 }) weight;
-}
-
-@Entity('folders')
-class Folder {
-  @PrimaryGeneratedColumn() id: number;
-  @ManyToOne(() => Folder, 'children') parent;
-  @OneToMany(() => Folder, 'parent') children;
-  @text() name;
-}
-
-const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder };
-const database = createDatabase(Object.values(entities), { synchronize: false, poolSize: 3 });
-const { dataSource } = database;
-
 describeRepository('TypeORM', {
-  ...database,
-  entities,
-  pg,
-  plugin: (options) => typeOrm(dataSource, options),
-  transaction: (work) => dataSource.transaction(work),
-  where: {
-    noteIs: (...notes) => notes.map((note) => ({ note })),
-    hasQuantity: (...quantities) => ({ items: { quantity: In(quantities) } }),
-  },
+  ...TYPEORM_SHOP,
 
-  more({ OrderDto, CustomerDto, allRows, rows }) {
+  more({ OrderDto, CustomerDto, allRows, rows, database }) {
     it('works with @nestjs-cls/transactional, inside a transaction and outside', async () => {
+      const { dataSource } = database();
       @Injectable()
       class Signup {
         constructor(

@@ -3,7 +3,16 @@ import { Dto, DtoCollection, DtoField, DtoReference, DtoRepository } from 'nestj
 import { writesIn } from '../support/database-server.js';
 import { json, rejectionOf } from '../support/helpers.js';
 
-export function itWrites({ repositories, rows, allRows, sqlOf, execute, entities }) {
+export function itWrites({
+  loadsAllForWrites,
+  readNull,
+  repositories,
+  rows,
+  allRows,
+  sqlOf,
+  execute,
+  entities,
+}) {
   /** The code and path of a write's refusal, which has to leave every row as it was. */
   async function refusalOf(write) {
     const before = await allRows();
@@ -30,7 +39,7 @@ export function itWrites({ repositories, rows, allRows, sqlOf, execute, entities
     expect(order).toEqual(await orders.get(order.id));
     expect(order).toMatchObject({
       version: 1,
-      note: null,
+      note: readNull,
       customerName: 'Ada',
       extras: { set: { increment: 1 } },
       tags: ['rush'],
@@ -76,7 +85,7 @@ export function itWrites({ repositories, rows, allRows, sqlOf, execute, entities
       customerId: 2,
       lines: [{ id: 2, productId: 2, quantity: 1 }],
     });
-    expect(order).toMatchObject({ note: null, tags: [], lines: [{ id: 2, remarks: [] }] });
+    expect(order).toMatchObject({ note: readNull, tags: [], lines: [{ id: 2, remarks: [] }] });
     expect([await rows('orders', 'margin', '"id" = 1'), await rows('remarks', 'id')]).toEqual([[[5]], []]);
   });
 
@@ -87,7 +96,7 @@ export function itWrites({ repositories, rows, allRows, sqlOf, execute, entities
     const reading = await sqlOf(() => orders.get(1));
     const sql = await sqlOf(async () => expect(json(await orders.patch(1, order))).toEqual(order));
     expect(sql.filter((it) => /products/.test(it)).length).toBe(
-      reading.filter((it) => /products/.test(it)).length,
+      reading.filter((it) => /products/.test(it)).length * (loadsAllForWrites ? 2 : 1),
     );
     const more = await sqlOf(async () => [
       await orders.replace(1, order),
@@ -159,7 +168,7 @@ export function itWrites({ repositories, rows, allRows, sqlOf, execute, entities
 
   it('never takes over a row by its assigned key, and never changes one', async () => {
     const { tags, customers } = repositories();
-    expect(json(await tags.create({ code: 'sale' }))).toEqual({ code: 'sale', label: null });
+    expect(json(await tags.create({ code: 'sale' }))).toEqual({ code: 'sale', label: readNull });
     expect((await refusalOf(() => tags.create({ code: 'gift', label: 'Mine' })))[0]).toBe('CONFLICT');
     expect(await refusalOf(() => tags.patch('rush', { code: 'fast' }))).toEqual(['INVALID_VALUE', 'code']);
     expect((await refusalOf(() => customers.patch(2, { email: 'zoe@example.com' })))[0]).toBe('CONFLICT');

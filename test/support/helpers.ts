@@ -63,3 +63,10 @@ export function deepFreeze(root) {
   for (const value of fingerprint(root).objects) Object.freeze(value);
   return root;
 }
+
+/** Has an object's method tell a listener of each call, as an application's wrapper would. Gives the undo. */
+export function wrapMethod(owner, name, listener) {
+  const [method, own] = [owner[name].bind(owner), Object.getOwnPropertyDescriptor(owner, name)];
+  owner[name] = (...args) => (listener(), method(...args));
+  return () => void (own ? Object.defineProperty(owner, name, own) : delete owner[name]);
+}

@@ -33,7 +33,7 @@ export interface Connection<Handle> {
   /** Whether all work shares one connection, so that transactions have to take turns. */
   isSingle(): boolean;
   /** Whether the application's own code may run while a session loads and saves. */
-  hasListeners(): boolean;
+  hasListeners(handle: Handle): boolean;
   finder(handle: Handle): RowFinder;
   /** With `locksReads`, each query takes at least a shared lock, and so passes by its transaction's snapshot. */
   session(handle: Handle, locksReads: boolean): Session;

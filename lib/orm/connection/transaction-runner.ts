@@ -93,7 +93,7 @@ export class TransactionRunner<Handle = unknown> {
     const inTransaction: JoinTransaction = (code) => runAsPartOf(write, code);
     const start = (): Promise<T> => work(session, inTransaction);
     try {
-      return await (this.connection.hasListeners() ? inTransaction(start) : start());
+      return await (this.connection.hasListeners(transaction) ? inTransaction(start) : start());
     } finally {
       write.ended = true;
       await queries.add(() => Promise.resolve());

@@ -200,10 +200,9 @@ export class GraphLoader {
     const { other } = this.tables.join(relation);
     const { cells, relations } = this.planOf(below);
     let joinRows: JoinRow[] = [];
-    for (const some of inChunks(
-      owners,
-      owners[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(model),
-    ))
+    // A query may name each owner twice.
+    const size = owners[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(model) / 2;
+    for (const some of inChunks(owners, size))
       joinRows = joinRows.concat((await this.tables.joinTables?.select(relation, some, this.locks)) ?? []);
 
     const isJustKeys =

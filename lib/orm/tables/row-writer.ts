@@ -92,9 +92,9 @@ export class RowWriter {
       ...[...rows.values()]
         .filter(({ isChanged }) => isChanged)
         .map((row) =>
-          event(row.stored ? 'update' : 'insert', row, [...row.columns.keys(), ...row.links.keys()]),
+          event(row.stored ? 'Update' : 'Insert', row, [...row.columns.keys(), ...row.links.keys()]),
         ),
-      ...removals.map(({ row, softly }) => event(softly ? 'soft-remove' : 'remove', row)),
+      ...removals.map(({ row, softly }) => event(softly ? 'SoftRemove' : 'Remove', row)),
     ];
   }
 

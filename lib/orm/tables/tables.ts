@@ -24,6 +24,14 @@ export interface CellMatch extends Match {
 
 export type RowLock = 'update' | 'share';
 
+/** How MySQL and MariaDB both spell a shared lock. */
+export const IN_SHARE_MODE = ' lock in share mode';
+
+/** On MySQL, a query's lock does not reach its subqueries, which would then read from the transaction's snapshot. */
+export function subqueryLock({ orm }: EntityModel, lock: RowLock | undefined): string {
+  return lock !== undefined && orm.dialect === 'mysql' ? IN_SHARE_MODE : '';
+}
+
 export interface TableQuery extends RowQuery {
   readonly matches: readonly CellMatch[];
   /** The lock to take on each row that is found. */
@@ -54,7 +62,7 @@ export interface RowUpdate {
 }
 
 export interface RowEvent {
-  readonly kind: 'insert' | 'update' | 'remove' | 'soft-remove';
+  readonly kind: 'Insert' | 'Update' | 'Remove' | 'SoftRemove';
   readonly entity: object;
   readonly model: EntityModel;
   /** The row as it was loaded, and the paths that change. */

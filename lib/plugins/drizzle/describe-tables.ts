@@ -1,21 +1,14 @@
-import {
-  type Column,
-  getTableColumns,
-  is,
-  Many,
-  normalizeRelation,
-  One,
-  type Relation,
-  Table,
-} from 'drizzle-orm';
+import * as drizzle from 'drizzle-orm';
+import { type Column, getTableColumns, is, Many, One, type Relation, Table } from 'drizzle-orm';
 import type { Join } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Class } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
 import type { RelationDescription, TableDescription } from '../plain-rows/table-description.js';
 import { describeColumn } from './describe-column.js';
-import type { DrizzleDatabase, DrizzleDialect } from './dialects.js';
+import type { DrizzleDialect } from './dialects.js';
 import { entityOf, tableOf } from './entity-of.js';
+import { type DrizzleDatabase, schemaOf } from './private-parts.js';
 
 /** Some columns of one table that equal some of another. */
 interface TableJoin extends Join {
@@ -40,13 +33,13 @@ export class TableDescriber {
     db: DrizzleDatabase,
     private readonly dialect: DrizzleDialect,
   ) {
-    const { schema, fullSchema, tableNamesMap } = db._;
+    const { schema, fullSchema, tableNamesMap } = schemaOf(db);
     this.declared = Object.values(schema ?? {})
       .flatMap(({ relations }) => Object.entries(relations))
       .flatMap(([name, relation]) => {
         const [from, to] = [relation.sourceTable, relation.referencedTable];
         try {
-          const { fields, references } = normalizeRelation(schema ?? {}, tableNamesMap, relation);
+          const { fields, references } = drizzle.normalizeRelation(schema ?? {}, tableNamesMap, relation);
           return { name, relation, from, to, own: namesOf(from, fields), other: namesOf(to, references) };
         } catch {
           // Drizzle cannot query such a relation either. A mapping that names it is told that there is none.
@@ -60,6 +53,10 @@ export class TableDescriber {
     this.tables = schema && new Set(listed);
     for (const table of this.tables ?? [])
       for (const { to } of this.constraintsOf(table)) this.tables?.add(to);
+  }
+
+  classes(): Class[] | undefined {
+    return this.tables && [...this.tables].map((table) => entityOf(table));
   }
 
   describe(type: Class): TableDescription | undefined {

@@ -1,8 +1,9 @@
-import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import type { OrmPlugin, SoftDeletingPluginOptions } from '../../entity-model/orm-plugin.js';
 import { MOST_PARAMETERS } from '../../orm/query/query-limits.js';
 import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
 import { TableDescriber } from './describe-tables.js';
-import { dialectOfDatabase, type DrizzleDatabase, type Queries } from './dialects.js';
+import { dialectOfDatabase, type Queries } from './dialects.js';
+import type { DrizzleDatabase } from './private-parts.js';
 import { DrizzleStatements } from './statements.js';
 import { hasOneConnection, isOwnSavepoint, transact } from './transactions.js';
 
@@ -13,7 +14,10 @@ import { hasOneConnection, isOwnSavepoint, transact } from './transactions.js';
  * @example
  * GedaModule.forRoot({ orm: drizzleOrm(drizzle(pool, { schema })) });
  */
-export function drizzleOrm(db: DrizzleDatabase, options: OrmPluginOptions<DrizzleDatabase> = {}): OrmPlugin {
+export function drizzleOrm(
+  db: DrizzleDatabase,
+  options: SoftDeletingPluginOptions<DrizzleDatabase> = {},
+): OrmPlugin {
   const dialect = dialectOfDatabase(db);
   const describer = new TableDescriber(db, dialect);
   return createPlainPlugin(options, {
@@ -21,6 +25,7 @@ export function drizzleOrm(db: DrizzleDatabase, options: OrmPluginOptions<Drizzl
     dialect: dialect.name,
     usual: db,
     mostParameters: MOST_PARAMETERS,
+    classes: describer.classes(),
     describe: (type) => describer.describe(type),
     isTransaction: (handle) => dialect.isTransaction(handle) || isOwnSavepoint(handle),
     transact,

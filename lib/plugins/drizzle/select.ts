@@ -1,8 +1,8 @@
-import { and, asc, desc, eq, type SQL } from 'drizzle-orm';
+import { and, asc, desc, eq, type SQL, sql } from 'drizzle-orm';
 import type { PgSelect, PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { SortTerm } from '../../orm/query/row-query.js';
-import { type Cells, joinedCell, type TableQuery } from '../../orm/tables/tables.js';
+import { type Cells, IN_SHARE_MODE, joinedCell, type TableQuery } from '../../orm/tables/tables.js';
 import { sortSteps } from '../plain-rows/plain-cells.js';
 import { joinOf } from '../plain-rows/plain-schema.js';
 import type { Queries } from './dialects.js';
@@ -49,13 +49,13 @@ export class Select {
   }
 
   async run(db: Queries): Promise<Cells[]> {
-    const rows = await this.build(db).$withCache(false);
+    const rows = await this.build(db);
     return rows.map((row) => this.cellsIn(Object.values(row)));
   }
 
   /** Each column is selected under its position. */
   private build(db: Queries): PgSelect {
-    const { order = [], skip, take, locks } = this.query;
+    const { order = [], skip, take } = this.query;
     const { source } = this.own;
     const fields = [this.own, ...this.joined].flatMap((part) =>
       part.cells.map((cell) => part.source.selected(cell)),
@@ -65,14 +65,9 @@ export class Select {
       .from(source.table as PgTable)
       .$dynamic() as unknown as PgSelect;
     for (const it of this.joined) this.leftJoin(builder, source, it.relation, it.source);
-    builder
-      .where(source.meeting(this.query))
-      .orderBy(...order.map((term, at) => this.sorting(builder, term, at)));
+    const terms = order.map((term, at) => this.sorting(builder, term, at));
     if (take !== undefined) builder.limit(take).offset(skip ?? 0);
-    const { dialect } = source.model.orm;
-    return locks && dialect !== 'sqlite'
-      ? builder.for(dialect === 'postgres' ? 'no key update' : 'update')
-      : builder;
+    return narrowed(builder, source, this.query, terms);
   }
 
   private cellsIn(values: readonly unknown[]): Cells {
@@ -100,6 +95,20 @@ export class Select {
       and(...own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]))),
     );
   }
+}
+
+/** Gives a query its condition, order and lock. A query that takes a shared lock has no limit. */
+export function narrowed(builder: PgSelect, source: Source, query: TableQuery, order: SQL[] = []): PgSelect {
+  const { dialect } = source.model.orm;
+  const terms = [source.meeting(query) ?? sql`true`, ...order];
+  // MariaDB lacks the FOR SHARE that Drizzle would write.
+  if (query.locks === 'share') terms.push(sql`${terms.pop()}${sql.raw(IN_SHARE_MODE)}`);
+  builder
+    .where(terms[0])
+    .orderBy(...terms.slice(1))
+    .$withCache(false);
+  if (query.locks !== 'update' || dialect === 'sqlite') return builder;
+  return builder.for(dialect === 'postgres' ? 'no key update' : 'update');
 }
 
 function partIn({ cells, start }: Part, values: readonly unknown[]): Cells {

@@ -1,10 +1,10 @@
+// A name that another version lacks must not be imported by itself, or the module would not load.
+import * as drizzle from 'drizzle-orm';
 import {
   aliasedTable,
   and,
   type Column,
   eq,
-  getOperators,
-  getTableColumns,
   inArray,
   is,
   isNull,
@@ -18,7 +18,7 @@ import { refusal } from '../../adapters/refusal.js';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { usageErrors } from '../../errors/usage-messages.js';
 import { cellsOf } from '../../orm/tables/cells.js';
-import type { CellMatch, Cells, TableQuery } from '../../orm/tables/tables.js';
+import { type CellMatch, type Cells, subqueryLock, type TableQuery } from '../../orm/tables/tables.js';
 import { RecentValues } from '../../reflection/caches.js';
 import { describe, isArray, isDate, isPlainObject } from '../../reflection/values.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
@@ -35,13 +35,14 @@ export class Source {
     readonly table = tableOf(tableClassOf(model)) as Table,
   ) {
     // An alias is a proxy, which makes another for each column that it is asked for.
-    this.columns = { ...getTableColumns(table) };
+    this.columns = { ...drizzle.getTableColumns(table) };
   }
 
   /** Drivers round a wide number, and Drizzle parses a JSON text that PostgreSQL's driver has parsed already. */
   selected(cell: string): Column | SQL {
     const column = this.columns[cell];
-    const { type, valueType, isArray } = columnOf(this.model, cell);
+    const { type, valueType, isArray, transformed } = columnOf(this.model, cell);
+    if (transformed) return column;
     const { dialect } = this.model.orm;
     const asText = (decode: (text: string) => unknown): SQL =>
       sql`cast(${column} as ${sql.raw(dialect === 'mysql' ? 'char' : 'text')})`.mapWith(decode);
@@ -68,13 +69,13 @@ export class Source {
     return Object.fromEntries(Object.entries(cells).map(([cell, value]) => [cell, this.value(cell, value)]));
   }
 
-  matching({ paths, keys, through: [link, ...further] = [] }: CellMatch): SQL {
+  matching({ paths, keys, through: [link, ...further] = [] }: CellMatch, lock = ''): SQL {
     if (link !== undefined) {
       const [model, alias] = [link.relation.related(), `linked${further.length}`];
       const related = aliasedSourceOf(model, alias);
       const joins = link.own.map((cell, at) => eq(this.columns[cell], related.columns[link.other[at]]));
-      const condition = and(...joins, related.matching({ paths, keys, through: further }));
-      return sql`exists (select 1 from ${sourceOf(model).table} ${sql.identifier(alias)} where ${condition})`;
+      const condition = and(...joins, related.matching({ paths, keys, through: further }, lock));
+      return sql`exists (select 1 from ${sourceOf(model).table} ${sql.identifier(alias)} where ${condition}${sql.raw(lock)})`;
     }
     if (paths.length === 1 && keys.length !== 1)
       return inArray(
@@ -86,10 +87,10 @@ export class Source {
   }
 
   /** A user's `where` stands in brackets, so that an OR in it does not reach the other conditions. */
-  meeting({ matches, where }: TableQuery): SQL | undefined {
+  meeting({ matches, where, locks }: TableQuery): SQL | undefined {
     const given: unknown =
       typeof where === 'function'
-        ? (where as (...args: unknown[]) => unknown)(this.table, getOperators())
+        ? (where as (...args: unknown[]) => unknown)(this.table, drizzle.getOperators())
         : where;
     if (given !== undefined && (isPlainObject(given) || !is(given, SQL)))
       throw usageErrors.badOption(
@@ -98,7 +99,7 @@ export class Source {
         describe(given),
       );
     return and(
-      ...matches.map((match) => this.matching(match)),
+      ...matches.map((match) => this.matching(match, subqueryLock(this.model, locks))),
       given === undefined ? undefined : sql`(${given})`,
     );
   }

@@ -5,9 +5,10 @@ import type { KeyValues } from '../../entity-model/keys.js';
 import { cellsOf } from '../../orm/tables/cells.js';
 import type { Cells, RowUpdate, Statements, TableQuery } from '../../orm/tables/tables.js';
 import { hasAllKeys, madeCellsOf } from '../plain-rows/plain-cells.js';
-import { isNodePostgres, type Queries } from './dialects.js';
+import { deletionCells } from '../plain-rows/soft-deletion.js';
+import type { Queries } from './dialects.js';
 import { insertWithoutReturning, outcomeOf } from './mysql-writes.js';
-import { Select } from './select.js';
+import { narrowed, Select } from './select.js';
 import { type Source, sourceOf } from './source.js';
 
 /** Reads and writes single tables through Drizzle's query builders, which apply its defaults and `$onUpdate`. */
@@ -20,12 +21,11 @@ export class DrizzleStatements implements Statements {
 
   async count(model: EntityModel, query: TableQuery): Promise<number> {
     const own = sourceOf(model);
-    const [{ total }] = await this.db
+    const builder = this.db
       .select({ total: count() })
       .from(own.table as PgTable)
-      .where(own.meeting(query))
-      .$withCache(false);
-    return total;
+      .$dynamic();
+    return (await narrowed(builder, own, query))[0].total as number;
   }
 
   async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
@@ -72,9 +72,11 @@ export class DrizzleStatements implements Statements {
     return (await this.set(own, cellsOf(names, names.map(choiceFor)), or(...rows) as SQL)) === updates.length;
   }
 
-  async delete(model: EntityModel, keys: readonly KeyValues[]): Promise<void> {
+  async delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void> {
     const own = sourceOf(model);
-    await this.db.delete(own.table as PgTable).where(own.matching({ paths: model.primaryKey, keys }));
+    const condition = own.matching({ paths: model.primaryKey, keys });
+    if (softly) await this.set(own, own.values(deletionCells(model)), condition);
+    else await this.db.delete(own.table as PgTable).where(condition);
   }
 
   /** Gives the number of rows that were found. Each driver has another name for that, but for RETURNING. */
@@ -84,7 +86,6 @@ export class DrizzleStatements implements Statements {
       .set(values)
       .where(condition);
     if (model.orm.dialect === 'mysql') return outcomeOf(await update).rows;
-    if (isNodePostgres(this.db)) return ((await update) as { rowCount: number }).rowCount;
     return (await update.returning({ found: sql`1` })).length;
   }
 }

@@ -1,24 +1,31 @@
 import { type SQL, sql } from 'drizzle-orm';
+import { inSavepoint } from '../../orm/connection/savepoint.js';
 import type { Fields } from '../../reflection/classes.js';
+import { rememberProperties } from '../../reflection/remember.js';
 import { isObject } from '../../reflection/values.js';
-import { type DrizzleDatabase, isNodePostgres } from './dialects.js';
+import { connectionOf, type DrizzleDatabase, isSynchronous } from './private-parts.js';
 
 type Work<T> = (transaction: DrizzleDatabase) => Promise<T>;
 
-/** What is used of a database beyond Drizzle's common interface. */
-interface DatabaseInternals {
+/** What is used of a database beyond the interface that all dialects share. */
+interface Database {
   readonly $client?: Fields;
-  readonly resultKind?: 'sync' | 'async';
-  readonly session?: { readonly client?: unknown; transaction<T>(work: Work<T>): Promise<T> };
   run(statement: SQL): unknown;
-  transaction<T>(work: Work<T>): Promise<T>;
+  transaction<T>(work: Work<T>, config?: object): Promise<T>;
 }
 
-interface PooledClient extends Record<'on' | 'off', (event: 'error', listener: () => void) => unknown> {
-  release(isBroken: boolean): void;
+/** What is used of the driver `pg`. */
+interface Pool {
+  connect: (...callback: unknown[]) => Promise<Client>;
+}
+
+interface Client {
+  release: (isBroken: boolean) => void;
+  on(event: 'error', listener: () => void): unknown;
 }
 
 const savepoints = new WeakSet<DrizzleDatabase>();
+const watched = new WeakSet<Client>();
 
 export function isOwnSavepoint(db: DrizzleDatabase): boolean {
   return savepoints.has(db);
@@ -26,54 +33,45 @@ export function isOwnSavepoint(db: DrizzleDatabase): boolean {
 
 /** Whether the database was given one connection of PostgreSQL's or MySQL's driver, and no pool. */
 export function hasOneConnection(db: DrizzleDatabase): boolean {
-  const { $client } = db as unknown as DatabaseInternals;
+  const { $client } = db as unknown as Database;
   return isObject($client) && ('connection' in $client || 'threadId' in $client);
 }
 
-export function transact<T>(db: DrizzleDatabase, work: Work<T>): Promise<T> {
-  const internals = db as unknown as DatabaseInternals;
-  const { $client, session, resultKind } = internals;
-  if (resultKind === 'sync') return inSavepoint(internals, work);
-  const isPgPool =
-    isObject($client) && 'totalCount' in $client && session?.client === $client && isNodePostgres(db);
-  return isPgPool ? onPooledClient($client as never, session, work) : internals.transaction(work);
+export function transact<T>(handle: DrizzleDatabase, work: Work<T>, readsCommitted: boolean): Promise<T> {
+  const db = handle as unknown as Database;
+  // A synchronous driver would commit at the first `await`. A savepoint is a transaction unless one is open already.
+  if (isSynchronous(handle)) {
+    const transaction = Object.create(handle) as DrizzleDatabase;
+    savepoints.add(transaction);
+    return inSavepoint(
+      (text) => db.run(sql.raw(text)),
+      () => work(transaction),
+    );
+  }
+  if (isObject(db.$client) && 'totalCount' in db.$client) return onPool(db.$client as never, db, work);
+  return readsCommitted ? db.transaction(work, { isolationLevel: 'read committed' }) : db.transaction(work);
 }
 
-/** A synchronous driver would commit at the first `await`. A savepoint is a transaction unless one is open already. */
-async function inSavepoint<T>(db: DatabaseInternals, work: Work<T>): Promise<T> {
-  const transaction = Object.create(db) as DrizzleDatabase;
-  savepoints.add(transaction);
-  db.run(sql`savepoint geda`);
-  try {
-    const result = await work(transaction);
-    db.run(sql`release geda`);
-    return result;
-  } catch (error) {
-    try {
-      db.run(sql`rollback to geda`);
-      db.run(sql`release geda`);
-    } catch {
-      // SQLite has rolled back by itself, and the first error says why.
-    }
+/** Drizzle never gives a client of `pg` back if its BEGIN fails, so this watches which one it takes. */
+async function onPool<T>(pool: Pool, db: Database, work: Work<T>): Promise<T> {
+  const [{ connect }, restore] = [pool, rememberProperties(pool, ['connect'])];
+  let release: Client['release'] | undefined;
+  pool.connect = (...callback) => {
+    const taking = connect.apply(pool, callback);
+    return callback.length > 0 ? taking : taking.then((client) => (({ release } = client), watch(client)));
+  };
+  const start = async (): Promise<T> =>
+    db.transaction((own) => (watch(connectionOf(own) as Client), work(own)));
+  const result = start();
+  restore();
+  return result.catch((error: unknown) => {
+    if (isObject(error) && /^begin\b/.test(String(error.query))) release?.(true);
     throw error;
-  }
+  });
 }
 
-/** Drizzle would keep a client whose BEGIN fails, and a connection that breaks would end the process. */
-async function onPooledClient<T>(
-  pool: { connect(): Promise<PooledClient> },
-  session: NonNullable<DatabaseInternals['session']>,
-  work: Work<T>,
-): Promise<T> {
-  const client = await pool.connect();
-  let [isBroken, hasBegun] = [false, false];
-  const noteBreak = (): void => void (isBroken = true);
-  client.on('error', noteBreak);
-  try {
-    const own = Object.create(session, { client: { value: client } }) as typeof session;
-    return await own.transaction((transaction) => ((hasBegun = true), work(transaction)));
-  } finally {
-    client.release(isBroken || !hasBegun);
-    client.off('error', noteBreak);
-  }
+/** A client that breaks while nobody listens would end the process. Its query fails all the same. */
+function watch(client: Client): Client {
+  if (!watched.has(client)) watched.add(client.on('error', () => undefined) as Client);
+  return client;
 }

@@ -1,8 +1,6 @@
 import type { Collection } from '@mikro-orm/core';
-import { ormErrors } from '../../errors/orm-messages.js';
 import { sameItems } from '../../reflection/equality.js';
-import { rememberProperties } from '../../reflection/remember.js';
-import { isSet } from '../../reflection/values.js';
+import { itemSetOf, rememberCount } from './private-parts.js';
 
 /** The items that differ between a collection and its next content. */
 export interface Difference {
@@ -12,8 +10,8 @@ export interface Difference {
 
 /** Changes a collection's items and tells no other entity. */
 export function setItemsQuietly(collection: Collection<object>, items: readonly object[]): void {
-  const { items: set } = collection as unknown as { items?: unknown };
-  if (isSet(set)) {
+  const set = itemSetOf(collection);
+  if (set !== undefined) {
     // Each quiet removal copies all the items, which version 6 lets us avoid.
     set.clear();
     for (const item of items) set.add(item);
@@ -33,10 +31,7 @@ export function setItemsQuietly(collection: Collection<object>, items: readonly 
 
 /** Gives a function that restores whether the collection has changes to flush, and its cached count. */
 export function rememberFlags(collection: Collection<object>): () => void {
-  if (typeof collection.removeWithoutPropagation !== 'function')
-    throw ormErrors.unsupportedVersion('MikroORM', 'Collection.removeWithoutPropagation');
-  const dirty = collection.isDirty();
-  const restoreCount = rememberProperties(collection, ['_count']);
+  const [dirty, restoreCount] = [collection.isDirty(), rememberCount(collection)];
   return () => (collection.setDirty(dirty), restoreCount());
 }
 

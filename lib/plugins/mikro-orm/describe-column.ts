@@ -5,10 +5,11 @@ import { domainOf } from '../../entity-model/sql-types.js';
 import { withValueRules } from '../../entity-model/value-rules.js';
 import type { Fields } from '../../reflection/classes.js';
 import { toArray } from '../../reflection/values.js';
-import { isEntity, stateOf, wasLeftOut } from './entity-state.js';
+import { isEntity, wasLeftOut } from './entity-state.js';
 import { setTwins } from './foreign-key-twins.js';
 import { LinkSnapshot } from './link-snapshot.js';
 import { isToOne, type Prop, targetOf } from './metadata.js';
+import { stateOf } from './private-parts.js';
 
 /** What every property's description starts from. */
 export type PropertyBasics = Pick<

@@ -8,7 +8,6 @@ import {
 } from '@mikro-orm/core';
 import type { Describer, EntityModel, OrmTraits, PropertyModel } from '../../entity-model/entity-model.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
-import { ormErrors } from '../../errors/orm-messages.js';
 import { reviewMapping } from '../../orm/review/review-mapping.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, type Fields, inherits, isClass, lineage } from '../../reflection/classes.js';
@@ -38,8 +37,6 @@ const described = new WeakMap<EntityModel, Metadata>();
 
 export function catalogOf(em: EntityManager): Catalog {
   const events = em.getContext(false).getEventManager();
-  if (typeof events.getSubscribers !== 'function')
-    throw ormErrors.unsupportedVersion('MikroORM', 'EventManager.getSubscribers');
   const catalog = getOrCreate(catalogs, em.getMetadata(), () => new Catalog(em, events));
   catalog.events = events;
   if (catalog.constructsOnLoad) subscribe(events, initialValueCleaner);

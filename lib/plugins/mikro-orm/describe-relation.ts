@@ -6,11 +6,12 @@ import type { Fields } from '../../reflection/classes.js';
 import { isCollection } from '../../reflection/values.js';
 import { differenceOf, replaceItems, setItemsQuietly } from './collections.js';
 import type { PropertyBasics } from './describe-column.js';
-import { entityIn, isEntity, stateOf, wasLeftOut } from './entity-state.js';
+import { entityIn, isEntity, wasLeftOut } from './entity-state.js';
 import { setTwins } from './foreign-key-twins.js';
 import { hiddenKeyPart, hidesLink, revealLink } from './hidden-links.js';
 import { LinkSnapshot } from './link-snapshot.js';
 import { isToMany, type Prop, targetOf } from './metadata.js';
+import { stateOf } from './private-parts.js';
 
 type Hooks = Omit<PropertyAccess, 'kind'>;
 
@@ -63,7 +64,7 @@ function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => Entit
     get(owner: Fields) {
       const entity = entityIn(owner, name);
       if (entity === undefined) return owner[name];
-      return stateOf(entity).__initialized ? entity : undefined;
+      return stateOf(entity).isInitialized() ? entity : undefined;
     },
     peek(owner: Fields, path) {
       if (!targetMeta?.primaryKeys.includes(path) && targetMeta?.serializedPrimaryKey !== path)
@@ -73,7 +74,7 @@ function referenceHooks(prop: Prop, twins: readonly Prop[], related: () => Entit
     },
     isLoaded(owner: Fields) {
       const entity = entityIn(owner, name);
-      return entity ? stateOf(entity).__initialized : owner[name] !== undefined || !wasLeftOut(owner, prop);
+      return entity ? stateOf(entity).isInitialized() : owner[name] !== undefined || !wasLeftOut(owner, prop);
     },
     showsKey,
     held: (owner: Fields) => entityIn(owner, name) ?? owner[name],

@@ -1,24 +1,7 @@
-import { type helper, Reference, Utils, wrap } from '@mikro-orm/core';
-import { ormErrors } from '../../errors/orm-messages.js';
+import { Reference, Utils } from '@mikro-orm/core';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
-
-type State = ReturnType<typeof helper<Fields>>;
-
-/** No public method says which properties were loaded, or changes a relation without propagating the change. */
-const RELIED_ON = ['__data', '__initialized', '__loadedProperties', '__serializationContext'];
-
-let checked = false;
-
-/** What MikroORM records about an entity. */
-export function stateOf(entity: object): State {
-  const state = wrap(entity as Fields, true);
-  if (checked) return state;
-  const gone = RELIED_ON.find((field) => !(field in state));
-  if (gone !== undefined) throw ormErrors.unsupportedVersion('MikroORM', `the field ${gone} of an entity`);
-  checked = true;
-  return state;
-}
+import { loadedPropertiesOf, metadataOfEntity, snapshotOf, stateOf, wasInserted } from './private-parts.js';
 
 export function isEntity(value: unknown): value is object {
   return Utils.isEntity<object>(value);
@@ -44,12 +27,10 @@ export function wasLeftOut(
   { name, fieldNames }: { name: string; fieldNames?: string[] },
 ): boolean {
   const entity = enclosing.get(owner) ?? owner;
-  if (!isEntity(entity) || stateOf(entity).__meta.embeddable) return false;
-  const state = stateOf(entity);
-  if (!state.__initialized) return true;
-  const inserted = state.__populated && state.__serializationContext.fields === undefined;
-  if (state.__originalEntityData === undefined || inserted) return false;
-  if (entity === owner) return !state.__loadedProperties.has(name);
-  const loaded = [...state.__loadedProperties];
+  if (!isEntity(entity) || metadataOfEntity(entity).embeddable) return false;
+  if (!stateOf(entity).isInitialized()) return true;
+  if (snapshotOf(entity) === undefined || wasInserted(entity)) return false;
+  if (entity === owner) return !loadedPropertiesOf(entity).has(name);
+  const loaded = [...loadedPropertiesOf(entity)];
   return !loaded.some((it) => it.endsWith(`_${name}`) || it.endsWith(`_${fieldNames?.[0]}`));
 }

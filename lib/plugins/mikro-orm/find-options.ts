@@ -6,6 +6,7 @@ import type { Class } from '../../reflection/classes.js';
 import { catalogOf, metadataOf } from './describe-entity.js';
 import { watchHiddenLinks } from './hidden-links.js';
 import type { Metadata } from './metadata.js';
+import { entityOfRepository } from './private-parts.js';
 
 /** Options for `find` and `findOne` that load what a DTO needs. */
 export type DtoFindOptions<Entity> = Required<Pick<FindOptions<Entity>, 'fields' | 'populate'>>;
@@ -32,7 +33,7 @@ export function findOptionsFor<Entity extends object>(
 ): DtoFindOptions<NoInfer<Entity>> {
   const em = repository.getEntityManager();
   const catalog = catalogOf(em);
-  const model = catalog.modelOf(em.getMetadata().get(entityOf(repository)) as Metadata);
+  const model = catalog.modelOf(em.getMetadata().get(entityOfRepository(repository)) as Metadata);
   return hintsFor(selectForDto(dto, model, catalog, options), em) as unknown as DtoFindOptions<Entity>;
 }
 
@@ -40,11 +41,6 @@ export function hintsFor(selection: ColumnSelection, em: EntityManager): Hints {
   const hints: Hints = { fields: [], populate: [] };
   addHints(hints, selection, '', em);
   return hints;
-}
-
-/** The name alone may stand for two classes in version 7. */
-function entityOf(repository: { getEntityName(): string }): string {
-  return (repository as { entityName?: string }).entityName ?? repository.getEntityName();
 }
 
 function addHints(hints: Hints, selection: ColumnSelection, prefix: string, em: EntityManager): void {

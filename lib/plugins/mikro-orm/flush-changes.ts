@@ -10,9 +10,9 @@ import { sameValue } from '../../reflection/equality.js';
 import { isDate, nestedRecord } from '../../reflection/values.js';
 import { setItemsQuietly } from './collections.js';
 import { metadataOf } from './describe-entity.js';
-import { stateOf } from './entity-state.js';
 import { type Prop, twinsOf } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
+import { retakeSnapshot, stateOf } from './private-parts.js';
 
 const flushing = new WeakMap<object, RowChanges>();
 
@@ -40,7 +40,9 @@ const helper: EventSubscriber<object> = {
 export async function flushChanges(em: EntityManager, changes: RowChanges): Promise<void> {
   const { rows, removals, joins } = changes;
   const unit = em.getUnitOfWork(false);
-  for (const entity of unit.getIdentityMap().values()) if (!rows.has(entity)) forgetEdits(em, entity);
+  // A row that is only referred to is not written, whatever a listener has done to its entity.
+  for (const entity of unit.getIdentityMap().values())
+    if (!rows.has(entity) && stateOf(entity).isInitialized()) retakeSnapshot(em, entity);
   // What becomes of a removed row's children has been decided, and MikroORM would decide it anew.
   for (const { row } of removals) forgetChildren(row);
 
@@ -61,12 +63,6 @@ export async function flushChanges(em: EntityManager, changes: RowChanges): Prom
   await em.flush();
 
   for (const row of rows.values()) await storeWhatFlushLeft(em, row, rows);
-}
-
-/** A row that is only referred to is not written, whatever a hook has done to its entity. */
-function forgetEdits(em: EntityManager, entity: object): void {
-  const state = stateOf(entity);
-  if (state.__initialized) state.__originalEntityData = em.getComparator().prepareEntity(entity);
 }
 
 function forgetChildren({ entity, model }: StoredRow): void {

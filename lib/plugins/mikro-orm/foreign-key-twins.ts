@@ -3,10 +3,11 @@ import { sameKey } from '../../entity-model/keys.js';
 import type { Journal } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
-import { entityIn, isEntity, stateOf } from './entity-state.js';
+import { entityIn, isEntity } from './entity-state.js';
 import { hidesLink, revealLink } from './hidden-links.js';
 import { LinkSnapshot } from './link-snapshot.js';
 import { isToOne, type Metadata, type Prop } from './metadata.js';
+import { managerOf, stateOf } from './private-parts.js';
 
 /** Of the properties that share a foreign-key column, a flush stores just one. So all get the new key. */
 export function setTwins(owner: Fields, twins: readonly Prop[], value: unknown, journal: Journal): void {
@@ -38,6 +39,6 @@ function keyOf(value: unknown): unknown {
 function referenceTo(owner: object, { targetMeta }: Prop, key: unknown): object {
   const type = (targetMeta as Metadata).class as never;
   return (
-    stateOf(owner).__em?.getReference(type, key as never) ?? Reference.createNakedFromPK(type, key as never)
+    managerOf(owner)?.getReference(type, key as never) ?? Reference.createNakedFromPK(type, key as never)
   );
 }

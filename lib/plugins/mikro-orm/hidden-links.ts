@@ -1,4 +1,4 @@
-import type { EntityManager, EventSubscriber } from '@mikro-orm/core';
+import type { EntityManager, EventSubscriber, Platform } from '@mikro-orm/core';
 import { textOfKey } from '../../entity-model/keys.js';
 import type { Journal } from '../../entity-model/orm-plugin.js';
 import { COMPOSITE_CHUNK } from '../../orm/query/query-limits.js';
@@ -7,9 +7,9 @@ import type { Class, Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { toArray } from '../../reflection/values.js';
-import { stateOf } from './entity-state.js';
 import { entityNameOf, type Metadata, type Prop } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
+import { loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
 
 // Where a filter hides a related row, MikroORM gives null and drops the foreign key. The key could then be neither
 // read nor cleared. So a load that gives such nulls is followed by one query for their keys.
@@ -33,7 +33,7 @@ export function watchHiddenLinks(
 function subscriberFor(metadata: Metadata, classes: readonly Class[], prop: Prop): EventSubscriber {
   const known = getOrCreate(foreignKeys, prop.name, () => new WeakMap<object, unknown>());
   const isDoubtful = (entity: Fields): boolean =>
-    entity[prop.name] == null && !known.has(entity) && stateOf(entity).__loadedProperties.has(prop.name);
+    entity[prop.name] == null && !known.has(entity) && loadedPropertiesOf(entity).has(prop.name);
   return {
     getSubscribedEntities: () => classes as never[],
     afterUpdate({ entity, changeSet }) {
@@ -74,10 +74,6 @@ async function loadKeys(
   return keys.map((key) => byKey.get(textOfKey(key)));
 }
 
-function snapshotOf(owner: Fields): Fields | undefined {
-  return stateOf(owner).__originalEntityData;
-}
-
 function storedKey(owner: Fields, { name }: Prop): unknown {
   const key = owner[name] == null ? foreignKeys.get(name)?.get(owner) : undefined;
   return key != null && snapshotOf(owner)?.[name] == null ? key : undefined;
@@ -92,7 +88,7 @@ export function hiddenKeyPart(owner: Fields, prop: Prop, name: string): unknown 
   const related = prop.targetMeta as Metadata;
   const value = toArray(storedKey(owner, prop))[related.primaryKeys.indexOf(name)];
   const type = related.properties[name]?.customType;
-  return value !== undefined && type ? type.convertToJSValue(value, stateOf(owner).__platform) : value;
+  return value !== undefined && type ? type.convertToJSValue(value, type.platform as Platform) : value;
 }
 
 /** Lets the next flush see that there was a link, so that null is a change. */

@@ -2,8 +2,16 @@ import { Cascade, type Collection, type UnitOfWork, Utils } from '@mikro-orm/cor
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { rememberFlags, setItemsQuietly } from './collections.js';
-import { entityIn, isEntity, stateOf } from './entity-state.js';
+import { entityIn, isEntity } from './entity-state.js';
 import type { Prop } from './metadata.js';
+import {
+  accessorValuesOf,
+  managerOf,
+  metadataOfEntity,
+  rememberKey,
+  rememberManager,
+  stateOf,
+} from './private-parts.js';
 
 /**
  * All that MikroORM changes when entities are linked or unlinked: both ends of the relation, the partners that they
@@ -17,8 +25,8 @@ export class LinkSnapshot {
 
   /** A new entity has no entity manager, and gets that of whatever it is linked to. */
   constructor(entities: readonly object[]) {
-    const managed = entities.find((entity) => isEntity(entity) && stateOf(entity).__em);
-    this.unit = managed && stateOf(managed).__em?.getUnitOfWork(false);
+    const managed = entities.find((entity) => isEntity(entity) && managerOf(entity));
+    this.unit = managed && managerOf(managed)?.getUnitOfWork(false);
   }
 
   /** Keeps what linking or unlinking these two can change. */
@@ -37,12 +45,11 @@ export class LinkSnapshot {
 
   /** Keeps one property of an entity. */
   slot(entity: object, name: string): this {
-    const state = stateOf(entity);
     const old = (entity as Fields)[name];
     this.steps.push(
       rememberProperties(entity, [name]),
-      rememberProperties(state.__data, [name]),
-      rememberProperties(state, ['__touched', '__pk']),
+      rememberProperties(accessorValuesOf(entity), [name]),
+      rememberKey(entity),
       // An accessor of the entity's own keeps the value somewhere else.
       () => void ((entity as Fields)[name] === old || Reflect.set(entity, name, old)),
     );
@@ -70,15 +77,15 @@ export class LinkSnapshot {
       unit.getRemoveStack(),
     ];
     const before = stacks.map((stack) => stack.has(entity));
-    const unknown = !state.__managed && !before.includes(true);
-    const restoreManager = rememberProperties(state, ['__em']);
+    const unknown = !state.isManaged() && !before.includes(true);
+    const restoreManager = rememberManager(entity);
     this.steps.push(() => {
       if (unknown && unit.getPersistStack().has(entity) && state.hasPrimaryKey())
         unit.getIdentityMap().delete(entity);
       stacks.forEach((stack, index) => stack[before[index] ? 'add' : 'delete'](entity));
       restoreManager();
     });
-    for (const { name, orphanRemoval, cascade } of state.__meta.relations as Prop[]) {
+    for (const { name, orphanRemoval, cascade } of metadataOfEntity(entity).relations as Prop[]) {
       if (!orphanRemoval && !cascade?.includes(Cascade.ALL)) continue;
       for (const dependent of entitiesIn(entity, name)) this.schedule(dependent);
     }

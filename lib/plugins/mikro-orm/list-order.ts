@@ -1,7 +1,7 @@
-import { Utils } from '@mikro-orm/core';
+import { type Collection, Utils } from '@mikro-orm/core';
 import type { PropertyModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn } from '../../entity-model/keys.js';
-import { ColumnSelection } from '../../orm/select/column-selection.js';
+import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import { compareValues } from '../../plan/ordering.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
@@ -9,25 +9,35 @@ import { setItemsQuietly } from './collections.js';
 import { metadataOf } from './describe-entity.js';
 import { entityIn } from './entity-state.js';
 
+/** Each part of a selection below its top, with the objects that were loaded for it and those that hold them. */
+export function* entitiesBelow(
+  { nested }: ColumnSelection,
+  owners: readonly object[],
+): Generator<[below: ColumnSelection, entities: object[], owners: readonly object[]]> {
+  for (const [name, below] of owners.length > 0 ? nested : []) {
+    const held = owners.flatMap((owner): unknown => {
+      const value = (owner as Fields)[name];
+      return Utils.isCollection<object>(value) ? value.getItems(false) : (entityIn(owner, name) ?? value);
+    });
+    const entities = [...new Set(held.filter(isObject))];
+    yield [below, entities, owners];
+    yield* entitiesBelow(below, entities);
+  }
+}
+
 /** A database gives rows in any order unless it is asked for one, so lists that declare none get that of their keys. */
-export function orderLists({ nested }: ColumnSelection, owners: readonly object[]): void {
-  for (const [name, below] of nested) {
-    if (!below.flatten().some(({ property }) => needsOrder(property))) continue;
+export function orderLists(selection: ColumnSelection, entities: readonly object[]): void {
+  for (const [{ model, property }, , owners] of entitiesBelow(selection, entities)) {
     const compare = (one: object, other: object): number => {
-      const [left, right] = [primaryKeyIn(one, below.model), primaryKeyIn(other, below.model)];
+      const [left, right] = [primaryKeyIn(one, model), primaryKeyIn(other, model)];
       return left.reduce<number>((order, part, at) => order || compareValues(part, right[at], 1), 0);
     };
-    const related = owners.flatMap((owner): unknown[] => {
-      const held = (owner as Fields)[name];
-      if (!Utils.isCollection<object>(held)) return [entityIn(owner, name) ?? held];
-      const items = held.getItems(false);
-      const isSorted =
-        !needsOrder(below.property) ||
-        items.every((item, at) => at === 0 || compare(items[at - 1], item) <= 0);
-      if (!isSorted) setItemsQuietly(held, items.sort(compare));
-      return items;
-    });
-    if (below.nested.size > 0) orderLists(below, [...new Set(related.filter(isObject))]);
+    for (const owner of needsOrder(property) ? owners : []) {
+      const held = (owner as Fields)[property?.name as string];
+      const items = Utils.isCollection<object>(held) ? held.getItems(false) : [];
+      if (items.some((item, at) => at > 0 && compare(items[at - 1], item) > 0))
+        setItemsQuietly(held as Collection<object>, items.sort(compare));
+    }
   }
 }
 

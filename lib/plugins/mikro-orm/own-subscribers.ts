@@ -1,5 +1,5 @@
 import { type EventManager, type EventSubscriber, ReferenceKind } from '@mikro-orm/core';
-import { stateOf } from './entity-state.js';
+import { accessorValuesOf, loadedPropertiesOf, stateOf } from './private-parts.js';
 
 const own = new WeakSet<object>();
 
@@ -23,12 +23,12 @@ export const initialValueCleaner: EventSubscriber<Record<string, unknown>> = {
   onInit({ entity, meta }) {
     if (!meta.forceConstructor || constructed.has(entity)) return;
     constructed.add(entity);
-    const state = stateOf(entity);
+    const [state, values] = [stateOf(entity), accessorValuesOf(entity)];
     const isLeftOut = (name: string): boolean =>
-      !state.__loadedProperties.has(name) && !meta.properties[name]?.primary;
-    if (!state.__initialized) {
-      for (const name of Object.keys(state.__data).filter(isLeftOut)) delete state.__data[name];
-    } else if (state.__managed) {
+      !loadedPropertiesOf(entity).has(name) && !meta.properties[name]?.primary;
+    if (!state.isInitialized()) {
+      for (const name of Object.keys(values).filter(isLeftOut)) delete values[name];
+    } else if (state.isManaged()) {
       for (const { name, lazy, ref, kind } of meta.props)
         if (lazy && !ref && kind === ReferenceKind.SCALAR && isLeftOut(name)) entity[name] = undefined;
     }

@@ -2,6 +2,7 @@ import type { EntityManager } from '@mikro-orm/core';
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import { createPlugin } from '../../orm/connection/create-plugin.js';
 import { catalogOf, dialectOfManager } from './describe-entity.js';
+import { checkPrivateParts } from './private-parts.js';
 import { rowFinder } from './retriever.js';
 import { MikroOrmSession } from './session.js';
 import { transact } from './transactions.js';
@@ -14,6 +15,7 @@ import { transact } from './transactions.js';
  * GedaModule.forRootAsync({ inject: [EntityManager], useFactory: (em: EntityManager) => ({ orm: mikroOrm(em) }) });
  */
 export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
+  checkPrivateParts(em);
   return createPlugin(options, {
     describer: { propertiesOf: (entityClass) => catalogOf(em).propertiesOf(entityClass) },
     connection: {
@@ -23,9 +25,9 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
       transact,
       isSingle: () => dialectOfManager(em) === 'sqlite',
-      hasListeners: () => catalogOf(em).hasListeners(),
+      hasListeners: (manager) => catalogOf(manager).hasListeners(),
       finder: (manager) => rowFinder(em, () => manager),
-      session: (manager) => new MikroOrmSession(manager),
+      session: (manager, locksReads) => new MikroOrmSession(manager, locksReads),
       alwaysLoaded: (model) => model.alwaysLoaded,
     },
   });

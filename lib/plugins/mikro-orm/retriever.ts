@@ -31,7 +31,7 @@ export function rowFinder(em: EntityManager, current: () => EntityManager): RowF
         return property?.kind === 'column' && !property.eager;
       });
       const where = conditionOf({ matches: [{ paths, keys }, ...filter] });
-      const options = populate.length > 0 ? { populate: populate as never[] } : {};
+      const options = { cache: false, ...(populate.length > 0 && { populate: populate as never[] }) };
       return current().find<Fields, string>(metadataOf(model).class as never, where, options);
     },
   };

@@ -1,4 +1,4 @@
-import { type EntityManager, FlushMode, LoadStrategy, LockMode } from '@mikro-orm/core';
+import { type EntityManager, FlushMode, LoadStrategy, LockMode, PopulateHint } from '@mikro-orm/core';
 import {
   type EntityModel,
   keyColumnAt,
@@ -6,18 +6,22 @@ import {
   type RelationModel,
 } from '../../entity-model/entity-model.js';
 import { type KeyValues, primaryKeyIn } from '../../entity-model/keys.js';
+import type { RelationSet } from '../../entity-model/relation-set.js';
 import type { RowChanges } from '../../orm/changes/row-changes.js';
 import type { Session } from '../../orm/connection/connection.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { isOnLinkedRow } from '../../orm/fetch/row-filter.js';
+import { COMPOSITE_CHUNK } from '../../orm/query/query-limits.js';
 import type { Match, RowQuery } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
+import type { Fields } from '../../reflection/classes.js';
+import { inChunks } from '../../reflection/lists.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { conditionOf } from './conditions.js';
 import { metadataOf } from './describe-entity.js';
 import { hintsFor } from './find-options.js';
 import { flushChanges } from './flush-changes.js';
-import { orderLists } from './list-order.js';
+import { entitiesBelow, orderLists } from './list-order.js';
 import { entityNameOf } from './metadata.js';
 import { sparingFinder } from './sparing-finder.js';
 
@@ -29,7 +33,10 @@ export class MikroOrmSession implements Session {
   readonly finder: RowFinder;
   private own: EntityManager | undefined = undefined;
 
-  constructor(private readonly outer: EntityManager) {
+  constructor(
+    private readonly outer: EntityManager,
+    private readonly locksReads: boolean,
+  ) {
     this.finder = sparingFinder(
       outer,
       () => this.em,
@@ -46,15 +53,29 @@ export class MikroOrmSession implements Session {
     return find(this.fork(), selection, query, {});
   }
 
-  count(model: EntityModel, query: RowQuery): Promise<number> {
-    return this.fork().count(
+  async count(model: EntityModel, query: RowQuery): Promise<number> {
+    const [type, options] = [
       classOfModel(model),
-      conditionOf(query),
-      query.withHidden ? { filters: false } : {},
-    );
+      { cache: false, ...(query.withHidden && { filters: false }) },
+    ];
+    if (!this.locksReads) return this.fork().count(type, conditionOf(query), options);
+    // MikroORM's count takes no lock.
+    return (
+      await this.fork().find(type, conditionOf(query), { ...options, fields: model.primaryKey as never })
+    ).length;
   }
 
-  async load(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
+  async load(selection: ColumnSelection, query: RowQuery, edited: RelationSet): Promise<object[]> {
+    const entities = await this.loadLocked(selection, query, edited);
+    if (this.em.config.get('forceUndefined')) restoreNulls(selection, entities);
+    return entities;
+  }
+
+  private async loadLocked(
+    selection: ColumnSelection,
+    query: RowQuery,
+    edited: RelationSet,
+  ): Promise<object[]> {
     const { em } = this;
     const { model } = selection;
     const own = query.matches.filter((match) => !isOnLinkedRow(model, match));
@@ -62,14 +83,20 @@ export class MikroOrmSession implements Session {
     // Naming every column takes MikroORM longer than fetching them all.
     const all = !joins && selection.flatten().every(isWholeRow) && { fields: undefined };
     if (model.orm.dialect === 'sqlite') return find(em, selection, query, { ...all });
-    const lockMode = LockMode.PESSIMISTIC_WRITE;
-    if (!joins) return find(em, selection, query, { ...all, lockMode });
+    if (!joins) return find(em, selection, query, { ...all, lockMode: LockMode.PESSIMISTIC_WRITE });
     // A query that joins cannot lock, and after waiting for a lock would still show the joined rows as they were.
-    const name = entityNameOf(metadataOf(model), em.getMetadata());
-    const [conditions, ctx] = [storedCondition(model, own), em.getTransactionContext<unknown>()];
-    await em
-      .getDriver()
-      .find(name, conditions, { fields: model.primaryKey, lockMode, ctx, schema: em.schema } as never);
+    await this.lock(model, own);
+    const isShared = ({ property, isKeyOnly }: ColumnSelection): boolean =>
+      property?.kind === 'relation' &&
+      !(property.toMany && property.exclusive) &&
+      !isKeyOnly &&
+      edited.has(property);
+    if (selection.flatten().some(isShared))
+      for (const [below, rows] of entitiesBelow(selection, await this.read(selection, query)))
+        for (const some of isShared(below) ? inChunks(rows, COMPOSITE_CHUNK) : [])
+          await this.lock(below.model, [
+            { paths: below.model.primaryKey, keys: some.map((it) => this.keyOf(it, below.model)) },
+          ]);
     return find(em, selection, query, {});
   }
 
@@ -86,9 +113,44 @@ export class MikroOrmSession implements Session {
     return primaryKeyIn(entity, model);
   }
 
-  private fork(): EntityManager {
-    return this.outer.fork({ keepTransactionContext: true, flushMode: FlushMode.COMMIT });
+  /** The entity manager would add the joins of filters and eager relations, so this goes by its driver. */
+  private async lock(model: EntityModel, matches: readonly Match[]): Promise<void> {
+    const { em } = this;
+    const [lockMode, ctx] = [LockMode.PESSIMISTIC_WRITE, em.getTransactionContext<unknown>()];
+    const options = { fields: model.primaryKey, lockMode, ctx, schema: em.schema };
+    await em
+      .getDriver()
+      .find(
+        entityNameOf(metadataOf(model), em.getMetadata()),
+        storedCondition(model, matches),
+        options as never,
+      );
   }
+
+  /** MikroORM hands few of a query's options on to those for its relations, so the fork's `find` adds them. */
+  private fork(): EntityManager {
+    const fork = this.outer.fork({ keepTransactionContext: true, flushMode: FlushMode.COMMIT });
+    const find = fork.find.bind(fork);
+    const least = this.locksReads ? LockMode.PESSIMISTIC_READ : undefined;
+    fork.find = (type, where, options) =>
+      find(type, where, {
+        ...options,
+        cache: false,
+        disableIdentityMap: false,
+        lockMode: options?.lockMode ?? least,
+      } as never);
+    return fork;
+  }
+}
+
+/** A write takes undefined for a column that was not loaded. */
+function restoreNulls(selection: ColumnSelection, entities: object[]): void {
+  for (const [{ columns, nested }, rows] of [
+    [selection, entities] as const,
+    ...entitiesBelow(selection, entities),
+  ])
+    for (const row of rows as Fields[])
+      for (const name of [...columns, ...nested.keys()]) if (row[name] === undefined) row[name] = null;
 }
 
 function classOfModel(model: EntityModel): never {
@@ -135,6 +197,7 @@ async function find(
   const options = {
     ...hintsFor(selection, em),
     strategy: STRATEGY,
+    populateWhere: PopulateHint.ALL,
     orderBy,
     offset,
     limit,

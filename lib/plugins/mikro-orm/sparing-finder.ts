@@ -4,8 +4,8 @@ import { keyPartIn, type KeyValues, primaryKeyIn, tokenOfKey } from '../../entit
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import type { Fields } from '../../reflection/classes.js';
 import { metadataOf } from './describe-entity.js';
-import { stateOf } from './entity-state.js';
 import { rowFinder } from './retriever.js';
+import { loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
 
 /**
  * Fetches references into the entity manager of a write. MikroORM would merge a row into the entity that it has
@@ -22,7 +22,7 @@ export function sparingFinder(
     async find(model, paths, keys, filter) {
       const loaded = [
         ...own().getUnitOfWork(false).getIdentityMap().getStore(metadataOf(model)).values(),
-      ].filter((it) => stateOf(it).__initialized);
+      ].filter((it) => stateOf(it).isInitialized());
       if (loaded.length === 0) return direct.find(model, paths, keys, filter);
       const byKey = new Map(loaded.map((entity) => [tokenOfKey(primaryKeyIn(entity, model)), entity]));
       const [known, others]: [object[], KeyValues[]] = [[], []];
@@ -37,12 +37,11 @@ export function sparingFinder(
 }
 
 function completed(entity: Fields, copy: Fields, { properties }: EntityModel): object {
-  const [state, { __originalEntityData: stored }] = [stateOf(entity), stateOf(copy)];
   for (const { name, kind, eager } of properties.values()) {
     if (kind !== 'column' || !eager || entity[name] !== undefined || copy[name] === undefined) continue;
     entity[name] = copy[name];
-    state.__loadedProperties.add(name);
-    if (state.__originalEntityData) state.__originalEntityData[name] = stored?.[name];
+    loadedPropertiesOf(entity).add(name);
+    (snapshotOf(entity) ?? {})[name] = snapshotOf(copy)?.[name];
   }
   return entity;
 }

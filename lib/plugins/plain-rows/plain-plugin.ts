@@ -1,10 +1,12 @@
-import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import type { OrmPlugin, SoftDeletingPluginOptions } from '../../entity-model/orm-plugin.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import type { Connection, Session } from '../../orm/connection/connection.js';
 import { createPlugin } from '../../orm/connection/create-plugin.js';
 import { ownKeyParts, tableSession } from '../../orm/tables/table-session.js';
 import type { Statements, Tables } from '../../orm/tables/tables.js';
 import type { Class } from '../../reflection/classes.js';
 import { joinOf, PlainSchema } from './plain-schema.js';
+import { withoutDeleted } from './soft-deletion.js';
 import type { TableDescription } from './table-description.js';
 
 /** All that an ORM with plain rows implements. A handle is its client, or one of its transactions. */
@@ -18,23 +20,32 @@ export interface PlainRowsOrm<Handle> extends Pick<
   readonly usual: Handle & object;
   /** How many parameters a statement may have. */
   readonly mostParameters: number;
+  /** The classes of all the tables, if they are known. */
+  readonly classes: readonly Class[] | undefined;
   /** The table that a class stands for, if it is one of this database. */
   readonly describe: (type: Class) => TableDescription | undefined;
   statements(handle: Handle): Statements;
 }
 
 export function createPlainPlugin<Handle>(
-  options: OrmPluginOptions<Handle>,
+  { softDelete, ...options }: SoftDeletingPluginOptions<Handle>,
   orm: PlainRowsOrm<Handle>,
 ): OrmPlugin {
-  const schema = new PlainSchema(orm.dialect, orm.describe);
+  const schema = new PlainSchema(orm.dialect, orm.describe, softDelete);
+  if (softDelete !== undefined && orm.classes?.every((type) => !schema.modelOf(type)?.hidesRows()))
+    throw ormErrors.noSoftDeleteColumn(softDelete);
   const layout: Omit<Tables, keyof Statements> = {
     catalog: { name: orm.name, modelOf: (type) => schema.modelOf(type), chunkSize: () => orm.mostParameters },
     keyCells: ({ primaryKey }) => primaryKey,
     join: joinOf,
   };
-  const session = (handle: Handle, locksReads = false): Session =>
-    tableSession(Object.assign(orm.statements(handle), layout), locksReads);
+  const session = (handle: Handle, locksReads = false): Session => {
+    const statements = orm.statements(handle);
+    return tableSession(
+      Object.assign(statements, layout, softDelete && withoutDeleted(statements)),
+      locksReads,
+    );
+  };
   return createPlugin(options, {
     describer: schema,
     connection: {

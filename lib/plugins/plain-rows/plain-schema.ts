@@ -26,6 +26,7 @@ export class PlainSchema implements Describer {
   constructor(
     dialect: Dialect,
     private readonly describe: (type: Class) => TableDescription | undefined,
+    private readonly softDelete: string | undefined,
   ) {
     // Only the repository stores such rows, so there is no save of the ORM's own to warn of.
     this.traits = {
@@ -58,6 +59,7 @@ export class PlainSchema implements Describer {
   private createModel(description: TableDescription, type: Class): EntityModel {
     const { table, columns, relations, primaryKey, uniqueKeys } = description;
     const properties = new Map<string, PropertyModel>();
+    const softDelete = columns.find(({ name, nullable }) => nullable && name === this.softDelete)?.name;
     const model: EntityModel = {
       name: nameOf(type),
       table,
@@ -68,10 +70,10 @@ export class PlainSchema implements Describer {
       primaryKey,
       uniqueKeys: [primaryKey, ...uniqueKeys].filter((key) => key.length > 0),
       version: undefined,
-      softDelete: undefined,
+      softDelete,
       alwaysLoaded: primaryKey,
       listeners: () => ({ onLoad: false, onSave: false }),
-      hidesRows: () => false,
+      hidesRows: () => softDelete !== undefined,
     };
     const links = relations.filter(({ kind }) => kind === 'link');
     for (const column of columns)

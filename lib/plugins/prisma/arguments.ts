@@ -1,11 +1,14 @@
 import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
-import { cellsOf } from '../../orm/tables/cells.js';
+import { cellsOf, valuesIn } from '../../orm/tables/cells.js';
 import type { CellMatch, Cells } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
+import { sameItems } from '../../reflection/equality.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
 import { columnOf } from '../plain-rows/plain-cells.js';
+import type { Model } from './datamodel.js';
+import { tagged } from './private-parts.js';
 
 // Every value is brought into its column's form first, so that none can be read as an operator or a nested write.
 
@@ -34,6 +37,18 @@ function matching(model: EntityModel, { paths, keys, through: [link, ...further]
   return alternatives.length === 1 ? alternatives[0] : { OR: alternatives };
 }
 
+/** The `where` of a call for one row, which has a key of several fields under one name. */
+export function uniqueWhereOf(
+  model: EntityModel,
+  { primaryKey, uniqueIndexes = [] }: Model,
+  cells: Cells,
+): Fields {
+  const [key, where] = [model.primaryKey, dataOf(model, cells)];
+  if (key.length === 1) return where;
+  const { name } = primaryKey ?? uniqueIndexes.find(({ fields }) => sameItems(fields, key)) ?? {};
+  return { ...where, [name ?? key.join('_')]: cellsOf(key, valuesIn(where, key)) };
+}
+
 export function selectOf(cells: readonly string[]): Fields {
   return cellsOf(
     cells,
@@ -58,11 +73,8 @@ function valueOf(column: ColumnModel, given: unknown): unknown {
 }
 
 /** Left to itself, Prisma takes the text "DbNull" for null, and some keys of an object for its own. */
-function jsonOf(value: unknown): object {
-  return tagged('Json', JSON.stringify(value));
-}
-
-/** A value as Prisma's protocol has it. */
-function tagged($type: string, value: string): object {
-  return { toJSON: () => ({ $type, value }) };
+function jsonOf(value: unknown): unknown {
+  const text = JSON.stringify(value);
+  // An extension can read any other object as it was sent.
+  return text.startsWith('{') && !/"([$_]\w*|toJSON)":/.test(text) ? JSON.parse(text) : tagged('Json', text);
 }

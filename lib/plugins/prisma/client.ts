@@ -3,6 +3,7 @@ import type { Cells } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
 import { delegateName } from './datamodel.js';
+import { type Limits, settingsOf } from './private-parts.js';
 
 /** Any Prisma client, extended or not, or one of its interactive transactions. */
 export interface PrismaHandle {
@@ -16,20 +17,9 @@ export interface Delegate {
   create(args: Fields): Promise<Cells>;
   createMany(args: Fields): Promise<unknown>;
   createManyAndReturn(args: Fields): Promise<Cells[]>;
-  update(args: Fields): Promise<unknown>;
+  update(args: Fields): Promise<Cells>;
   updateMany(args: Fields): Promise<{ count: number }>;
   deleteMany(args: Fields): Promise<unknown>;
-}
-
-interface Limits {
-  readonly maxWait?: number;
-  readonly timeout?: number;
-}
-
-/** The settings that Prisma gives no public way to read. */
-interface Settings {
-  readonly adapter?: { readonly options?: { readonly schema?: string } };
-  readonly transactionOptions?: Limits;
 }
 
 /** With Prisma's own limits, a write would fail after waiting a few seconds for a connection or a lock. */
@@ -50,22 +40,13 @@ export function isTransaction(handle: PrismaHandle): boolean {
 export function transact<T>(
   handle: PrismaHandle,
   work: (transaction: PrismaHandle) => Promise<T>,
+  readsCommitted: boolean,
 ): Promise<T> {
   const limit = (name: keyof Limits): number => {
     const given = settingsOf(handle).transactionOptions?.[name];
     return given === undefined || given === PRISMAS_LIMITS[name] ? OWN_LIMIT : given;
   };
-  const client = handle as unknown as { $transaction(run: typeof work, limits: Limits): Promise<T> };
-  return client.$transaction(work, { maxWait: limit('maxWait'), timeout: limit('timeout') });
-}
-
-/** The schema that the driver adapter puts before each table's name. */
-export function adapterSchemaOf(handle: PrismaHandle): string | undefined {
-  return settingsOf(handle).adapter?.options?.schema;
-}
-
-function settingsOf(handle: PrismaHandle): Settings {
-  const { _engineConfig: settings } = handle as { _engineConfig?: Settings };
-  if (settings === undefined) throw ormErrors.unsupportedVersion('Prisma', 'the settings of its client');
-  return settings;
+  const client = handle as unknown as { $transaction(run: typeof work, options: object): Promise<T> };
+  const isolation = readsCommitted && { isolationLevel: 'ReadCommitted' };
+  return client.$transaction(work, { maxWait: limit('maxWait'), timeout: limit('timeout'), ...isolation });
 }

@@ -21,8 +21,14 @@ export interface Named {
 export interface Model extends Named {
   readonly schema?: string | null;
   readonly fields: readonly Field[];
-  readonly primaryKey?: { readonly name?: string | null; readonly fields: readonly string[] } | null;
+  readonly primaryKey?: Index | null;
+  readonly uniqueIndexes?: readonly Index[];
   readonly uniqueFields?: readonly (readonly string[])[];
+}
+
+interface Index {
+  readonly name?: string | null;
+  readonly fields: readonly string[];
 }
 
 export interface Field extends Named {

@@ -23,14 +23,23 @@ export function implicitJoinTables(delegateOf: (model: EntityModel) => Delegate)
   };
   return {
     async select(relation, owners) {
-      const { holder, name } = relation;
-      const [[own], [other]] = [holder.primaryKey, relation.related().primaryKey];
-      const rows = await delegateOf(holder).findMany({
-        where: whereOf(holder, [{ paths: [own], keys: owners }]),
-        select: { [own]: true, [name]: { select: { [other]: true }, orderBy: { [other]: 'asc' } } },
+      // An extension may hide the owner that a write has just archived, so the query starts at the other end.
+      const [{ holder, inverse = '' }, related] = [relation, relation.related()];
+      const [[own], [other]] = [holder.primaryKey, related.primaryKey];
+      const where = whereOf(holder, [{ paths: [own], keys: owners }]);
+      const rows = await delegateOf(related).findMany({
+        where: { [inverse]: { some: where } },
+        select: {
+          [other]: true,
+          ...(owners.length > 1 && { [inverse]: { where, select: { [own]: true } } }),
+        },
+        orderBy: { [other]: 'asc' },
       });
       return rows.flatMap((row) =>
-        (row[name] as Cells[]).map((related): JoinRow => [[row[own]], [related[other]]]),
+        ((row[inverse] as Cells[] | undefined)?.map((it) => [it[own]]) ?? owners).map((key): JoinRow => [
+          key,
+          [row[other]],
+        ]),
       );
     },
 

@@ -1,4 +1,4 @@
-import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import type { OrmPlugin, SoftDeletingPluginOptions } from '../../entity-model/orm-plugin.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { FEW_PARAMETERS, MOST_PARAMETERS } from '../../orm/query/query-limits.js';
@@ -8,6 +8,7 @@ import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
 import { delegateOf, isTransaction, type PrismaHandle, transact } from './client.js';
 import { type Datamodel, DATAMODEL, type Model } from './datamodel.js';
 import { describeModel } from './describe-models.js';
+import { settingsOf } from './private-parts.js';
 import { PrismaStatements } from './statements.js';
 
 /**
@@ -20,11 +21,12 @@ import { PrismaStatements } from './statements.js';
 export function prismaOrm(
   client: PrismaHandle,
   models: Readonly<Record<string, Class>>,
-  options: OrmPluginOptions<PrismaHandle> = {},
+  options: SoftDeletingPluginOptions<PrismaHandle> = {},
 ): OrmPlugin {
   const datamodel = (models as Record<symbol, Datamodel | undefined> | undefined)?.[Symbol.for(DATAMODEL)];
   if (datamodel === undefined) throw ormErrors.notPrismaModels(describe(models));
   for (const { name } of datamodel.models) delegateOf(client, name);
+  settingsOf(client);
   const byClass = new Map(datamodel.models.map((model) => [models[model.name], model]));
   const tables = new Map(
     [...byClass].map(([type, model]) => [type, describeModel(model, datamodel, (name) => models[name])]),
@@ -35,6 +37,7 @@ export function prismaOrm(
     dialect,
     usual: client,
     mostParameters: dialect === 'postgres' || dialect === 'mysql' ? MOST_PARAMETERS : FEW_PARAMETERS,
+    classes: [...tables.keys()],
     describe: (type) => tables.get(type),
     isTransaction,
     transact,

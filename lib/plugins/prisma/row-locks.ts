@@ -3,8 +3,9 @@ import type { Match } from '../../orm/query/row-query.js';
 import { toArray } from '../../reflection/values.js';
 import { inOwnForm } from '../plain-rows/column-values.js';
 import { columnOf } from '../plain-rows/plain-cells.js';
-import { adapterSchemaOf, type PrismaHandle } from './client.js';
+import type { PrismaHandle } from './client.js';
 import type { Datamodel, Field, Model } from './datamodel.js';
+import { settingsOf } from './private-parts.js';
 
 /** Prisma's queries cannot lock, so this statement goes before one. Its names come from the schema alone. */
 export async function lockRows(
@@ -36,7 +37,7 @@ export async function lockRows(
       `${nameOf(cell)} ${value === null ? 'IS NULL' : `= ${parameter(cell, value)}`}`;
     return `(${keys.map((key) => paths.map((cell, at) => equals(cell, key[at])).join(' AND ')).join(' OR ')})`;
   });
-  const schema = model.schema ?? adapterSchemaOf(handle);
+  const schema = model.schema ?? settingsOf(handle).adapter?.options?.schema;
   const table = [...toArray(schema), model.dbName ?? model.name].map(quote).join('.');
   const [hint, lock] =
     dialect === 'mssql'

@@ -1,5 +1,6 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
+import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import {
   type Cells,
   joinedCell,
@@ -7,19 +8,25 @@ import {
   type Statements,
   type TableQuery,
 } from '../../orm/tables/tables.js';
-import type { Class } from '../../reflection/classes.js';
+import type { Class, Fields } from '../../reflection/classes.js';
+import { sameItems } from '../../reflection/equality.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { hasAllKeys, madeCellsOf, sortSteps } from '../plain-rows/plain-cells.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
-import { dataOf, selectOf, whereOf } from './arguments.js';
+import { deletionCells } from '../plain-rows/soft-deletion.js';
+import { dataOf, selectOf, uniqueWhereOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
 import type { Datamodel, Model } from './datamodel.js';
 import { implicitJoinTables } from './join-tables.js';
 import { lockRows } from './row-locks.js';
 
+const NO_SUCH_ROW = 'P2025';
+
 /** Reads and writes single models through the client, which applies its defaults, `@updatedAt` and extensions. */
 export class PrismaStatements implements Statements {
   readonly joinTables: Statements['joinTables'] = implicitJoinTables((model) => this.delegate(model));
+  /** The row at the top, as its write gave it. That may have set the column by which an extension hides it. */
+  private top: { readonly model: EntityModel; readonly cells: Cells } | undefined = undefined;
 
   constructor(
     private readonly datamodel: Datamodel,
@@ -29,9 +36,19 @@ export class PrismaStatements implements Statements {
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
     const { matches, where, order = [], skip, take, locks, joined = [] } = query;
+    const { top } = this;
+    if (
+      query.withHidden &&
+      top?.model.table === model.table &&
+      sameItems(
+        matches.flatMap(({ paths }) => paths),
+        model.primaryKey,
+      )
+    )
+      return [top.cells];
     if (locks === 'update') {
       const own = matches.filter(({ through }) => through === undefined);
-      await lockRows(this.handle, model, this.modelOf(tableClassOf(model)), this.datamodel, own);
+      await lockRows(this.handle, model, this.declared(model), this.datamodel, own);
     }
     const orderBy = order.map(({ path, descending }) => {
       const { relations, cell } = sortSteps(model, path);
@@ -61,10 +78,11 @@ export class PrismaStatements implements Statements {
     return this.delegate(model).count({ where: whereOf(model, matches, where) });
   }
 
-  async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
+  async insert(model: EntityModel, rows: readonly Cells[], isTop: boolean): Promise<Cells[]> {
     const delegate = this.delegate(model);
     const select = selectOf(madeCellsOf(model));
     const data = rows.map((row) => dataOf(model, row));
+    if (isTop) return [await this.writeTop('create', model, { data: data[0] })];
     if (rows.every((row) => hasAllKeys(model, row)))
       return (await delegate.createMany({ data }), rows.map(() => ({})));
     // Only there does one statement take rows with different columns, and give them back in their order.
@@ -74,20 +92,38 @@ export class PrismaStatements implements Statements {
     return made;
   }
 
-  async update(model: EntityModel, { where, cells }: RowUpdate): Promise<boolean> {
+  async update(model: EntityModel, { where, cells, isTop }: RowUpdate): Promise<boolean> {
+    const data = dataOf(model, cells);
+    if (isTop)
+      return this.writeTop('update', model, {
+        where: uniqueWhereOf(model, this.declared(model), where),
+        data,
+      }).then(
+        () => true,
+        (error: Error & Fields) => (error.code === NO_SUCH_ROW ? false : Promise.reject(error)),
+      );
     const match = { paths: Object.keys(where), keys: [Object.values(where)] };
-    const { count } = await this.delegate(model).updateMany({
-      where: whereOf(model, [match]),
-      data: dataOf(model, cells),
-    });
-    return count > 0;
+    return (await this.delegate(model).updateMany({ where: whereOf(model, [match]), data })).count > 0;
   }
 
-  async delete(model: EntityModel, keys: readonly KeyValues[]): Promise<void> {
-    await this.delegate(model).deleteMany({ where: whereOf(model, [{ paths: model.primaryKey, keys }]) });
+  async delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void> {
+    const where = whereOf(model, [{ paths: model.primaryKey, keys }]);
+    if (softly) await this.delegate(model).updateMany({ where, data: deletionCells(model) });
+    else await this.delegate(model).deleteMany({ where });
+  }
+
+  /** Most extensions watch only the calls for one row. */
+  private async writeTop(call: 'create' | 'update', model: EntityModel, args: Fields): Promise<Cells> {
+    const select = selectOf(rowPropertiesOf(model).columns.map(({ path }) => path));
+    this.top = { model, cells: await this.delegate(model)[call]({ ...args, select }) };
+    return this.top.cells;
+  }
+
+  private declared(model: EntityModel): Model {
+    return this.modelOf(tableClassOf(model));
   }
 
   private delegate(model: EntityModel): Delegate {
-    return delegateOf(this.handle, this.modelOf(tableClassOf(model)).name);
+    return delegateOf(this.handle, this.declared(model).name);
   }
 }

@@ -1,4 +1,4 @@
-import type { EntityMetadata, ObjectLiteral } from 'typeorm';
+import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { Cells, Join } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
@@ -14,6 +14,11 @@ const joins = new WeakMap<RelationModel, Join>();
 
 export function metadataFor(model: EntityModel): EntityMetadata {
   return entityOf(holderOf(model));
+}
+
+/** Each data source has metadata of its own for a class, and may have its table in another schema. */
+export function metadataIn(source: EntityManager | EntityMetadata, model: EntityModel): EntityMetadata {
+  return dataSourceOf(source).getMetadata(metadataFor(model).target);
 }
 
 export function columnAt(metadata: EntityMetadata, cell: string): Column | undefined {

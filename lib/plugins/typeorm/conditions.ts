@@ -1,11 +1,18 @@
-import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
+import { dialectOf } from '../../entity-model/sql-types.js';
 import type { SortTerm } from '../../orm/query/row-query.js';
 import { cellAt } from '../../orm/tables/cells.js';
-import type { CellMatch, Cells, TableQuery } from '../../orm/tables/tables.js';
+import {
+  type CellMatch,
+  type Cells,
+  type RowLock,
+  subqueryLock,
+  type TableQuery,
+} from '../../orm/tables/tables.js';
 import { addNew } from '../../reflection/lists.js';
-import { columnAt, joinOf, metadataFor, typeColumnOf } from './cells.js';
+import { columnAt, joinOf, metadataFor, metadataIn, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
 
 /** Writes conditions as SQL. Every value becomes a parameter, and every name comes from the metadata. */
@@ -32,14 +39,14 @@ export class Conditions {
     return `(${keys.map((key) => columns.map((column, at) => equals(column, key[at])).join(' AND ')).join(' OR ')})`;
   }
 
-  matching({ paths, keys, through: [link, ...further] = [] }: CellMatch): string {
+  /** A subquery reads from its transaction's snapshot unless it has a `lock` of its own. */
+  matching({ paths, keys, through: [link, ...further] = [] }: CellMatch, lock = ''): string {
     if (link === undefined)
       return this.anyOf(
         paths.map((cell) => this.column(cell)),
         keys,
       );
-    // Each data source may have the table in another schema.
-    const related = dataSourceOf(this.metadata).getMetadata(metadataFor(link.relation.related()).target);
+    const related = metadataIn(this.metadata, link.relation.related());
     const { driver } = dataSourceOf(related);
     const alias = `linked${further.length}`;
     const inner = new Conditions(related, alias, this.parameters, this.counter);
@@ -50,8 +57,8 @@ export class Conditions {
     const joins = link.own.map(
       (cell, at) => `${this.nameOf(this.column(cell))} = ${inner.nameOf(inner.column(link.other[at]))}`,
     );
-    const all = [...joins, inner.matching({ paths, keys, through: further })];
-    return `EXISTS (SELECT 1 FROM ${table} ${driver.escape(alias)} WHERE ${all.join(' AND ')})`;
+    const all = [...joins, inner.matching({ paths, keys, through: further }, lock)];
+    return `EXISTS (SELECT 1 FROM ${table} ${driver.escape(alias)} WHERE ${all.join(' AND ')}${lock})`;
   }
 
   having(cells: Cells): string {
@@ -85,25 +92,38 @@ export class Conditions {
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
 
-/** A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions. */
-export function narrow(builder: Builder, { matches, where, withHidden }: TableQuery): Builder {
-  const metadata = builder.expressionMap.mainAlias?.metadata as EntityMetadata;
-  const conditions = new Conditions(metadata, builder.alias);
+/** Starts a query for some rows, under the alias `row`. It passes by the result cache. */
+export function queryFor(manager: EntityManager, model: EntityModel, query: TableQuery): Builder {
+  const { matches, where, withHidden, locks } = query;
+  const metadata = metadataIn(manager, model);
+  const builder = manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'row').cache(false);
+  const conditions = new Conditions(metadata, 'row');
   if (withHidden) builder.withDeleted();
-  for (const match of matches) builder.andWhere(conditions.matching(match));
+  for (const match of matches) builder.andWhere(conditions.matching(match, subqueryLock(model, locks)));
+  // A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions.
   if (where !== undefined) {
     const inner = builder.subQuery().select('1').from(metadata.target, 'found');
-    inner.setFindOptions({ where: where as ObjectLiteral, loadEagerRelations: false }).select('1');
-    const own = inner.expressionMap.wheres.splice(0);
-    const same = metadata.primaryColumns.map(
-      (it) => `${conditions.nameOf(it, 'found')} = ${conditions.nameOf(it)}`,
+    inner
+      .setFindOptions({ where: where as ObjectLiteral, loadEagerRelations: false })
+      .select([])
+      .orderBy();
+    const same = metadata.primaryColumns.map((column, at) => {
+      inner.addSelect(conditions.nameOf(column, 'found'), `key${at}`);
+      return `met.${builder.escape(`key${at}`)} = ${conditions.nameOf(column)}`;
+    });
+    builder.andWhere(
+      `EXISTS (SELECT 1 FROM ${inner.getQuery()} met WHERE ${same.join(' AND ')})`,
+      inner.getParameters(),
     );
-    inner.where(same.join(' AND '));
-    if (own.length > 0)
-      inner.expressionMap.wheres.push({ type: 'and', condition: { operator: 'brackets', condition: own } });
-    builder.andWhere(`EXISTS ${inner.getQuery()}`).setParameters(inner.getParameters());
   }
-  return builder.setParameters(conditions.parameters);
+  return locking(builder.setParameters(conditions.parameters), metadata, locks);
+}
+
+export function locking(builder: Builder, metadata: EntityMetadata, lock: RowLock | undefined): Builder {
+  const { type } = dataSourceOf(metadata).options;
+  if (lock === undefined || dialectOf(type) === 'sqlite') return builder;
+  const exclusive = type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write';
+  return builder.setLock(lock === 'share' ? 'pessimistic_read' : exclusive);
 }
 
 /** Joins the to-one relations on the way to each column. */

@@ -8,7 +8,6 @@ import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isObject, toArray } from '../../reflection/values.js';
-import { lazyFieldsOf } from './lazy-relation.js';
 import { hiddenKey } from './loaded-links.js';
 import {
   type Column,
@@ -19,6 +18,7 @@ import {
   type Relation,
   slotOf,
 } from './metadata.js';
+import { lazyFieldsOf } from './private-parts.js';
 import { hasRow, isStored, noteFirstKey } from './stored-entities.js';
 
 /** What every property's description starts from. */

@@ -8,16 +8,15 @@ import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { findMember } from '../../reflection/members.js';
 import { nestedRecord } from '../../reflection/values.js';
-import { columnAt, joinOf, metadataFor, relationFor } from './cells.js';
+import { columnAt, joinOf, metadataFor, metadataIn, relationFor } from './cells.js';
 import { describeEntity, listensTo } from './describe-entity.js';
 import { createOwner } from './helper-columns.js';
 import { hideLink } from './loaded-links.js';
 import { type Column, dataSourceOf, type Relation, slotOf } from './metadata.js';
 import { applicationSubscribers } from './own-subscribers.js';
+import { broadcast } from './private-parts.js';
 
 type Setter = (entity: object, value: unknown) => void;
-type Broadcaster = QueryRunner['broadcaster'];
-type Heard = Parameters<Broadcaster['broadcastBeforeInsertEvent']>[0];
 
 const setters = new WeakMap<EntityModel, Map<string, Setter | null>>();
 const presets = new WeakMap<EntityModel, readonly RowProperty[]>();
@@ -34,7 +33,10 @@ export class TypeOrmEntities implements EntityMaker {
         (it) => kind !== undefined && it.discriminatorValue === textOfKey(kind),
       ) ?? base;
     const model = metadata === base ? declared : describeEntity(metadata);
-    const entity = metadata.create(this.manager.queryRunner, { fromDeserializer: true }) as object;
+    const { manager } = this;
+    const entity = metadataIn(manager, model).create(manager.queryRunner, {
+      fromDeserializer: true,
+    }) as object;
     // What the constructor has put there is not what the row has.
     for (const member of presetsOf(model)) {
       const { property } = member;
@@ -70,66 +72,49 @@ export class TypeOrmEntities implements EntityMaker {
 
   /** TypeORM's own broadcast would follow the relations, also to the entities that only stand for a key. */
   async loaded(model: EntityModel, entities: readonly object[]): Promise<void> {
-    const metadata = metadataFor(model);
+    const metadata = metadataIn(this.manager, model);
     const dataSource = dataSourceOf(metadata);
     const subscribers = applicationSubscribers(dataSource).filter(
       (it) => 'afterLoad' in it && listensTo(it, metadata.target),
     );
     if (subscribers.length + metadata.afterLoadListeners.length === 0) return;
-    const { manager } = this;
-    const event = {
-      dataSource,
-      connection: dataSource,
-      manager,
-      queryRunner: manager.queryRunner as QueryRunner,
-      metadata,
-    };
-    await Promise.all(
-      entities.flatMap((entity): unknown[] => [
-        ...metadata.afterLoadListeners.map(
-          (listener): unknown => listener.isAllowed(entity) && listener.execute(entity),
-        ),
-        ...subscribers.map((subscriber) => subscriber.afterLoad?.(entity, { ...event, entity })),
-      ]),
-    );
+    const { queryRunner = dataSource.createQueryRunner(dataSource.defaultReplicationModeForReads()) } =
+      this.manager;
+    const event = { dataSource, connection: dataSource, manager: queryRunner.manager, queryRunner, metadata };
+    try {
+      await Promise.all(
+        entities.flatMap((entity): unknown[] => [
+          ...metadata.afterLoadListeners.map(
+            (listener): unknown => listener.isAllowed(entity) && listener.execute(entity),
+          ),
+          ...subscribers.map((subscriber) => subscriber.afterLoad?.(entity, { ...event, entity })),
+        ]),
+      );
+    } finally {
+      if (queryRunner !== this.manager.queryRunner) await queryRunner.release();
+    }
   }
 
   async announce(moment: 'before' | 'after', events: readonly RowEvent[]): Promise<boolean> {
-    const { broadcaster } = this.manager.queryRunner as QueryRunner;
     const { subscribers } = dataSourceOf(this.manager);
     if (subscribers.length === 0 && events.every(({ model }) => metadataFor(model).listeners.length === 0))
       return false;
-    const heard = { count: 0, promises: [] } as unknown as Heard;
     const when = moment === 'before' ? 'Before' : 'After';
-    for (const { kind, entity, model, stored, changed } of events) {
-      const metadata = metadataFor(model);
-      const key = metadata.getEntityIdMap(entity);
-      const old =
-        stored && kind !== 'insert' && model.listeners().onSave
-          ? this.entityAsStored(model, stored)
-          : undefined;
-      if (kind === 'insert' && moment === 'before')
-        broadcaster.broadcastBeforeInsertEvent(heard, metadata, entity);
-      else if (kind === 'insert') broadcaster.broadcastAfterInsertEvent(heard, metadata, entity, key);
-      else if (kind !== 'update')
-        broadcaster[`broadcast${when}${kind === 'remove' ? 'Remove' : 'SoftRemove'}Event`](
-          heard,
-          metadata,
-          entity,
-          old,
-          key,
-        );
-      else {
+    return broadcast(this.manager.queryRunner as QueryRunner, (broadcaster, heard) => {
+      for (const { kind, entity, model, stored, changed } of events) {
+        const metadata = metadataIn(this.manager, model);
+        const key = metadata.getEntityIdMap(entity);
+        const old = stored && model.listeners().onSave ? this.entityAsStored(model, stored) : undefined;
         const isChanged = ({ propertyPath }: Column | Relation): boolean => changed.includes(propertyPath);
-        const [columns, relations] = [
-          metadata.columns.filter(isChanged),
-          metadata.relations.filter(isChanged),
-        ];
-        broadcaster[`broadcast${when}UpdateEvent`](heard, metadata, entity, old, columns, relations);
+        const parts = [metadata.columns.filter(isChanged), metadata.relations.filter(isChanged)] as const;
+        if (kind === 'Insert' && when === 'Before')
+          broadcaster.broadcastBeforeInsertEvent(heard, metadata, entity);
+        else if (kind === 'Insert') broadcaster.broadcastAfterInsertEvent(heard, metadata, entity, key);
+        else if (kind === 'Update')
+          broadcaster[`broadcast${when}UpdateEvent`](heard, metadata, entity, old, ...parts);
+        else broadcaster[`broadcast${when}${kind}Event`](heard, metadata, entity, old, key);
       }
-    }
-    await Promise.all(heard.promises);
-    return heard.count > 0;
+    });
   }
 
   private entityAsStored(declared: EntityModel, row: Cells): object {

@@ -1,5 +1,3 @@
-import type { EntityMetadata } from 'typeorm';
-import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
@@ -13,10 +11,10 @@ import {
   type Relation,
   slotOf,
 } from './metadata.js';
+import { registerColumn, virtualColumn } from './private-parts.js';
 
 // Find options cannot fetch a foreign key without a join below the top entity, nor run code on the rows of just their
-// own query. A virtual column can do both, as `@VirtualColumn({ select: false })` would declare it. These are in no
-// table, and in no query that does not name them.
+// own query. A virtual column can do both. These are in no table, and in no query that does not name them.
 
 type Hydrate = (entity: object, value: unknown) => void;
 
@@ -87,25 +85,9 @@ export function createOwner(entity: object, { embeddedMetadata }: Member): Field
 }
 
 function addColumn(member: Member, index: number, query: Column['query'], hydrate: Hydrate): string {
-  const { entityMetadata, embeddedMetadata, target } = member;
-  const dataSource = dataSourceOf(entityMetadata);
-  const propertyName = `__${member.propertyName}_${index}`;
-  const ColumnMetadata = entityMetadata.columns[0].constructor as new (options: object) => Column;
-  const options = { type: 'varchar', select: false, insert: false, update: false, query };
-  const column = new ColumnMetadata({
-    connection: dataSource,
-    entityMetadata,
-    embeddedMetadata,
-    args: { target, propertyName, mode: 'virtual-property', options },
-  }).build(dataSource);
-  if (!column.isVirtualProperty || column.query !== query || column.isSelect)
-    throw ormErrors.unsupportedVersion('TypeORM', 'virtual columns');
-
-  column.setEntityValue = hydrate;
+  const column = virtualColumn(member, `__${member.propertyName}_${index}`, query, hydrate);
   added.add(column);
-  const hasMember = ({ columns, relations }: EntityMetadata): boolean =>
-    [...columns, ...relations].includes(member);
-  for (const metadata of dataSource.entityMetadatas.filter(hasMember))
-    metadata.columns = [...metadata.columns, column];
-  return propertyName;
+  for (const metadata of dataSourceOf(member.entityMetadata).entityMetadatas)
+    if ([...metadata.columns, ...metadata.relations].includes(member)) registerColumn(metadata, column);
+  return column.propertyName;
 }

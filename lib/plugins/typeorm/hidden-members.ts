@@ -6,6 +6,7 @@ import { inChunks } from '../../reflection/lists.js';
 import { isArray } from '../../reflection/values.js';
 import { type Column, dataSourceOf, isBeforeVersion1, type Relation } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
+import { interceptReads } from './private-parts.js';
 
 // A join leaves the soft-deleted members out of a many-to-many relation, and from version 1 on `save` then deletes
 // their join rows. So a query for a DTO is followed by one for their keys, and `save` is shown them as well.
@@ -44,18 +45,16 @@ export function guardHiddenMembers(relation: Relation): void {
   if (hidden.has(relation)) return;
   const byOwner = new WeakMap<object, ObjectLiteral[]>();
   hidden.set(relation, byOwner);
-  const get = relation.getEntityValue.bind(relation);
   const related = relation.inverseEntityMetadata;
 
-  relation.getEntityValue = (entity, ...rest): unknown => {
-    const items: unknown = get(entity, ...rest);
+  interceptReads(relation, (entity, items) => {
     const keys = byOwner.get(entity);
     if (keys === undefined || !isArray(items)) return items;
     const shown = new Set(items.map((item) => textOfKey(related.getEntityIdMap(item as ObjectLiteral))));
     const all = [...items, ...keys.filter((key) => !shown.has(textOfKey(key)))];
     // `Repository.merge` adds to the array that it is given.
     return Object.defineProperty(all, 'push', { value: items.push.bind(items) });
-  };
+  });
 }
 
 async function loadAll(manager: EntityManager, owners: Map<Relation, object[]>): Promise<void> {
@@ -77,6 +76,7 @@ async function load(manager: EntityManager, relation: Relation, entities: readon
     .innerJoin(`holder.${relation.propertyPath}`, 'member', isDeleted)
     .whereInIds(entities.map((entity) => metadata.getEntityIdMap(entity)))
     .callListeners(false)
+    .cache(false)
     .getMany();
 
   const tokenOf = (entity: object): string => textOfKey(metadata.getEntityIdMap(entity));

@@ -4,24 +4,25 @@ import type { KeyValues } from '../../entity-model/keys.js';
 import { cellsOf } from '../../orm/tables/cells.js';
 import type { Tables } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
-import { cellNames, joinTableOf, relationFor, typeColumnOf, valueSetOf } from './cells.js';
-import { Conditions } from './conditions.js';
+import { cellNames, joinTableOf, metadataIn, relationFor, typeColumnOf, valueSetOf } from './cells.js';
+import { Conditions, locking } from './conditions.js';
 import { type Column, dataSourceOf, type Relation } from './metadata.js';
 
 /** The rows behind many-to-many relations. */
 export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
   const { driver } = dataSourceOf(manager);
-  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableOf> => {
-    const { entityMetadata, propertyPath } = relationFor(relation);
-    const holder = dataSourceOf(manager).getMetadata(entityMetadata.target);
-    return joinTableOf(holder.findRelationWithPropertyPath(propertyPath) as Relation);
-  };
+  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableOf> =>
+    joinTableOf(
+      metadataIn(manager, relation.holder).findRelationWithPropertyPath(
+        relationFor(relation).propertyPath,
+      ) as Relation,
+    );
   const targetOf = (column: Column): Column => typeColumnOf(column.referencedColumn as Column);
   return {
-    async select(relation, owners) {
+    async select(relation, owners, locks) {
       const { table, own, other } = tableOf(relation);
       const conditions = new Conditions(table, 'link');
-      const builder = manager.createQueryBuilder().select([]).from(table.target, 'link');
+      const builder = manager.createQueryBuilder().select([]).from(table.target, 'link').cache(false);
       const selectKey = (columns: readonly Column[], prefix: string): ((row: Fields) => KeyValues) => {
         const [names, types] = [columns.map((_, at) => prefix + at), columns.map(targetOf)];
         columns.forEach((column, at) => builder.addSelect(conditions.nameOf(column), names[at]));
@@ -30,7 +31,7 @@ export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
       const ownKey = owners.length === 1 ? () => owners[0] : selectKey(own, 'own');
       const otherKey = selectKey(other, 'other');
       for (const column of other) builder.addOrderBy(`link.${column.propertyPath}`);
-      const rows = await builder
+      const rows = await locking(builder, table, locks)
         .where(conditions.anyOf(own, owners), conditions.parameters)
         .getRawMany<Fields>();
       return rows.map((row) => [ownKey(row), otherKey(row)]);

@@ -1,27 +1,15 @@
 import type { OrmProperty } from '../../entity-model/orm-plugin.js';
-import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
-import { dataSourceOf, type Relation, slotOf } from './metadata.js';
+import type { Relation } from './metadata.js';
+import { addLazyAccessor, lazyFieldsOf } from './private-parts.js';
 
 type Hooks = Pick<OrmProperty, 'get' | 'set' | 'isLoaded' | 'remember'>;
-
-/** Where TypeORM keeps a lazy relation's value, whether it has been loaded, and the promise of it. */
-export function lazyFieldsOf(relation: Relation): string[] {
-  return [slotOf(relation), `__has_${relation.propertyName}__`, `__promise_${relation.propertyName}__`];
-}
 
 /** Reads a lazy relation from where TypeORM keeps it, since its getter always gives a promise and may run a query. */
 export function lazyRelation(relation: Relation, isStored: (owner: object) => boolean): Hooks {
   const name = relation.propertyName;
   const [data, flag, promise] = lazyFieldsOf(relation);
-  const { relationLoader } = dataSourceOf(relation.entityMetadata);
-  const probe: Fields = {};
-  relationLoader.enableLazyLoad(relation, probe);
-  probe[name] = null;
-  if (probe[data] !== null || probe[flag] !== true)
-    throw ormErrors.unsupportedVersion('TypeORM', 'the fields of a lazy relation');
-
   const isFetched = (owner: Fields): boolean => owner[flag] === true || owner[data] !== undefined;
 
   // With `useDefineForClassFields`, a field hides TypeORM's accessor on an entity made by `new`.
@@ -34,7 +22,7 @@ export function lazyRelation(relation: Relation, isStored: (owner: object) => bo
   const isLoaded = (owner: Fields): boolean =>
     isFetched(owner) || held(owner) !== undefined || !isStored(owner);
   const withAccessor = (owner: Fields): Fields => {
-    if (field(owner) || !(name in owner)) relationLoader.enableLazyLoad(relation, owner);
+    if (field(owner) || !(name in owner)) addLazyAccessor(relation, owner);
     return owner;
   };
 

@@ -1,6 +1,7 @@
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { ownerIn, type Relation, slotOf } from './metadata.js';
+import { interceptJoins, interceptReads } from './private-parts.js';
 
 // `save` takes every null in a to-one relation for a change. It cuts the link to a soft-deleted row, which a join
 // gives as null, and it updates a row whose link was null already. So the nulls that a query for a DTO has loaded
@@ -59,18 +60,17 @@ function conceal(owner: Fields, slot: string): void {
 export function guardLoadedLinks(relation: Relation): void {
   if (patched.has(relation)) return;
   patched.add(relation);
-  const [get, set] = [relation.getEntityValue.bind(relation), relation.setEntityValue.bind(relation)];
   const slot = slotOf(relation);
 
-  relation.setEntityValue = (entity, value) => {
+  interceptJoins(relation, (entity, value) => {
     const owner = ownerIn(entity, relation);
-    if (owner === undefined || !holdsPlaceholder(owner, relation)) set(entity, value);
-    else if (value === null) conceal(owner, slot);
+    if (owner === undefined || !holdsPlaceholder(owner, relation)) return false;
+    if (value === null) conceal(owner, slot);
     else owner[slot] = value;
-  };
+    return true;
+  });
 
-  relation.getEntityValue = (entity, ...rest): unknown => {
-    const value: unknown = get(entity, ...rest);
+  interceptReads(relation, (entity, value) => {
     const owner = ownerIn(entity, relation);
     const link = linkOf(owner, relation);
     if (owner === undefined || link === undefined) return value;
@@ -78,5 +78,5 @@ export function guardLoadedLinks(relation: Relation): void {
     // What is about to be saved is no longer what was loaded.
     if (value !== link.placeholder && value !== undefined) loaded.get(owner)?.delete(relation.propertyName);
     return value;
-  };
+  });
 }

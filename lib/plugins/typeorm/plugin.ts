@@ -5,7 +5,9 @@ import { createPlugin } from '../../orm/connection/create-plugin.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { ownKeyParts, tableSession } from '../../orm/tables/table-session.js';
 import { describerOf } from './describe-entity.js';
+import { dataSourceOf } from './metadata.js';
 import { applicationSubscribers } from './own-subscribers.js';
+import { checkPrivateParts } from './private-parts.js';
 import { rowFinder } from './retriever.js';
 import { TypeOrmTables } from './tables.js';
 
@@ -16,6 +18,7 @@ import { TypeOrmTables } from './tables.js';
  * GedaModule.forRootAsync({ inject: [DataSource], useFactory: (db: DataSource) => ({ orm: typeOrm(db) }) });
  */
 export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
+  checkPrivateParts(dataSource);
   const finder = (manager: EntityManager): RowFinder => rowFinder(dataSource, manager);
   return createPlugin(options, {
     describer: describerOf(dataSource),
@@ -25,10 +28,14 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
       dialect: dialectOf(dataSource.options.type),
       usual: () => dataSource.manager,
       isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
-      transact: (manager, work) => manager.transaction(work),
+      transact(manager, work, readsCommitted) {
+        // An application may have wrapped either method, and the data source's calls the manager's.
+        const owner = manager === dataSourceOf(manager).manager ? dataSourceOf(manager) : manager;
+        return readsCommitted ? owner.transaction('READ COMMITTED', work) : owner.transaction(work);
+      },
       isSingle: () => dialectOf(dataSource.options.type) === 'sqlite',
-      hasListeners: () =>
-        applicationSubscribers(dataSource).length > 0 ||
+      hasListeners: (manager) =>
+        applicationSubscribers(dataSourceOf(manager)).length > 0 ||
         dataSource.entityMetadatas.some(({ listeners }) => listeners.length > 0),
       finder,
       session: (manager, locksReads) => tableSession(new TypeOrmTables(manager, finder(manager)), locksReads),

@@ -5,8 +5,8 @@ import { FEW_PARAMETERS, MOST_PARAMETERS } from '../../orm/query/query-limits.js
 import { ordinarySelection } from '../../orm/select/column-selection.js';
 import { matchesOnCells } from '../../orm/tables/cells.js';
 import { RecentValues } from '../../reflection/caches.js';
-import { joinOf, metadataFor } from './cells.js';
-import { narrow } from './conditions.js';
+import { joinOf } from './cells.js';
+import { queryFor } from './conditions.js';
 import { describeEntity, holderOf } from './describe-entity.js';
 import { type DtoFindOptions, optionsFor } from './find-options.js';
 import { dataSourceOf, entityOf, findEntity } from './metadata.js';
@@ -41,13 +41,11 @@ export function rowFinder(dataSource: DataSource, manager: EntityManager): RowFi
         : FEW_PARAMETERS;
     },
     find(model, paths, keys, filter) {
-      const metadata = metadataFor(model);
-      const builder = manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'entity');
-      builder.setFindOptions({
-        ...findOptions.get(model, paths.join(), () => optionsFor(ordinarySelection(model, paths))),
-      });
+      const options = findOptions.get(model, paths.join(), () => optionsFor(ordinarySelection(model, paths)));
       const matches = matchesOnCells(model, [{ paths, keys }, ...filter], joinOf);
-      return narrow(builder, { matches }).getMany();
+      return queryFor(manager, model, { matches })
+        .setFindOptions({ ...options })
+        .getMany();
     },
   };
 }

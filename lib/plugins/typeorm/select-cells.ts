@@ -1,13 +1,13 @@
-import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { type Cells, joinedCell, type TableQuery } from '../../orm/tables/tables.js';
 import { RecentValues } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
-import { cellNames, columnAt, metadataFor, typeColumnOf } from './cells.js';
-import { narrow, sort } from './conditions.js';
+import { cellNames, columnAt, metadataIn, typeColumnOf } from './cells.js';
+import { queryFor, sort } from './conditions.js';
 import { type Column, dataSourceOf } from './metadata.js';
 
-const selections = new RecentValues<EntityModel, Selected>();
+const selections = new RecentValues<EntityMetadata, Selected>();
 
 export async function selectCells(
   manager: EntityManager,
@@ -15,19 +15,17 @@ export async function selectCells(
   wanted: readonly string[],
   query: TableQuery,
 ): Promise<Cells[]> {
-  const { order = [], skip, take, locks, joined = [] } = query;
-  const own = selectedOf(model, wanted, 'row');
+  const { order = [], skip, take, joined = [] } = query;
+  const own = selectedOf(metadataIn(manager, model), wanted, 'row');
   const others = joined.map(({ relation, cells }, at) =>
-    selectedOf(relation.related(), cells, `joined${at}`),
+    selectedOf(metadataIn(manager, relation.related()), cells, `joined${at}`),
   );
-  const builder = builderFor(manager, model, query);
+  const builder = queryFor(manager, model, query).select([]).orderBy();
   joined.forEach(({ path }, at) => builder.leftJoin(`row.${path}`, others[at].alias));
   for (const { alias, cells, names } of [own, ...others])
     cells.forEach((cell, at) => builder.addSelect(`${alias}.${cell}`, names[at]));
   sort(builder, model, order);
   builder.offset(skip).limit(take);
-  if (locks && model.orm.dialect !== 'sqlite')
-    builder.setLock(own.driver.options.type === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
   const found = await builder.getRawMany<Fields>();
   const places = joined.map(({ path }) => joinedCell(path));
   return found.map((raw) => {
@@ -39,24 +37,23 @@ export async function selectCells(
   });
 }
 
-function selectedOf(model: EntityModel, wanted: readonly string[], alias: string): Selected {
-  return selections.get(model, `${alias} ${wanted.join()}`, () => new Selected(model, wanted, alias));
+function selectedOf(metadata: EntityMetadata, wanted: readonly string[], alias: string): Selected {
+  return selections.get(metadata, `${alias} ${wanted.join()}`, () => new Selected(metadata, wanted, alias));
 }
 
 /** The columns of one table in a query. The first is of the primary key. */
 class Selected {
-  readonly driver: DataSource['driver'];
+  private readonly driver: DataSource['driver'];
   readonly cells: readonly string[];
   readonly names: readonly string[];
   private readonly columns: readonly Column[];
   private readonly typed: readonly Column[];
 
   constructor(
-    model: EntityModel,
+    metadata: EntityMetadata,
     wanted: readonly string[],
     readonly alias: string,
   ) {
-    const metadata = metadataFor(model);
     const all = [
       metadata.primaryColumns[0],
       ...wanted.map((cell) => columnAt(metadata, cell)),
@@ -87,17 +84,9 @@ export async function countRows(
   model: EntityModel,
   query: TableQuery,
 ): Promise<number> {
-  const [{ total }] = await builderFor(manager, model, query)
+  const [{ total }] = await queryFor(manager, model, query)
+    .orderBy()
     .select('COUNT(*)', 'total')
     .getRawMany<Fields>();
   return Number(total);
-}
-
-function builderFor(
-  manager: EntityManager,
-  model: EntityModel,
-  query: TableQuery,
-): SelectQueryBuilder<ObjectLiteral> {
-  const builder = manager.createQueryBuilder<ObjectLiteral>(metadataFor(model).target, 'row');
-  return narrow(builder, query).select([]).orderBy().cache(false);
 }

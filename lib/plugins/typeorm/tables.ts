@@ -5,7 +5,7 @@ import { ormErrors } from '../../errors/orm-messages.js';
 import type { Cells, EntityMaker, Join, RowUpdate, TableQuery, Tables } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { nestedRecord } from '../../reflection/values.js';
-import { cellNames, joinOf, metadataFor, valueSetOf } from './cells.js';
+import { cellNames, joinOf, metadataFor, metadataIn, valueSetOf } from './cells.js';
 import { Conditions } from './conditions.js';
 import { TypeOrmEntities } from './entity-maker.js';
 import { joinTablesOf } from './join-tables.js';
@@ -44,7 +44,7 @@ export class TypeOrmTables implements Tables {
   }
 
   async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
-    const metadata = writable(model);
+    const metadata = writable(metadataIn(this.manager, model));
     const { driver } = dataSourceOf(metadata);
     const madeColumns = metadata.getInsertionReturningColumns();
     // TypeORM leaves out a serial column, even where it has a value, unless that is named.
@@ -80,7 +80,7 @@ export class TypeOrmTables implements Tables {
   }
 
   async update(model: EntityModel, { where, cells }: RowUpdate): Promise<boolean> {
-    const metadata = updatable(model, Object.keys(cells));
+    const metadata = updatable(metadataIn(this.manager, model), Object.keys(cells));
     const conditions = new Conditions(metadata);
     return (
       (await this.set(metadata, valueSetOf(metadata, cells), conditions.having(where), conditions)) !== 0
@@ -89,7 +89,7 @@ export class TypeOrmTables implements Tables {
 
   async updateMany(model: EntityModel, updates: readonly RowUpdate[]): Promise<boolean> {
     const names = [...new Set(updates.flatMap(({ cells }) => Object.keys(cells)))];
-    const metadata = updatable(model, names);
+    const metadata = updatable(metadataIn(this.manager, model), names);
     const conditions = new Conditions(metadata);
     const rows = updates.map(({ where }) => conditions.having(where));
     const choices = names.map((name) => {
@@ -116,29 +116,27 @@ export class TypeOrmTables implements Tables {
   }
 
   async delete(model: EntityModel, rows: readonly KeyValues[], softly: boolean): Promise<void> {
-    const metadata = softly ? metadataFor(model) : writable(model);
+    const metadata = metadataIn(this.manager, model);
     const conditions = new Conditions(metadata);
     const condition = conditions.anyOf(metadata.primaryColumns, rows);
     const start = this.manager.createQueryBuilder();
     const builder = softly
       ? start.softDelete().from(metadata.target).updateEntity(false)
-      : start.delete().from(metadata.target);
+      : start.delete().from(writable(metadata).target);
     await builder.where(condition, conditions.parameters).callListeners(false).execute();
   }
 }
 
-function updatable(model: EntityModel, cells: readonly string[]): EntityMetadata {
-  const metadata = metadataFor(model);
+function updatable(metadata: EntityMetadata, cells: readonly string[]): EntityMetadata {
   const moves = metadata.treeParentRelation?.joinColumns.some(({ propertyPath }) =>
     cells.includes(propertyPath),
   );
-  return moves ? writable(model) : metadata;
+  return moves ? writable(metadata) : metadata;
 }
 
 /** Only `save` keeps the closure table, the nested sets or the paths of a tree in order. */
-function writable(model: EntityModel): EntityMetadata {
-  const metadata = metadataFor(model);
+function writable(metadata: EntityMetadata): EntityMetadata {
   if (metadata.treeType !== undefined && metadata.treeType !== 'adjacency-list')
-    throw ormErrors.treeEntity(model.name);
+    throw ormErrors.treeEntity(metadata.name);
   return metadata;
 }

@@ -18,7 +18,7 @@ interface Generator {
 /** The keys of Prisma's description that `Datamodel` has. */
 const KEPT =
   `provider models enums values name dbName schema fields primaryKey uniqueFields kind type nativeType isList isRequired
-  isId isUnique isUpdatedAt hasDefaultValue default relationName relationFromFields relationToFields`.split(
+  isId isUnique isUpdatedAt hasDefaultValue default relationName relationFromFields relationToFields uniqueIndexes`.split(
     /\s+/,
   );
 
@@ -75,7 +75,9 @@ function clientPath({ otherGenerators }: GeneratorOptions, output: string): stri
     /^prisma-client(-js|-ts)?$/.test(provider.value ?? ''),
   );
   if (client === undefined)
-    throw new Error('nestjs-geda-prisma needs a generator with provider = "prisma-client" beside it.');
+    throw new Error(
+      'nestjs-geda-prisma has to run together with a generator whose provider is "prisma-client". Generate both: leave out --generator, or name each.',
+    );
   if (!client.isCustomOutput || !client.output) return '@prisma/client';
   const path = relative(output, client.output.value).replaceAll(sep, '/') || '.';
   return `${path.startsWith('.') ? '' : './'}${path}/${client.provider.value === 'prisma-client-js' ? 'index' : 'client'}.js`;

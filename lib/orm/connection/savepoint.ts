@@ -1,0 +1,20 @@
+let count = 0;
+
+/** Runs some work in a savepoint. `execute` runs a statement on the transaction's connection. */
+export async function inSavepoint<T>(execute: (sql: string) => unknown, work: () => Promise<T>): Promise<T> {
+  const name = `geda_${count++}`;
+  await execute(`savepoint ${name}`);
+  try {
+    const result = await work();
+    await execute(`release savepoint ${name}`);
+    return result;
+  } catch (error) {
+    try {
+      await execute(`rollback to savepoint ${name}`);
+      await execute(`release savepoint ${name}`);
+    } catch {
+      // The database has rolled back by itself, and the first error says why.
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,140 @@
+import { relations, sql } from 'drizzle-orm';
+import { drizzleOrm, entityOf } from 'nestjs-geda/drizzle';
+import pg from 'pg';
+import { column, core, on, openDrizzle, table } from '../orm/drizzle-database.js';
+import { dialect } from '../support/database-server.js';
+import { wrapMethod } from '../support/helpers.js';
+
+const { serial, text, json } = column;
+const int = () => column.int().notNull();
+const time = () => on(core.timestamp, core.datetime, () => core.integer({ mode: 'timestamp_ms' }));
+
+const customers = table('customers', { id: serial(), tenant: int(), name: text().notNull(), email: text() });
+const products = table('products', {
+  id: serial(),
+  tenant: int(),
+  name: text().notNull(),
+  price: column.decimal(6, 2),
+  deletedAt: time(),
+});
+const tags = table('tags', { code: text().primaryKey(), label: text() });
+const orders = table('orders', {
+  id: serial(),
+  tenant: int().default(1),
+  version: int().default(1),
+  note: text(),
+  margin: int().default(0),
+  extras: json(),
+  customerId: int(),
+});
+const items = table('items', {
+  id: serial(),
+  orderId: int(),
+  productId: int(),
+  quantity: int(),
+  cost: int().default(0),
+});
+const remarks = table('remarks', { id: serial(), itemId: int(), text: text().notNull(), author: text() });
+const taggings = table(
+  'taggings',
+  { orderId: int(), tagCode: text().notNull(), weight: int().default(0) },
+  (own) => [core.primaryKey({ columns: [own.orderId, own.tagCode] })],
+);
+const folders = table('folders', {
+  id: serial(),
+  parentId: column.int(),
+  name: text().notNull(),
+  customerId: column.int(),
+});
+const coupons = table(
+  'coupons',
+  {
+    orderId: int(),
+    code: (dialect === 'postgres' ? core.uuid() : text()).notNull(),
+    issuer: text(),
+    deletedAt: time(),
+  },
+  (own) => [core.primaryKey({ columns: [own.orderId, own.code] })],
+);
+const shelves = table('shelves', { id: int(), room: int(), name: text() }, (own) => [
+  core.primaryKey({ columns: [own.id, own.room] }),
+]);
+const boxes = table('boxes', { id: serial(), room: int(), shelfId: column.int(), label: text() });
+
+const to = (one, field, key) => one(key.table, { fields: [field], references: [key] });
+const schema = {
+  ...{ customers, products, tags, orders, items, remarks, taggings, folders, coupons, shelves, boxes },
+  ...[
+    relations(customers, ({ many }) => ({ orders: many(orders), folders: many(folders) })),
+    relations(orders, ({ one, many }) => ({
+      customer: to(one, orders.customerId, customers.id),
+      items: many(items),
+      taggings: many(taggings),
+      coupons: many(coupons),
+    })),
+    relations(items, ({ one, many }) => ({
+      order: to(one, items.orderId, orders.id),
+      product: to(one, items.productId, products.id),
+      remarks: many(remarks),
+    })),
+    relations(remarks, ({ one }) => ({ item: to(one, remarks.itemId, items.id) })),
+    relations(taggings, ({ one }) => ({
+      order: to(one, taggings.orderId, orders.id),
+      tag: to(one, taggings.tagCode, tags.code),
+    })),
+    relations(folders, ({ one, many }) => ({
+      parent: one(folders, { fields: [folders.parentId], references: [folders.id], relationName: 'tree' }),
+      children: many(folders, { relationName: 'tree' }),
+      customer: to(one, folders.customerId, customers.id),
+    })),
+    relations(coupons, ({ one }) => ({ order: to(one, coupons.orderId, orders.id) })),
+    relations(boxes, ({ one }) => ({
+      shelf: one(shelves, { fields: [boxes.shelfId, boxes.room], references: [shelves.id, shelves.room] }),
+    })),
+  ],
+};
+const tables = {
+  Customer: customers,
+  Product: products,
+  Tag: tags,
+  Order: orders,
+  Item: items,
+  Remark: remarks,
+  Folder: folders,
+  Coupon: coupons,
+  Shelf: shelves,
+  Box: boxes,
+};
+
+export const DRIZZLE_SHOP = {
+  entities: Object.fromEntries(Object.entries(tables).map(([name, it]) => [name, entityOf(it)])),
+  pg,
+  where: {
+    noteIs: (...notes) =>
+      sql.join(
+        notes.map((note) => sql`${orders.note} = ${note}`),
+        sql` or `,
+      ),
+    hasQuantity:
+      (...quantities) =>
+      (own, { inArray }) =>
+        inArray(
+          own.id,
+          new core.QueryBuilder()
+            .select({ id: items.orderId })
+            .from(items)
+            .where(inArray(items.quantity, quantities)),
+        ),
+  },
+  async open({ adapt = (db) => db, ...options }: any = {}) {
+    const database = await openDrizzle(schema, options);
+    const db = adapt(database.db);
+    return {
+      ...database,
+      db,
+      usesSavepoints: database.name === 'sqljs',
+      plugin: (options) => drizzleOrm(db, { softDelete: 'deletedAt', ...options }),
+      wrapTransactions: (listener) => wrapMethod(db, 'transaction', listener),
+    };
+  },
+};

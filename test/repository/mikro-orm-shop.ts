@@ -1,0 +1,143 @@
+import { createRequire } from 'node:module';
+import { Collection, EntityCaseNamingStrategy } from '@mikro-orm/core';
+import { mikroOrm } from 'nestjs-geda/mikro-orm';
+import {
+  createDatabase,
+  Entity,
+  ManyToOne,
+  OneToMany,
+  PrimaryKey,
+  Property,
+} from '../orm/mikro-orm-database.js';
+import { dialect } from '../support/database-server.js';
+import { wrapMethod } from '../support/helpers.js';
+
+const serial = () => PrimaryKey({ type: 'integer', autoincrement: true });
+const text = (nullable = false) => Property({ type: 'string', length: 40, nullable });
+const integer = (options = {}) => Property({ type: 'integer', ...options });
+
+@Entity({ tableName: 'customers' })
+class Customer {
+  @serial() id;
+  @integer() tenant;
+  @text() name;
+  @text(true) email;
+  @OneToMany(() => Order, 'customer', { orphanRemoval: true }) orders = new Collection(this);
+  @OneToMany(() => Folder, 'customer') folders = new Collection(this);
+}
+
+@Entity({ tableName: 'products' })
+class Product {
+  @serial() id;
+  @integer() tenant;
+  @text() name;
+  @Property({ type: 'decimal', precision: 6, scale: 2, nullable: true }) price;
+  @Property({ type: 'datetime', nullable: true }) deletedAt;
+}
+
+@Entity({ tableName: 'tags' })
+class Tag {
+  @PrimaryKey({ type: 'string' }) code;
+  @text(true) label;
+}
+
+@Entity({ tableName: 'orders' })
+class Order {
+  @serial() id;
+  @integer({ default: 1 }) tenant;
+  @integer({ version: true }) version;
+  @text(true) note;
+  @integer() margin = 0;
+  @Property({ type: 'json', nullable: true }) extras;
+  @ManyToOne(() => Customer, { fieldName: 'customerId' }) customer;
+  @OneToMany(() => Item, 'order') items = new Collection(this);
+  @OneToMany(() => Tagging, 'order') taggings = new Collection(this);
+  @OneToMany(() => Coupon, 'order') coupons = new Collection(this);
+}
+
+@Entity({ tableName: 'items' })
+class Item {
+  @serial() id;
+  @ManyToOne(() => Order, { fieldName: 'orderId' }) order;
+  @ManyToOne(() => Product, { fieldName: 'productId' }) product;
+  @integer() quantity;
+  @integer() cost = 0;
+  @OneToMany(() => Remark, 'item') remarks = new Collection(this);
+}
+
+@Entity({ tableName: 'remarks' })
+class Remark {
+  @serial() id;
+  @ManyToOne(() => Item, { fieldName: 'itemId' }) item;
+  @text() text;
+  @text(true) author;
+}
+
+@Entity({ tableName: 'taggings' })
+class Tagging {
+  @ManyToOne(() => Order, { fieldName: 'orderId', primary: true }) order;
+  @ManyToOne(() => Tag, { fieldName: 'tagCode', primary: true }) tag;
+  @integer({ default: 0 }) weight;
+}
+
+@Entity({ tableName: 'folders' })
+class Folder {
+  @serial() id;
+  @ManyToOne(() => Folder, { fieldName: 'parentId', nullable: true }) parent;
+  @OneToMany(() => Folder, 'parent') children = new Collection(this);
+  @ManyToOne(() => Customer, { fieldName: 'customerId', nullable: true }) customer;
+  @text() name;
+}
+
+@Entity({ tableName: 'coupons' })
+class Coupon {
+  @ManyToOne(() => Order, { fieldName: 'orderId', primary: true }) order;
+  @PrimaryKey({ type: dialect === 'postgres' ? 'uuid' : 'string' }) code;
+  @text(true) issuer;
+  @Property({ type: 'datetime', nullable: true }) deletedAt;
+}
+
+@Entity({ tableName: 'shelves' })
+class Shelf {
+  @PrimaryKey({ type: 'integer', autoincrement: false }) id;
+  @PrimaryKey({ type: 'integer', autoincrement: false }) room;
+  @text(true) name;
+}
+
+@Entity({ tableName: 'boxes' })
+class Box {
+  @serial() id;
+  @integer() room;
+  @ManyToOne(() => Shelf, { joinColumns: ['shelfId', 'room'], ownColumns: ['shelfId'], nullable: true })
+  shelf;
+  @text(true) label;
+}
+
+const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder, Coupon, Shelf, Box };
+
+export const MIKRO_ORM_SHOP = {
+  entities,
+  pg: createRequire(`${process.cwd()}/node_modules/@mikro-orm/postgresql/`)('pg'),
+  where: {
+    noteIs: (...notes) => ({ $or: notes.map((note) => ({ note })) }),
+    hasQuantity: (...quantities) => ({ items: { quantity: { $in: quantities } } }),
+  },
+  async open(options = {}) {
+    const database = createDatabase(Object.values(entities), {
+      synchronize: false,
+      namingStrategy: EntityCaseNamingStrategy,
+      allowGlobalContext: true,
+      ...(dialect !== 'sqlite' && { pool: { min: 0, max: 3 } }),
+      ...options,
+    });
+    const { em } = database.orm;
+    await database.open();
+    return {
+      ...database,
+      em,
+      plugin: (options) => mikroOrm(em, options),
+      transaction: (work) => em.fork({ disableTransactions: false }).transactional(work),
+      wrapTransactions: (listener) => wrapMethod(em, 'transactional', listener),
+    };
+  },
+};

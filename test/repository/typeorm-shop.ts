@@ -1,0 +1,150 @@
+import { typeOrm } from 'nestjs-geda/typeorm';
+import pg from 'pg';
+import {
+  Column,
+  DeleteDateColumn,
+  Entity,
+  In,
+  JoinColumn,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+  VersionColumn,
+} from 'typeorm';
+import { createDatabase } from '../orm/typeorm-database.js';
+import { dialect } from '../support/database-server.js';
+import { wrapMethod } from '../support/helpers.js';
+
+const text = (nullable = false) => Column('varchar', { length: 40, nullable });
+const required = { nullable: false };
+
+@Entity('customers')
+class Customer {
+  @PrimaryGeneratedColumn() id: number;
+  @Column('int') tenant;
+  @text() name;
+  @text(true) email;
+  @OneToMany(() => Order, 'customer') orders;
+  @OneToMany(() => Folder, 'customer') folders;
+}
+
+@Entity('products')
+class Product {
+  @PrimaryGeneratedColumn() id: number;
+  @Column('int') tenant;
+  @text() name;
+  @Column('decimal', { precision: 6, scale: 2, nullable: true }) price;
+  @DeleteDateColumn() deletedAt;
+}
+
+@Entity('tags')
+class Tag {
+  @PrimaryColumn('varchar') code;
+  @text(true) label;
+}
+
+@Entity('orders')
+class Order {
+  @PrimaryGeneratedColumn() id: number;
+  @Column('int', { default: 1 }) tenant;
+  @VersionColumn({ type: 'int' }) version;
+  @text(true) note;
+  @Column('int') margin = 0;
+  @Column(({ sqlite: 'simple-json', postgres: 'jsonb', mariadb: 'json' } as const)[dialect], {
+    nullable: true,
+  })
+  extras;
+  @ManyToOne(() => Customer, 'orders', required) customer;
+  @OneToMany(() => Item, 'order') items;
+  @OneToMany(() => Tagging, 'order') taggings;
+  @OneToMany(() => Coupon, 'order') coupons;
+}
+
+@Entity('items')
+class Item {
+  @PrimaryGeneratedColumn() id: number;
+  @ManyToOne(() => Order, 'items', required) order;
+  @ManyToOne(() => Product, required) product;
+  @Column('int') quantity;
+  @Column('int') cost = 0;
+  @OneToMany(() => Remark, 'item') remarks;
+}
+
+@Entity('remarks')
+class Remark {
+  @PrimaryGeneratedColumn() id: number;
+  @ManyToOne(() => Item, 'remarks', required) item;
+  @text() text;
+  @text(true) author;
+}
+
+@Entity('taggings')
+class Tagging {
+  @PrimaryColumn('int') orderId;
+  @PrimaryColumn('varchar') tagCode;
+  @ManyToOne(() => Order, 'taggings') @JoinColumn({ name: 'orderId' }) order;
+  @ManyToOne(() => Tag) @JoinColumn({ name: 'tagCode' }) tag;
+  @Column('int', { default: 0 }) weight;
+}
+
+@Entity('folders')
+class Folder {
+  @PrimaryGeneratedColumn() id: number;
+  @ManyToOne(() => Folder, 'children') parent;
+  @OneToMany(() => Folder, 'parent') children;
+  @ManyToOne(() => Customer, 'folders') customer;
+  @text() name;
+}
+
+@Entity('coupons')
+class Coupon {
+  @PrimaryColumn('int') orderId;
+  @PrimaryColumn(dialect === 'postgres' ? 'uuid' : 'varchar') code;
+  @ManyToOne(() => Order, 'coupons') order;
+  @text(true) issuer;
+  @DeleteDateColumn() deletedAt;
+}
+
+@Entity('shelves')
+class Shelf {
+  @PrimaryColumn('int') id;
+  @PrimaryColumn('int') room;
+  @text(true) name;
+}
+
+@Entity('boxes')
+class Box {
+  @PrimaryGeneratedColumn() id: number;
+  @Column('int') room;
+  @ManyToOne(() => Shelf)
+  @JoinColumn([
+    { name: 'shelfId', referencedColumnName: 'id' },
+    { name: 'room', referencedColumnName: 'room' },
+  ])
+  shelf;
+  @text(true) label;
+}
+
+const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder, Coupon, Shelf, Box };
+
+export const TYPEORM_SHOP = {
+  entities,
+  pg,
+  where: {
+    noteIs: (...notes) => notes.map((note) => ({ note })),
+    hasQuantity: (...quantities) => ({ items: { quantity: In(quantities) } }),
+  },
+  async open({ prepare, ...options }: any = {}) {
+    const database = createDatabase(Object.values(entities), { synchronize: false, poolSize: 3, ...options });
+    const { dataSource } = database;
+    await database.open();
+    await prepare?.(dataSource);
+    return {
+      ...database,
+      plugin: (options) => typeOrm(dataSource, options),
+      transaction: (work) => dataSource.transaction(work),
+      wrapTransactions: (listener) => wrapMethod(dataSource, 'transaction', listener),
+    };
+  },
+};
