@@ -1,27 +1,19 @@
 import { issueMessages } from './issue-messages.js';
-import { formatKey, TransferFailure } from './transfer-failure.js';
-
-const invalid = (detail: string, cause?: unknown): TransferFailure =>
-  new TransferFailure('INVALID_VALUE', detail, cause === undefined ? undefined : { cause });
+import { TransferError } from './geda.error.js';
+import { conflict, formatKey, invalid, TransferFailure } from './transfer-failure.js';
 
 /** The wording of what the repository refuses. It quotes keys, and never SQL. */
 export const rowFailures = {
   noRow: (entity: string, key: unknown): TransferFailure =>
     new TransferFailure('NO_ROW', `There is no ${entity} ${formatKey(key)}.`),
   keyTaken: (entity: string, key: unknown): TransferFailure =>
-    new TransferFailure('CONFLICT', `Another ${entity} has the key ${formatKey(key)}.`),
+    conflict(`Another ${entity} has the key ${formatKey(key)}.`),
   notUnique: (cause: unknown): TransferFailure =>
-    new TransferFailure('CONFLICT', 'A key, or another value that has to be unique, is taken.', { cause }),
+    conflict('A key, or another value that has to be unique, is taken.', cause),
   stillReferred: (cause: unknown): TransferFailure =>
-    new TransferFailure(
-      'CONFLICT',
-      'A row that would be deleted is in use, or one that is named no longer exists.',
-      { cause },
-    ),
+    conflict('A row that would be deleted is in use, or one that is named no longer exists.', cause),
   collided: (cause: unknown): TransferFailure =>
-    new TransferFailure('CONFLICT', 'Another write to the same rows got in the way. Repeat the change.', {
-      cause,
-    }),
+    conflict('Another write to the same rows got in the way. Repeat the change.', cause),
   refusedValue: (cause: unknown): TransferFailure =>
     invalid('The database does not take one of the values.', cause),
   namesAnotherParent: (): TransferFailure =>
@@ -37,6 +29,8 @@ export const rowFailures = {
   missingValue: (): TransferFailure => invalid('This is required, since the row is new.'),
   guardedValue: (): TransferFailure => invalid('A new row needs this, and the caller may not write it.'),
   circle: (): TransferFailure => invalid('New rows require each other, so none of them can be stored first.'),
+  unfitKey: (cause: unknown): TransferError =>
+    new TransferError('INVALID_VALUE', 'A key does not fit the type of its column.', { cause }),
   notSortable: (name: string, known: readonly string[]): TransferFailure =>
     invalid(
       `Cannot sort by "${formatKey(name)}". Expected one of: ${known.join(', ')}. A "-" before a name descends.`,

@@ -22,6 +22,13 @@ export class TransferFailure extends Error {
   }
 }
 
+const failureOf =
+  (code: TransferErrorCode) =>
+  (detail: string, cause?: unknown): TransferFailure =>
+    new TransferFailure(code, detail, cause === undefined ? undefined : { cause });
+
+export const [invalid, conflict] = [failureOf('INVALID_VALUE'), failureOf('CONFLICT')];
+
 /** Notes that an error came from inside `segment`, and returns what to throw on. */
 export function within(error: unknown, segment: Segment): Error {
   const failure = toFailure(error);
@@ -72,23 +79,14 @@ function formatPart(part: unknown): string {
 function toFailure(error: unknown): TransferFailure | MappingError {
   if (error instanceof TransferFailure || error instanceof MappingError) return error;
   if (error instanceof TransferError) {
-    const failure = new TransferFailure(
-      error.code,
-      error.detail,
-      'cause' in error ? { cause: error.cause } : undefined,
-    );
+    const failure = failureOf(error.code)(error.detail, error.cause);
     if (error.path !== '') failure.segments.push(error.path);
     failure.fromRead = error.direction === 'ENTITY_TO_DTO';
     return failure;
   }
   if (isStackOverflow(error)) return tooDeepForStack(error);
-  return new TransferFailure(
-    'ADAPTER_FAILED',
-    'An adapter, accessor or constructor threw, or the target is frozen; see the cause.',
-    {
-      cause: error,
-    },
-  );
+  const detail = 'An adapter, accessor or constructor threw, or the target is frozen; see the cause.';
+  return new TransferFailure('ADAPTER_FAILED', detail, { cause: error });
 }
 
 export function isStackOverflow(error: unknown): boolean {

@@ -1,8 +1,8 @@
 import { describe } from '../reflection/values.js';
-import { formatKey, TransferFailure } from './transfer-failure.js';
+import { conflict, formatKey, invalid, TransferFailure } from './transfer-failure.js';
 
 const expected = (what: string, value: unknown): TransferFailure =>
-  new TransferFailure('INVALID_VALUE', `Expected ${what}, but got ${describe(value)}.`);
+  invalid(`Expected ${what}, but got ${describe(value)}.`);
 
 const exceeded = (what: string, limit: string, value: number): TransferFailure =>
   new TransferFailure('LIMIT_EXCEEDED', `${what} than limits.${limit} allows (${value}).`);
@@ -14,47 +14,31 @@ export const failures = {
   notAMap: (value: unknown): TransferFailure => expected('an object of keys and values', value),
   notAKey: (value: unknown): TransferFailure => expected('a key such as a number or a text', value),
   notACompositeKey: (parts: readonly string[]): TransferFailure =>
-    new TransferFailure(
-      'INVALID_VALUE',
-      `Expected a key of the form { ${parts.join(', ')} }, with a value for each.`,
-    ),
+    invalid(`Expected a key of the form { ${parts.join(', ')} }, with a value for each.`),
   editsNewLink: (): TransferFailure =>
-    new TransferFailure(
-      'INVALID_VALUE',
-      'Another field links a different row here. Change the link and that row in two requests.',
-    ),
-  keyChanged: (): TransferFailure =>
-    new TransferFailure('INVALID_VALUE', 'The key of a stored row cannot be changed.'),
+    invalid('Another field links a different row here. Change the link and that row in two requests.'),
+  keyChanged: (): TransferFailure => invalid('The key of a stored row cannot be changed.'),
   namesAnotherRow: (entity: string): TransferFailure =>
-    new TransferFailure(
-      'INVALID_VALUE',
+    invalid(
       `This key is not that of the linked ${entity}. A nested object changes the row that is linked; ` +
         'to link another, the field needs @DtoParent.',
     ),
   movesRow: (entity: string, key: unknown): TransferFailure =>
-    new TransferFailure(
-      'INVALID_VALUE',
+    invalid(
       `The ${entity} with the key ${formatKey(key)} cannot be moved from one list to another, since it would be ` +
         'made anew and lose its other columns. Change its parent instead.',
     ),
   cannotUnlink: (entity: string): TransferFailure =>
-    new TransferFailure(
-      'INVALID_VALUE',
-      `A stored ${entity} is left out, but it cannot exist without this link.`,
-    ),
+    invalid(`A stored ${entity} is left out, but it cannot exist without this link.`),
   embeddedCannotBeNull: (column: string): TransferFailure =>
-    new TransferFailure('INVALID_VALUE', `This cannot be null, since its column ${column} cannot.`),
-  parentWithoutKey: (key: string): TransferFailure =>
-    new TransferFailure('INVALID_VALUE', `Expected an object with the key "${key}".`),
+    invalid(`This cannot be null, since its column ${column} cannot.`),
+  parentWithoutKey: (key: string): TransferFailure => invalid(`Expected an object with the key "${key}".`),
   unknownSubtype: (discriminator: string, names: readonly string[]): TransferFailure =>
-    new TransferFailure('INVALID_VALUE', `Expected "${discriminator}" to be one of: ${names.join(', ')}.`),
+    invalid(`Expected "${discriminator}" to be one of: ${names.join(', ')}.`),
   subtypeChanged: (discriminator: string): TransferFailure =>
-    new TransferFailure('INVALID_VALUE', `"${discriminator}" of the object being updated cannot change.`),
+    invalid(`"${discriminator}" of the object being updated cannot change.`),
   constructorCycle: (): TransferFailure =>
-    new TransferFailure(
-      'INVALID_VALUE',
-      'This cycle passes through a constructor (construct or constructEntity), so it cannot be built.',
-    ),
+    invalid('This cycle passes through a constructor (construct or constructEntity), so it cannot be built.'),
   notFound: (entity: string, key: unknown): TransferFailure =>
     new TransferFailure('NOT_FOUND', `No ${entity} has the key ${formatKey(key)}.`),
   duplicateKey: (key: unknown): TransferFailure =>
@@ -70,12 +54,8 @@ export const failures = {
   moreThanMaxItems: (limit: number): TransferFailure =>
     new TransferFailure('LIMIT_EXCEEDED', `There are more items than the ${limit} that this field takes.`),
   staleVersion: (): TransferFailure =>
-    new TransferFailure(
-      'CONFLICT',
-      'This is not the stored version. Read the object again, and repeat the change.',
-    ),
-  noVersion: (): TransferFailure =>
-    new TransferFailure('INVALID_VALUE', 'Expected the version that was read.'),
+    conflict('This is not the stored version. Read the object again, and repeat the change.'),
+  noVersion: (): TransferFailure => invalid('Expected the version that was read.'),
   constructorNeedsArguments: (type: string, cause: unknown): TransferFailure =>
     new TransferFailure(
       'ADAPTER_FAILED',

@@ -50,7 +50,9 @@ export function errorFor(error: unknown, { rows }: RowChanges, dto: string): unk
   const isForUnfilled =
     unfilled.length > 0 &&
     chainOf(error).some(({ message }) => NO_VALUE.some((words) => words.test(String(message))));
-  return isForUnfilled ? ormErrors.unfilledColumns(dto, [...new Set(unfilled)], error) : error;
+  return isForUnfilled
+    ? Object.assign(ormErrors.unfilledColumns(dto, [...new Set(unfilled)]), { cause: error })
+    : error;
 }
 
 /** An error of an ORM, and those that it wraps. */

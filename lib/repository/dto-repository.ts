@@ -54,20 +54,11 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
       if (matches === undefined) return { items: [], total: 0 };
       const condition = { matches, where: options.where ?? undefined };
       return resource.transactions.read(options.transaction, async (session, inTransaction) => {
-        const items =
-          take === 0
-            ? []
-            : await operation.read<Dto>(session, inTransaction, {
-                ...condition,
-                order,
-                skip: skip || undefined,
-                take,
-              });
+        const query = { ...condition, order, skip: skip || undefined, take };
+        const items = take === 0 ? [] : await operation.read<Dto>(session, inTransaction, query);
         const isLast = items.length < (take ?? Infinity) && (items.length > 0 || skip === 0);
-        return {
-          items,
-          total: isLast ? skip + items.length : await session.count(resource.model, condition),
-        };
+        const total = isLast ? skip + items.length : await session.count(resource.model, condition);
+        return { items, total };
       });
     });
   }

@@ -50,26 +50,11 @@ export async function writeBody<Dto>(
   const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
   const record = new WriteRecord(graph, body, operation.groups, beyondDepth);
   const { root, changes, again } = await inTransaction(async () => {
-    const root = await operation.map(
-      body,
-      loaded,
-      replaces,
-      record,
-      (beforeSave ?? onChanges) && ((all) => void (log = all)),
-    );
+    const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (log = all));
+    const root = await operation.map(body, loaded, replaces, record, keepLog);
     await (beforeSave as ((entity: object, changes: Change[]) => unknown) | undefined)?.(root, log);
-    const stored = loaded && graph.get(loaded);
-    const pending = {
-      root,
-      model,
-      stored,
-      graph,
-      record,
-      writes,
-      session,
-      transfer,
-      retriever: orm.retriever,
-    };
+    const top = { root, model, stored: loaded && graph.get(loaded) };
+    const pending = { ...top, graph, record, writes, session, transfer, retriever: orm.retriever };
     return { root, ...(await workOutChanges(pending)) };
   });
   if (hasChanges(changes)) {

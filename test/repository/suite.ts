@@ -15,7 +15,7 @@ import { itWrites } from './write-cases.js';
 
 /**
  * The suite of the repository, for one ORM under one `setting`. `subject` has `entities`, the driver `pg`, and
- * `where.noteIs(...notes)` and `where.hasQuantity(...quantities)` in the ORM's language. `subject.open(options)` gives a
+ * `where.noteIs(...notes)` and `where.hasQuantity(...quantities)` in the ORM's language. `subject.open(setting)` gives a
  * database with no tables and a pool of three: `execute(sql)`, `sqlOf(work)`, `close()`, `plugin(options)`,
  * `transaction(work)`, which gives `work` the ORM's handle, and `wrapTransactions(listener)`, which gives an undo.
  * A setting's `effects` say what is meant to differ: `loadsWholeRows`, `loadsAllForWrites`, and what `readNull` gives.
@@ -60,7 +60,7 @@ export function describeRepository(name, subject, setting?) {
 
   describe(`DtoRepository on ${name}`, () => {
     beforeAll(async () => {
-      database = await subject.open(setting);
+      database = await subject.open(options);
       for (const [table, columns] of Object.entries(TABLES))
         await execute(`CREATE TABLE "${table}" (${columns})`);
     });

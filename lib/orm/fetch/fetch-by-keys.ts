@@ -3,6 +3,7 @@ import { spellingsOf } from '../../entity-model/key-spellings.js';
 import { type KeyValues, textOfKey } from '../../entity-model/keys.js';
 import { isDataException } from '../../entity-model/sql-types.js';
 import { ormErrors } from '../../errors/orm-messages.js';
+import { rowFailures } from '../../errors/row-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
@@ -115,10 +116,10 @@ async function ask(query: KeyQuery, keys: KeyValues[], refusals: { left: number 
     return [await query.find(keys)];
   } catch (error) {
     const { code, errno } = isObject(error) ? error : ({} as Fields);
-    if (isDataException(code)) throw ormErrors.unfitKey(error);
+    if (isDataException(code)) throw rowFailures.unfitKey(error);
     if (!FOREIGN_CHARACTERS.has(errno)) throw error;
     if (keys.length === 1) return [];
-    if (refusals.left-- === 0) throw ormErrors.unfitKey(error);
+    if (refusals.left-- === 0) throw rowFailures.unfitKey(error);
     const half = keys.length >> 1;
     const first = await ask(query, keys.slice(0, half), refusals);
     return [...first, ...(await ask(query, keys.slice(half), refusals))];

@@ -4,9 +4,9 @@ import { keyPartIn, type KeyValues } from '../../entity-model/keys.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plugin.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import { type Class, type Fields, nameOf } from '../../reflection/classes.js';
+import { type Class, nameOf } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
-import { isPlainObject, nestedRecord } from '../../reflection/values.js';
+import { isPlainObject } from '../../reflection/values.js';
 import { COMPOSITE_CHUNK } from '../query/query-limits.js';
 import type { Match } from '../query/row-query.js';
 import { fetchByKeys, type KeyQuery } from './fetch-by-keys.js';
@@ -121,14 +121,4 @@ function columnPaths(model: EntityModel): string[] {
     if (property.kind !== 'embedded') return property.kind === 'column' ? property.name : [];
     return columnPaths(property.related()).map((path) => `${property.name}.${path}`);
   });
-}
-
-/** Conditions of which a row must meet one, as the nested objects that most ORMs take. */
-export function whereKeys(
-  paths: readonly string[],
-  keys: readonly KeyValues[],
-  anyOf: (values: unknown[]) => unknown,
-): Fields[] {
-  if (paths.length === 1) return [nestedRecord(paths, [anyOf(keys.map(([value]) => value))])];
-  return keys.map((values) => nestedRecord(paths, values));
 }

@@ -3,7 +3,7 @@ import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
 import { groupBy } from '../../reflection/lists.js';
 import { isOnLinkedRow } from '../fetch/row-filter.js';
 import type { Match } from '../query/row-query.js';
-import type { CellMatch, Cells, Tables } from './tables.js';
+import { type CellMatch, type Cells, joinedCell, type JoinedTable, type Tables } from './tables.js';
 
 /** An entity with the cells that have been loaded for it. */
 export interface LoadedRow {
@@ -22,9 +22,35 @@ export function cellsOf(names: readonly string[], values: KeyValues): Cells {
   return cells;
 }
 
+export function cellsBy(names: readonly string[], valueOf: (name: string, at: number) => unknown): Cells {
+  return cellsOf(names, names.map(valueOf));
+}
+
 export function tokenIn(row: Cells, cells: readonly string[]): string | undefined {
   const first = row[cells[0]];
   return cells.length === 1 && typeof first === 'number' ? String(first) : tokenOfKey(valuesIn(row, cells));
+}
+
+/** Reads the rows of a query that selects some cells, and then those of each joined table, its key first. */
+export function cellsReader(
+  cells: readonly string[],
+  joined: readonly Pick<JoinedTable, 'path' | 'cells'>[],
+): (valueAt: (position: number) => unknown) => Cells {
+  const places = joined.map(({ path }) => joinedCell(path));
+  return (valueAt) => {
+    let position = 0;
+    const next = (names: readonly string[]): Cells => {
+      const row: Cells = {};
+      for (const name of names) row[name] = valueAt(position++);
+      return row;
+    };
+    const row = next(cells);
+    joined.forEach((table, at) => {
+      row[places[at]] =
+        valueAt(position) === null ? ((position += table.cells.length), null) : next(table.cells);
+    });
+    return row;
+  };
 }
 
 /** A collation may have matched a foreign key that is spelt in another letter case than the key itself. */

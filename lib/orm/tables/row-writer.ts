@@ -10,7 +10,7 @@ import { holdingRemoved, type Removal, type RowChanges, type RowWrite } from '..
 import type { StoredRow } from '../changes/stored-graph.js';
 import { COMPOSITE_CHUNK, MOST_PARAMETERS } from '../query/query-limits.js';
 import { cellsOf, type LoadedRow } from './cells.js';
-import { JoinRowWriter } from './join-row-writer.js';
+import { addJoinRows, type KeyReader, removeJoinRows } from './join-rows.js';
 import { canShareStatement, MOST_UPDATES } from './shared-updates.js';
 import {
   type Cells,
@@ -24,7 +24,6 @@ import {
 /** Runs the statements for some changes, in an order that foreign keys and unique constraints allow. */
 export class RowWriter {
   private readonly maker: EntityMaker;
-  private readonly joinRows: JoinRowWriter;
   private top: RowWrite | undefined = undefined;
 
   constructor(
@@ -32,9 +31,6 @@ export class RowWriter {
     private readonly known: Map<object, LoadedRow>,
   ) {
     this.maker = tables.entities ?? PLAIN_ENTITIES;
-    this.joinRows = new JoinRowWriter(tables, (entity, declared, cells) =>
-      this.valuesOf(entity, known.get(entity)?.model ?? declared, cells),
-    );
   }
 
   async save(planned: RowChanges, again: () => RowChanges): Promise<void> {
@@ -42,7 +38,8 @@ export class RowWriter {
     const events = this.eventsOf(changes);
     [this.top] = changes.rows.values();
     const written = [...changes.rows.values()].filter(({ isChanged }) => isChanged);
-    const unborn = new Set(written.filter(({ stored }) => !stored).map(({ entity }) => entity));
+    const inserts = written.filter(({ stored }) => !stored);
+    const unborn = new Set(inserts.map(({ entity }) => entity));
     const updates = written.filter(({ stored }) => stored);
     const waits = (row: RowWrite): boolean =>
       [...row.links.values()].some((target) => target && unborn.has(target));
@@ -51,19 +48,18 @@ export class RowWriter {
     const isHeld = holdingRemoved(changes);
     const removesLast = updates.some((row) => isHeld(row) && waits(row));
     const [late, early] = [updates.filter(waits), updates.filter((row) => !waits(row))];
+    const keyOf: KeyReader = (entity, model, cells) =>
+      this.valuesOf(entity, this.known.get(entity)?.model ?? model, cells);
 
-    for (const join of changes.joins) await this.joinRows.remove(join);
+    for (const join of changes.joins) await removeJoinRows(this.tables, join, keyOf);
     await this.update(early.filter(isHeld));
     if (!removesLast) await this.remove(changes.removals);
     await this.update(early.filter((row) => !isHeld(row) && frees(row)));
     await this.update(early.filter((row) => !isHeld(row) && !frees(row)));
-    await this.insert(
-      written.filter(({ stored }) => !stored),
-      unborn,
-    );
+    await this.insert(inserts, unborn);
     await this.update(late);
     if (removesLast) await this.remove(changes.removals);
-    for (const join of changes.joins) await this.joinRows.add(join);
+    for (const join of changes.joins) await addJoinRows(this.tables, join, keyOf);
     await this.maker.announce('after', events);
   }
 
@@ -77,23 +73,14 @@ export class RowWriter {
   }
 
   private eventsOf({ rows, removals }: RowChanges): RowEvent[] {
-    const event = (
-      kind: RowEvent['kind'],
-      row: RowWrite | StoredRow,
-      changed: readonly RowProperty[] = [],
-    ): RowEvent => ({
-      kind,
-      entity: row.entity,
-      model: row.model,
-      stored: this.known.get(row.entity)?.cells,
-      changed: changed.map(({ path }) => path),
-    });
+    const event = (kind: RowEvent['kind'], { entity, model }: RowWrite | StoredRow): RowEvent => {
+      const { columns = [], links = [] } = rows.get(entity) ?? {};
+      const changed = [...columns, ...links].map(([{ path }]) => path);
+      return { kind, entity, model, stored: this.known.get(entity)?.cells, changed };
+    };
+    const written = [...rows.values()].filter(({ isChanged }) => isChanged);
     return [
-      ...[...rows.values()]
-        .filter(({ isChanged }) => isChanged)
-        .map((row) =>
-          event(row.stored ? 'Update' : 'Insert', row, [...row.columns.keys(), ...row.links.keys()]),
-        ),
+      ...written.map((row) => event(row.stored ? 'Update' : 'Insert', row)),
       ...removals.map(({ row, softly }) => event(softly ? 'SoftRemove' : 'Remove', row)),
     ];
   }
@@ -212,12 +199,7 @@ export class RowWriter {
         ? 1
         : COMPOSITE_CHUNK;
     for (const run of runsOf(removals, alike, most)) {
-      const [
-        {
-          row: { model },
-          softly,
-        },
-      ] = run;
+      const [{ model }, { softly }] = [run[0].row, run[0]];
       const keys = run.map(({ row }) => this.valuesOf(row.entity, model, this.tables.keyCells(model)));
       await this.tables.delete(model, keys, softly);
     }

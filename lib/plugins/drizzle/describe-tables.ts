@@ -70,7 +70,7 @@ export class TableDescriber {
         ...uniqueConstraints.map((it) => it.columns),
         ...indexes
           .filter(({ config }) => config.unique && !config.where)
-          .map(({ config }) => config.columns as Column[]),
+          .map(({ config }) => config.columns as unknown as Column[]),
       ];
       return {
         type,
@@ -103,29 +103,16 @@ export class TableDescriber {
     const lists = this.declared.filter((it) => !this.isLink(it));
     const links = this.linksOf(table).map(({ name, implied, ...join }): RelationDescription => {
       const inverse = lists.find((list) => isSameJoin(reversed(list), join))?.name;
-      return {
-        kind: 'link',
-        name,
-        implied,
-        inverse,
-        target: entityOf(join.to),
-        own: join.own,
-        other: join.other,
-      };
+      const { own, other, to } = join;
+      return { kind: 'link', name, implied, inverse, target: entityOf(to), own, other };
     });
     const children = lists
       .filter(({ from }) => from === table)
       .map((list): RelationDescription => {
         const { name, own, other, to, relation } = list;
         const inverse = this.linksOf(to).find((link) => isSameJoin(reversed(list), link))?.name;
-        return {
-          kind: is(relation, Many) ? 'children' : 'child',
-          name,
-          inverse,
-          target: entityOf(to),
-          own,
-          other,
-        };
+        const kind = is(relation, Many) ? 'children' : 'child';
+        return { kind, name, inverse, target: entityOf(to), own, other };
       });
     return [...links, ...children];
   }

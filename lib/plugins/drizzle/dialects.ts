@@ -1,4 +1,4 @@
-import { type Column, is, type Table } from 'drizzle-orm';
+import { is, type Table } from 'drizzle-orm';
 import * as mysql from 'drizzle-orm/mysql-core';
 import * as postgres from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
@@ -7,36 +7,14 @@ import { ormErrors } from '../../errors/orm-messages.js';
 import { describe } from '../../reflection/values.js';
 import { checkPrivateParts, dialectIn, type DrizzleDatabase } from './private-parts.js';
 
-/** The dialects' query builders agree in all that is used of them, so those of PostgreSQL give the types. */
+/** The dialects' query builders and tables agree in all that is used of them, so those of PostgreSQL give the types. */
 export type Queries = postgres.PgDatabase<postgres.PgQueryResultHKT>;
-
-/** What the dialects' `getTableConfig` have in common. */
-export interface TableConfig {
-  readonly name: string;
-  readonly schema?: string | undefined;
-  readonly primaryKeys: readonly { readonly columns: readonly Column[] }[];
-  readonly uniqueConstraints: readonly { readonly columns: readonly Column[] }[];
-  readonly indexes: readonly {
-    readonly config: {
-      readonly unique?: boolean;
-      readonly where?: unknown;
-      readonly columns: readonly unknown[];
-    };
-  }[];
-  readonly foreignKeys: readonly {
-    reference(): {
-      readonly columns: readonly Column[];
-      readonly foreignTable: Table;
-      readonly foreignColumns: readonly Column[];
-    };
-  }[];
-}
 
 export interface DrizzleDialect {
   readonly name: Dialect;
   hasTable(table: Table): boolean;
   isTransaction(db: DrizzleDatabase): boolean;
-  configOf(table: never): TableConfig;
+  configOf(table: never): ReturnType<typeof postgres.getTableConfig>;
 }
 
 const DIALECTS = [
@@ -54,6 +32,6 @@ export function dialectOfDatabase(db: DrizzleDatabase): DrizzleDialect {
     name,
     hasTable: (table) => is(table, tableType),
     isTransaction: (handle) => is(handle, transactionType),
-    configOf: getTableConfig,
+    configOf: getTableConfig as typeof postgres.getTableConfig,
   };
 }

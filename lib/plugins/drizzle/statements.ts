@@ -2,13 +2,13 @@ import { count, is, or, SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
-import { cellsOf } from '../../orm/tables/cells.js';
+import { cellsBy } from '../../orm/tables/cells.js';
 import type { Cells, RowUpdate, Statements, TableQuery } from '../../orm/tables/tables.js';
 import { hasAllKeys, madeCellsOf } from '../plain-rows/plain-cells.js';
 import { deletionCells } from '../plain-rows/soft-deletion.js';
 import type { Queries } from './dialects.js';
 import { insertWithoutReturning, outcomeOf } from './mysql-writes.js';
-import { narrowed, Select } from './select.js';
+import { narrowed, selectCells } from './select.js';
 import { type Source, sourceOf } from './source.js';
 
 /** Reads and writes single tables through Drizzle's query builders, which apply its defaults and `$onUpdate`. */
@@ -16,7 +16,7 @@ export class DrizzleStatements implements Statements {
   constructor(private readonly db: Queries) {}
 
   select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
-    return new Select(model, cells, query).run(this.db);
+    return selectCells(this.db, model, cells, query);
   }
 
   async count(model: EntityModel, query: TableQuery): Promise<number> {
@@ -40,12 +40,9 @@ export class DrizzleStatements implements Statements {
     for (const some of inOne ? [values] : values.map((row) => [row])) {
       const returned = await insert
         .values(some)
-        .returning(Object.fromEntries(madeCellsOf(model).map((cell) => [cell, own.selected(cell)])) as never);
-      made.push(
-        ...(model.orm.dialect === 'postgres' || some.length === 1
-          ? (returned as Cells[])
-          : some.map(() => ({}))),
-      );
+        .returning(cellsBy(madeCellsOf(model), (cell) => own.selected(cell)) as never);
+      const isInOrder = model.orm.dialect === 'postgres' || some.length === 1;
+      made.push(...(isInOrder ? (returned as Cells[]) : some.map(() => ({}))));
     }
     return made;
   }
@@ -69,7 +66,7 @@ export class DrizzleStatements implements Statements {
       return sql`case ${sql.join(cases)}else ${is(usual, SQL) ? usual : sql.param(usual, own.columns[name])} end`;
     };
     const names = [...new Set(updates.flatMap(({ cells }) => Object.keys(cells)))];
-    return (await this.set(own, cellsOf(names, names.map(choiceFor)), or(...rows) as SQL)) === updates.length;
+    return (await this.set(own, cellsBy(names, choiceFor), or(...rows) as SQL)) === updates.length;
   }
 
   async delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void> {

@@ -1,4 +1,3 @@
-import { whereKeys } from '../../orm/fetch/orm-retriever.js';
 import type { Match, RowQuery } from '../../orm/query/row-query.js';
 import type { Fields } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
@@ -9,9 +8,7 @@ export function conditionOf({ matches, where }: RowQuery): never {
 }
 
 function conditionFor({ paths, keys }: Match): Fields {
-  const alternatives =
-    keys.length === 1
-      ? [nestedRecord(paths, keys[0])]
-      : whereKeys(paths, keys, (values) => ({ $in: values }));
-  return alternatives.length === 1 ? alternatives[0] : { $or: alternatives };
+  if (keys.length === 1) return nestedRecord(paths, keys[0]);
+  if (paths.length === 1) return nestedRecord(paths, [{ $in: keys.map(([value]) => value) }]);
+  return { $or: keys.map((values) => nestedRecord(paths, values)) };
 }

@@ -138,7 +138,7 @@ export class MikroOrmSession implements Session {
         cache: false,
         disableIdentityMap: false,
         lockMode: options?.lockMode ?? least,
-      } as never);
+      });
     return fork;
   }
 }
@@ -159,15 +159,11 @@ function classOfModel(model: EntityModel): never {
 
 /** The driver takes values as the columns have them. */
 function storedCondition(model: EntityModel, matches: readonly Match[]): never {
-  const stored = matches.map(({ paths, keys }) => ({
-    paths,
-    keys: keys.map((key) =>
-      key.map((value, at) =>
-        value === null ? null : (keyColumnAt(model, paths[at])?.toDatabase?.(value) ?? value),
-      ),
-    ),
-  }));
-  return conditionOf({ matches: stored });
+  const stored = (value: unknown, path: string): unknown =>
+    value === null ? null : (keyColumnAt(model, path)?.toDatabase?.(value) ?? value);
+  const keysOf = ({ paths, keys }: Match): KeyValues[] =>
+    keys.map((key) => key.map((it, at) => stored(it, paths[at])));
+  return conditionOf({ matches: matches.map((match) => ({ ...match, keys: keysOf(match) })) });
 }
 
 /** MikroORM passes a lock on to the queries for the collections, so theirs count too. */
@@ -194,16 +190,8 @@ async function find(
 ): Promise<object[]> {
   const { order = [], skip: offset, take: limit, withHidden } = query;
   const orderBy = order.map(({ path, descending }) => nestedRecord([path], [descending ? 'desc' : 'asc']));
-  const options = {
-    ...hintsFor(selection, em),
-    strategy: STRATEGY,
-    populateWhere: PopulateHint.ALL,
-    orderBy,
-    offset,
-    limit,
-    ...(withHidden && { filters: false }),
-    ...more,
-  };
+  const relations = { ...hintsFor(selection, em), strategy: STRATEGY, populateWhere: PopulateHint.ALL };
+  const options = { ...relations, orderBy, offset, limit, ...(withHidden && { filters: false }), ...more };
   const entities: object[] = await em.find(
     classOfModel(selection.model),
     conditionOf(query),

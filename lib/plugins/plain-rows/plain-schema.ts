@@ -76,24 +76,14 @@ export class PlainSchema implements Describer {
       hidesRows: () => softDelete !== undefined,
     };
     const links = relations.filter(({ kind }) => kind === 'link');
-    for (const column of columns)
-      properties.set(
-        column.name,
-        plainColumn(
-          column,
-          model,
-          links.filter(({ own }) => own.includes(column.name)),
-        ),
-      );
+    for (const column of columns) {
+      const partOf = links.filter(({ own }) => own.includes(column.name));
+      properties.set(column.name, plainColumn(column, model, partOf));
+    }
     for (const relation of relations) {
       const target = this.describe(relation.target) as TableDescription;
-      const described = plainRelation(
-        relation,
-        model,
-        description,
-        target,
-        () => this.modelOf(relation.target) as EntityModel,
-      );
+      const related = (): EntityModel => this.modelOf(relation.target) as EntityModel;
+      const described = plainRelation(relation, model, description, target, related);
       properties.set(relation.name, described);
       joins.set(described, relation);
     }

@@ -1,7 +1,7 @@
 import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
-import { cellsOf, valuesIn } from '../../orm/tables/cells.js';
+import { cellsBy } from '../../orm/tables/cells.js';
 import type { CellMatch, Cells } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
@@ -28,12 +28,7 @@ function matching(model: EntityModel, { paths, keys, through: [link, ...further]
   const valueAt = (key: KeyValues, at: number): unknown => valueOf(columnOf(model, paths[at]), key[at]);
   if (paths.length === 1 && keys.length > 1)
     return { [paths[0]]: { in: keys.map((key) => valueAt(key, 0)) } };
-  const alternatives = keys.map((key) =>
-    cellsOf(
-      paths,
-      paths.map((_, at) => ({ equals: valueAt(key, at) })),
-    ),
-  );
+  const alternatives = keys.map((key) => cellsBy(paths, (_, at) => ({ equals: valueAt(key, at) })));
   return alternatives.length === 1 ? alternatives[0] : { OR: alternatives };
 }
 
@@ -46,22 +41,15 @@ export function uniqueWhereOf(
   const [key, where] = [model.primaryKey, dataOf(model, cells)];
   if (key.length === 1) return where;
   const { name } = primaryKey ?? uniqueIndexes.find(({ fields }) => sameItems(fields, key)) ?? {};
-  return { ...where, [name ?? key.join('_')]: cellsOf(key, valuesIn(where, key)) };
+  return { ...where, [name ?? key.join('_')]: cellsBy(key, (cell) => where[cell]) };
 }
 
 export function selectOf(cells: readonly string[]): Fields {
-  return cellsOf(
-    cells,
-    cells.map(() => true),
-  );
+  return cellsBy(cells, () => true);
 }
 
 export function dataOf(model: EntityModel, cells: Cells): Fields {
-  const names = Object.keys(cells);
-  return cellsOf(
-    names,
-    names.map((cell) => valueOf(columnOf(model, cell), cells[cell])),
-  );
+  return cellsBy(Object.keys(cells), (cell) => valueOf(columnOf(model, cell), cells[cell]));
 }
 
 function valueOf(column: ColumnModel, given: unknown): unknown {

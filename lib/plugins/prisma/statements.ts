@@ -9,7 +9,6 @@ import {
   type TableQuery,
 } from '../../orm/tables/tables.js';
 import type { Class, Fields } from '../../reflection/classes.js';
-import { sameItems } from '../../reflection/equality.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { hasAllKeys, madeCellsOf, sortSteps } from '../plain-rows/plain-cells.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
@@ -36,37 +35,23 @@ export class PrismaStatements implements Statements {
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
     const { matches, where, order = [], skip, take, locks, joined = [] } = query;
-    const { top } = this;
-    if (
-      query.withHidden &&
-      top?.model.table === model.table &&
-      sameItems(
-        matches.flatMap(({ paths }) => paths),
-        model.primaryKey,
-      )
-    )
-      return [top.cells];
+    const isByKey = matches.map(({ paths }) => paths).join() === model.primaryKey.join();
+    if (query.withHidden && isByKey && this.top?.model.table === model.table) return [this.top.cells];
     if (locks === 'update') {
       const own = matches.filter(({ through }) => through === undefined);
       await lockRows(this.handle, model, this.declared(model), this.datamodel, own);
     }
     const orderBy = order.map(({ path, descending }) => {
       const { relations, cell } = sortSteps(model, path);
-      return nestedRecord(
-        [[...relations.map(({ name }) => name), cell].join('.')],
-        [descending ? 'desc' : 'asc'],
-      );
+      const steps = [...relations.map(({ name }) => name), cell];
+      return nestedRecord([steps.join('.')], [descending ? 'desc' : 'asc']);
     });
     // With `strictUndefinedChecks`, an argument that is undefined is an error.
     const page = { ...(skip !== undefined && { skip }), ...(take !== undefined && { take }) };
     const select = selectOf(cells);
     for (const it of joined) select[it.path] = { select: selectOf(it.cells) };
-    const rows = await this.delegate(model).findMany({
-      select,
-      where: whereOf(model, matches, where),
-      orderBy,
-      ...page,
-    });
+    const args = { select, where: whereOf(model, matches, where), orderBy, ...page };
+    const rows = await this.delegate(model).findMany(args);
     for (const { path } of joined) {
       const place = joinedCell(path);
       for (const row of rows) [row[place], row[path]] = [row[path], undefined];
@@ -94,14 +79,10 @@ export class PrismaStatements implements Statements {
 
   async update(model: EntityModel, { where, cells, isTop }: RowUpdate): Promise<boolean> {
     const data = dataOf(model, cells);
-    if (isTop)
-      return this.writeTop('update', model, {
-        where: uniqueWhereOf(model, this.declared(model), where),
-        data,
-      }).then(
-        () => true,
-        (error: Error & Fields) => (error.code === NO_SUCH_ROW ? false : Promise.reject(error)),
-      );
+    const isGone = (error: Error & Fields): false | Promise<never> =>
+      error.code !== NO_SUCH_ROW && Promise.reject(error);
+    const unique = (): Fields => uniqueWhereOf(model, this.declared(model), where);
+    if (isTop) return this.writeTop('update', model, { where: unique(), data }).then(() => true, isGone);
     const match = { paths: Object.keys(where), keys: [Object.values(where)] };
     return (await this.delegate(model).updateMany({ where: whereOf(model, [match]), data })).count > 0;
   }

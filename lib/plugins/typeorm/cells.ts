@@ -74,14 +74,11 @@ export function typeColumnOf(column: Column): Column {
 /** Cells as TypeORM's query builders take them. */
 export function valueSetOf(metadata: EntityMetadata, cells: Cells): ObjectLiteral {
   const { driver } = dataSourceOf(metadata);
-  const entries = Object.entries(cells).map(([cell, value]): [string, unknown] => {
+  const values = Object.entries(cells).map(([cell, value]): unknown => {
     const column = columnAt(metadata, cell) as Column;
     const typed = typeColumnOf(column);
     const needsTransformer = typed.transformer && !column.transformer && value !== null;
-    return [cell, needsTransformer ? driver.preparePersistentValue(value, typed) : value];
+    return needsTransformer ? driver.preparePersistentValue(value, typed) : value;
   });
-  return nestedRecord(
-    entries.map(([cell]) => cell),
-    entries.map(([, value]) => value),
-  );
+  return nestedRecord(Object.keys(cells), values);
 }

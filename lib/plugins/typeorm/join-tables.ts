@@ -41,27 +41,16 @@ export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
       const { table, own, other } = tableOf(relation);
       const names = cellNames([...own, ...other]);
       const values = rows.map((keys) => valueSetOf(table, cellsOf(names, keys.flat())));
-      await manager
-        .createQueryBuilder()
-        .insert()
-        .into(table.target)
-        .values(values)
-        .updateEntity(false)
-        .callListeners(false)
-        .execute();
+      const insert = manager.createQueryBuilder().insert().into(table.target);
+      await insert.values(values).updateEntity(false).callListeners(false).execute();
     },
 
     async delete(relation, owner, others) {
       const { table, own, other } = tableOf(relation);
       const conditions = new Conditions(table);
       const all = [conditions.anyOf(own, [owner]), ...(others ? [conditions.anyOf(other, others)] : [])];
-      await manager
-        .createQueryBuilder()
-        .delete()
-        .from(table.target)
-        .where(all.join(' AND '), conditions.parameters)
-        .callListeners(false)
-        .execute();
+      const removal = manager.createQueryBuilder().delete().from(table.target);
+      await removal.where(all.join(' AND '), conditions.parameters).callListeners(false).execute();
     },
   };
 }

@@ -1,21 +1,23 @@
 import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
-import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
-import type { Cells, EntityMaker, Join, RowUpdate, TableQuery, Tables } from '../../orm/tables/tables.js';
+import { cellsBy } from '../../orm/tables/cells.js';
+import type { Cells, EntityMaker, RowUpdate, TableQuery, Tables } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { cellNames, joinOf, metadataFor, metadataIn, valueSetOf } from './cells.js';
-import { Conditions } from './conditions.js';
+import { Conditions, queryFor } from './conditions.js';
 import { TypeOrmEntities } from './entity-maker.js';
 import { joinTablesOf } from './join-tables.js';
 import { dataSourceOf } from './metadata.js';
-import { countRows, selectCells } from './select-cells.js';
+import { selectCells } from './select-cells.js';
 
 const keys = new WeakMap<EntityModel, string[]>();
 
 /** Reads and writes single tables through TypeORM's query builders, which apply its transformers and timestamps. */
 export class TypeOrmTables implements Tables {
+  readonly join = joinOf;
   readonly entities: EntityMaker;
   readonly joinTables: Tables['joinTables'];
 
@@ -31,16 +33,13 @@ export class TypeOrmTables implements Tables {
     return getOrCreate(keys, model, () => cellNames(metadataFor(model).primaryColumns));
   }
 
-  join(relation: RelationModel): Join {
-    return joinOf(relation);
-  }
-
   select(model: EntityModel, wanted: readonly string[], query: TableQuery): Promise<Cells[]> {
     return selectCells(this.manager, model, wanted, query);
   }
 
-  count(model: EntityModel, query: TableQuery): Promise<number> {
-    return countRows(this.manager, model, query);
+  async count(model: EntityModel, query: TableQuery): Promise<number> {
+    const builder = queryFor(this.manager, model, query).select('COUNT(*)', 'total').orderBy();
+    return Number((await builder.getRawOne<Cells>())?.total);
   }
 
   async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {
@@ -60,21 +59,12 @@ export class TypeOrmTables implements Tables {
         ? cellNames(metadata.columns.filter((it) => it.isInsert && !it.isVirtualProperty && !it.asExpression))
         : undefined;
       const values = some.map((row) => valueSetOf(metadata, row));
-      await this.manager
-        .createQueryBuilder()
-        .insert()
-        .into(metadata.target, named)
-        .values(values)
-        .callListeners(false)
-        .execute();
-      for (const valueSet of values)
-        made.push(
-          Object.fromEntries(
-            madeColumns
-              .map((it): [string, unknown] => [it.propertyPath, it.getEntityValue(valueSet)])
-              .filter(([, value]) => value !== undefined),
-          ),
-        );
+      const insert = this.manager.createQueryBuilder().insert().into(metadata.target, named);
+      await insert.values(values).callListeners(false).execute();
+      for (const valueSet of values) {
+        const known = madeColumns.filter((it) => it.getEntityValue(valueSet) !== undefined);
+        made.push(cellsBy(cellNames(known), (_, at) => known[at].getEntityValue(valueSet)));
+      }
     }
     return made;
   }
