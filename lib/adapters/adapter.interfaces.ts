@@ -5,6 +5,8 @@ export interface Transfer {
   readonly context: string | undefined;
   /** The call's `locals`, or an empty object of its own. */
   readonly locals: Record<string, unknown>;
+  /** During a repository's write, the ORM's own handle of its transaction, for queries that belong to it. */
+  readonly transaction?: object;
 }
 
 /** Names the values that an entity's rows must have for one call, such as a tenant's id. */

@@ -60,6 +60,8 @@ interface PropertyBase extends PropertyAccess {
   /** Whether saving stores it for a new row, and for one that exists. */
   readonly inserts: boolean;
   readonly updates: boolean;
+  /** The names of this table's columns that it is kept in. Those of a link are in the order of its `foreignKey`. */
+  readonly databaseNames?: readonly string[] | undefined;
 }
 
 export type ColumnType =

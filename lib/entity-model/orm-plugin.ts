@@ -13,6 +13,8 @@ export interface OrmPlugin {
 export interface OrmPluginOptions<Transaction> {
   /** Gives the ORM's handle of the transaction that the caller is in, if any. References are then fetched in it. */
   readonly currentTransaction?: () => Transaction | null | undefined;
+  /** How many connections the pool has, of which writes leave one free. Default: what the ORM tells, or else 10. */
+  readonly poolSize?: number;
 }
 
 /** The last argument of the plug-ins whose ORMs have no soft deletion of their own. */

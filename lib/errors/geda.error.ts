@@ -51,7 +51,7 @@ export class TransferError extends GedaError {
   readonly path: string;
   /** Which way the transfer ran. Undefined until the error has left one. */
   readonly direction: TransferDirection | undefined;
-  /** Set where a body failed its check: all its faults, up to 100. `path` and `detail` are those of the first. */
+  /** The faults of a body that failed its check, up to 100, or the fields with a value that is taken. `path` and `detail` are those of the first. */
   declare readonly issues?: readonly TransferIssue[];
 
   constructor(

@@ -16,6 +16,8 @@ export const ormErrors = mistakes({
   badCurrentTransaction: (): string => 'currentTransaction must be a function, such as () => txHost.tx.',
   noSoftDeleteColumn: (name: string): string =>
     `softDelete names "${name}", but no entity has such a column that can be null.`,
+  noTransaction: (): string =>
+    "The ORM's method for transactions gave its callback none, so a write could be stored in part. Check what wraps or disables it.",
   unsupportedVersion: (orm: string, feature: string): string =>
     `This version of ${orm} lacks ${feature}, on which its plug-in relies. The manual's page on ORMs lists ` +
     'the versions that work.',

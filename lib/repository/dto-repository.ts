@@ -10,6 +10,7 @@ import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
 import type { CreateOf, PatchOf } from '../schema/body-types.js';
 import type { BodyMode } from '../schema/shape.js';
 import type { DtoSupport } from '../support/dto-support.js';
+import { errorOfCall } from './call-errors.js';
 import { Operation } from './operation.js';
 import type {
   DtoRepositoryOptions,
@@ -53,11 +54,12 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
       const matches = operation.filtered([]);
       if (matches === undefined) return { items: [], total: 0 };
       const condition = { matches, where: options.where ?? undefined };
-      return resource.transactions.read(options.transaction, async (session, inTransaction) => {
+      operation.takesValues = condition.where !== undefined;
+      return resource.transactions.read(options.transaction, async (call) => {
         const query = { ...condition, order, skip: skip || undefined, take };
-        const items = take === 0 ? [] : await operation.read<Dto>(session, inTransaction, query);
+        const items = take === 0 ? [] : await operation.read<Dto>(call, query);
         const isLast = items.length < (take ?? Infinity) && (items.length > 0 || skip === 0);
-        const total = isLast ? skip + items.length : await session.count(resource.model, condition);
+        const total = isLast ? skip + items.length : await call.session.count(resource.model, condition);
         return { items, total };
       });
     });
@@ -65,13 +67,13 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
 
   /** The DTO of the row with a key, or null. The key may be an object with further values that the row must have. */
   findOne(key: RowKey, options: ReadOptions = {}): Promise<Dto | null> {
-    return this.run(options, READ_OPTIONS, (operation) => this.readOne(key, operation, options));
+    return this.run(options, READ_OPTIONS, (operation) => this.readOne(key, operation));
   }
 
   /** Like `findOne`, but a missing row is a `NO_ROW`, which a client gets as a 404. */
   get(key: RowKey, options: ReadOptions = {}): Promise<Dto> {
     return this.run(options, READ_OPTIONS, async (operation) => {
-      const dto = await this.readOne(key, operation, options);
+      const dto = await this.readOne(key, operation);
       if (dto === null) throw operation.noRow(key);
       return dto;
     });
@@ -99,15 +101,11 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     return this.resource;
   }
 
-  private async readOne(
-    key: unknown,
-    operation: Operation,
-    { transaction }: ReadOptions,
-  ): Promise<Dto | null> {
+  private async readOne(key: unknown, operation: Operation): Promise<Dto | null> {
     const matches = operation.filtered(matchesForKey(key, operation.resource));
     if (matches === undefined) return null;
-    const found = await operation.resource.transactions.read(transaction, (session, inTransaction) =>
-      operation.read<Dto>(session, inTransaction, { matches }),
+    const found = await operation.resource.transactions.read(operation.transaction, (call) =>
+      operation.read<Dto>(call, { matches }),
     );
     return found.at(0) ?? null;
   }
@@ -128,8 +126,9 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
         replaces: mode === 'replace',
         row: mode === 'create' ? undefined : { key, matches },
       };
-      return resource.transactions.write(options.transaction, (session, inTransaction) =>
-        writeBody<Dto>(write, operation, session, inTransaction, options),
+      operation.takesValues = true;
+      return resource.transactions.write(options.transaction, (call) =>
+        writeBody<Dto>(write, operation, call, options),
       );
     });
   }
@@ -142,9 +141,11 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     const unknown = Object.keys(options).find((name) => !known.includes(name));
     if (unknown !== undefined) throw ormErrors.unknownOption(unknown, known);
     const resource = this.current();
+    const operation = new Operation(this.support, this.dto, resource, options, this.choice.registry);
     try {
-      return await work(new Operation(this.support, this.dto, resource, options, this.choice.registry));
-    } catch (error) {
+      return await work(operation);
+    } catch (thrown) {
+      const error = await errorOfCall(thrown, operation);
       if (error instanceof TransferError) resource.cache.noticeFailure(error);
       throw error;
     }

@@ -4,8 +4,9 @@ import type { RowTracker } from '../engine/runtime/row-tracker.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
 import { failures } from '../errors/transfer-messages.js';
-import type { Session } from '../orm/connection/connection.js';
-import type { JoinTransaction } from '../orm/connection/transaction-runner.js';
+import type { RowChanges } from '../orm/changes/row-changes.js';
+import type { WriteRecord } from '../orm/changes/write-record.js';
+import type { Reading } from '../orm/connection/transaction-runner.js';
 import { demandedValues, matchesFor } from '../orm/fetch/row-filter.js';
 import type { Match, RowQuery } from '../orm/query/row-query.js';
 import { RecursionPath } from '../plan/recursion-path.js';
@@ -17,22 +18,35 @@ import type { TransferOptions } from '../support/support.options.js';
 import type { ReadOptions } from './repository.options.js';
 import type { Resource } from './resource.js';
 
+/** The changes that a write has handed to the database, and where in the body they come from. */
+export interface Saving {
+  readonly changes: RowChanges;
+  readonly record: WriteRecord;
+}
+
 /** One call of the repository: who asks, and what they may see. */
 export class Operation {
   readonly groups: readonly string[];
-  readonly transfer: Transfer;
+  transfer: Transfer;
   /** What `rowFilter` demands of the rows at the top. */
   readonly demanded: ReadonlyMap<string, unknown>;
   /** Set where the DTO leads to one that contains itself. */
   readonly recursion: RecursionPath | undefined;
+  /** The ORM's handle, where the caller has passed one. */
+  readonly transaction: object | undefined;
+  /** Whether the caller gives values that the database may refuse. */
+  takesValues = false;
+  saving: Saving | undefined = undefined;
+  /** What one of the application's hooks has thrown, which reaches the caller as it is. */
+  hookError: unknown = undefined;
   private readonly depth: number;
-  private readonly options: TransferOptions & CallOptions;
+  private options: TransferOptions & CallOptions;
 
   constructor(
     private readonly support: DtoSupport,
     private readonly dto: Class | string,
     readonly resource: Resource,
-    { context, adapters, groups, locals, preserveIdentity, depth = 1 }: ReadOptions,
+    { context, adapters, groups, locals, preserveIdentity, transaction, depth = 1 }: ReadOptions,
     registry: MappingChoice['registry'],
   ) {
     const { maxDepth } = resource.cache.limits;
@@ -54,9 +68,16 @@ export class Operation {
       locals: caller?.locals ?? {},
     };
     this.depth = depth;
+    this.transaction = transaction;
     this.recursion = resource.isRecursive ? new RecursionPath([resource.ref.identity], depth) : undefined;
     this.transfer = transferFor(this.options, resource.cache.rowFilter);
     this.demanded = demandedValues(resource.model, this.transfer);
+  }
+
+  /** From here on, the application's code gets the handle as `transfer.transaction`. */
+  enterTransaction(handle: object): void {
+    this.options = { ...this.options, storingIn: handle };
+    this.transfer = transferFor(this.options, this.resource.cache.rowFilter);
   }
 
   /** Adds the conditions of `rowFilter`. Undefined stands for conditions that no row meets. */
@@ -65,11 +86,19 @@ export class Operation {
     return own && [...matches, ...own];
   }
 
-  async read<Dto>(session: Session, inTransaction: JoinTransaction, query: RowQuery): Promise<Dto[]> {
+  async read<Dto>(call: Reading, query: RowQuery): Promise<Dto[]> {
     const { resource, depth } = this;
-    const entities = await session.read(resource.selectionToRead(depth), query);
+    const entities = await call.session.read(resource.selectionToRead(depth), query);
     const options = { ...this.options, recursionLimit: this.recursion };
-    return (await inTransaction(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
+    return (await call.alongside(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
+  }
+
+  async runHook(hook: () => unknown): Promise<void> {
+    try {
+      await hook();
+    } catch (error) {
+      throw (this.hookError = error);
+    }
   }
 
   /** Gives the written entity, which is new unless one was loaded. */

@@ -1,3 +1,4 @@
+import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { Change } from '../engine/runtime/changes.js';
 import type { Callback, Untyped } from '../mapping/options.js';
 import type { Class } from '../reflection/classes.js';
@@ -44,11 +45,15 @@ export interface FindOptions<Where = object> extends ReadOptions {
 export interface WriteOptions<Entity = Untyped> extends ReadOptions {
   /** Gets the written entity before its rows are stored. It may change the entity's columns, and may throw. */
   readonly beforeSave?: Callback<
-    [entity: string extends keyof Entity ? Record<string, unknown> : Entity, changes: Change[]],
+    [
+      entity: string extends keyof Entity ? Record<string, unknown> : Entity,
+      changes: Change[],
+      transfer: Transfer,
+    ],
     unknown
   >;
   /** Gets what the body changed, once the rows are written. If it throws, the transaction fails. */
-  readonly onChanges?: (changes: Change[]) => unknown;
+  readonly onChanges?: (changes: Change[], transfer: Transfer) => unknown;
 }
 
 /** Some of the rows that a condition matches, and how many there are in all. */

@@ -1,3 +1,4 @@
+import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { Change } from '../engine/runtime/changes.js';
 import { modelOf } from '../entity-model/entity-model.js';
 import { rowFailures } from '../errors/row-messages.js';
@@ -7,12 +8,10 @@ import { hasChanges } from '../orm/changes/row-changes.js';
 import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
 import { WriteRecord } from '../orm/changes/write-record.js';
-import type { Session } from '../orm/connection/connection.js';
-import type { JoinTransaction } from '../orm/connection/transaction-runner.js';
+import type { RunningCall } from '../orm/connection/running-call.js';
 import type { Match } from '../orm/query/row-query.js';
 import { fieldsBeyondDepth } from '../orm/select/fields-beyond-depth.js';
 import { classOf } from '../reflection/classes.js';
-import { errorFor } from './database-errors.js';
 import type { Operation } from './operation.js';
 import type { WriteOptions } from './repository.options.js';
 
@@ -23,15 +22,18 @@ export interface BodyWrite {
   readonly row: { readonly key: unknown; readonly matches: readonly Match[] } | undefined;
 }
 
+type Hook = (entity: object, changes: Change[], transfer: Transfer) => unknown;
+
 /** Loads, maps, stores and reads again, all in the session's transaction. */
 export async function writeBody<Dto>(
   { body, replaces, row }: BodyWrite,
   operation: Operation,
-  session: Session,
-  inTransaction: JoinTransaction,
+  call: RunningCall,
   { beforeSave, onChanges }: WriteOptions<never>,
 ): Promise<Dto> {
+  operation.enterTransaction(call.handle as object);
   const { resource, transfer, recursion } = operation;
+  const { session } = call;
   const { model, orm, writes } = resource;
   const graph = new StoredGraph((entity, declared) => {
     const own = declared.classes.length > 1 ? modelOf(orm, classOf(entity)) : undefined;
@@ -49,10 +51,10 @@ export async function writeBody<Dto>(
   let log: Change[] = [];
   const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
   const record = new WriteRecord(graph, body, operation.groups, beyondDepth);
-  const { root, changes, again } = await inTransaction(async () => {
+  const { root, changes, again } = await call.pauseFor(async () => {
     const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (log = all));
     const root = await operation.map(body, loaded, replaces, record, keepLog);
-    await (beforeSave as ((entity: object, changes: Change[]) => unknown) | undefined)?.(root, log);
+    if (beforeSave) await operation.runHook(() => (beforeSave as Hook)(root, log, transfer));
     const top = { root, model, stored: loaded && graph.get(loaded) };
     const pending = { ...top, graph, record, writes, session, transfer, retriever: orm.retriever };
     return { root, ...(await workOutChanges(pending)) };
@@ -60,18 +62,18 @@ export async function writeBody<Dto>(
   if (hasChanges(changes)) {
     const isFiltered = resource.cache.rowFilter !== undefined;
     if (isFiltered) await refuseOthersRows(changes, { session, transfer, record });
-    await session.save(changes, again).catch((error: unknown) => {
-      throw errorFor(error, changes, resource.ref.where);
-    });
+    operation.saving = { changes, record };
+    call.hasSaved = true;
+    await session.save(changes, again);
     if (isFiltered) await refuseStrayedRows(changes, { session, transfer, record });
   }
-  if (onChanges) await inTransaction(async () => await onChanges(log));
+  if (onChanges) await call.pauseFor(() => operation.runHook(() => onChanges(log, transfer)));
 
   const key = session.keyOf(loaded ?? root, model);
   const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
   for (const withHidden of [false, true]) {
     // The body may have set the very column by which queries hide a row.
-    const [dto] = await operation.read<Dto>(session, inTransaction, { matches, withHidden });
+    const [dto] = await operation.read<Dto>(call, { matches, withHidden });
     if (dto !== undefined) return dto;
   }
   throw record.refusal(rowFailures.strayedRow(model.name), {});

@@ -65,7 +65,7 @@ export class Observer {
   /** `onChanges` may refuse the write, by throwing. */
   private deliver(changes: Change[], result: unknown): unknown {
     try {
-      const outcome: unknown = this.options?.onChanges?.(changes);
+      const outcome: unknown = this.options?.onChanges?.(changes, this.call.transfer);
       if (!this.call.async || !isThenable(outcome)) return (this.detach(outcome), result);
       return Promise.resolve(outcome).then(
         () => result,

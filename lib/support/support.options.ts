@@ -1,4 +1,4 @@
-import type { BeanFactory, RowFilter, TypeConverter } from '../adapters/adapter.interfaces.js';
+import type { BeanFactory, RowFilter, Transfer, TypeConverter } from '../adapters/adapter.interfaces.js';
 import type { Adapters } from '../adapters/adapters-repository.js';
 import type { Synthesizer } from '../assembler/engine.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
@@ -61,7 +61,7 @@ export interface TransferOptions {
   /** Gives one target for each source everywhere, and not only in recursive mappings. */
   readonly preserveIdentity?: boolean;
   /** Gets what a write changed, once it has succeeded. If it throws, the write is undone. */
-  readonly onChanges?: (changes: Change[]) => unknown;
+  readonly onChanges?: (changes: Change[], transfer: Transfer) => unknown;
 }
 
 /** The options of `DtoSupport.verify`. */

@@ -1,6 +1,6 @@
 import { prismaOrm } from 'nestjs-geda/prisma';
 import pg from 'pg';
-import { dialect } from '../support/database-server.js';
+import { dialect, inDialect } from '../support/database-server.js';
 import { connectPrisma, native, prismaFor } from './database.js';
 
 const ID = 'id Int @id @default(autoincrement())';
@@ -118,10 +118,14 @@ export const PRISMA_SHOP = {
   },
   async open({ extension, ...options }: any = {}) {
     const database = await connectPrisma(generated, options);
+    // MariaDB's adapter does not tell the size of its pool.
+    const pool = dialect === 'mariadb' && { poolSize: 3 };
     let prisma = extension ? database.prisma.$extends(extension) : database.prisma;
     return {
       ...database,
-      plugin: (options) => prismaOrm(prisma, generated.models, { softDelete: 'deletedAt', ...options }),
+      plugin: (options) =>
+        prismaOrm(prisma, generated.models, { softDelete: 'deletedAt', ...pool, ...options }),
+      query: (sql, handle = prisma) => handle.$queryRawUnsafe(inDialect(sql)),
       wrapTransactions(listener) {
         const inner = prisma;
         prisma = inner.$extends({

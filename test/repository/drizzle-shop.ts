@@ -2,7 +2,7 @@ import { relations, sql } from 'drizzle-orm';
 import { drizzleOrm, entityOf } from 'nestjs-geda/drizzle';
 import pg from 'pg';
 import { column, core, on, openDrizzle, table } from '../orm/drizzle-database.js';
-import { dialect } from '../support/database-server.js';
+import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
 
 const { serial, text, json } = column;
@@ -134,6 +134,8 @@ export const DRIZZLE_SHOP = {
       db,
       usesSavepoints: database.name === 'sqljs',
       plugin: (options) => drizzleOrm(db, { softDelete: 'deletedAt', ...options }),
+      query: async (text, handle = db) =>
+        handle[dialect === 'sqlite' ? 'run' : 'execute'](sql.raw(inDialect(text))),
       wrapTransactions: (listener) => wrapMethod(db, 'transaction', listener),
     };
   },

@@ -1,6 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
-import { deferred } from '../support/helpers.js';
 
 const FAULTS = {
   fails: 'SELECT 1 / 0 FROM no_such_table',
@@ -8,7 +7,7 @@ const FAULTS = {
 };
 
 /** `subject.pg` is the driver that the ORM uses. PostgreSQL itself then fails in place of one statement. */
-export function itSurvivesFaults({ repositories, allRows, execute, transaction, pg }) {
+export function itSurvivesFaults({ repositories, allRows, execute, takeWholePool, pg }) {
   async function withFault(position, fault, work) {
     const { query } = pg.Client.prototype;
     let count = 0;
@@ -50,13 +49,7 @@ export function itSurvivesFaults({ repositories, allRows, execute, transaction, 
       expect([position > 12, (await orders.get(1)).version]).toEqual([true, 2]);
       const open = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND state LIKE 'idle in%'`;
       expect(await execute(open)).toEqual([]);
-      // These end only if the whole pool is free.
-      const arrivals = [deferred(), deferred(), deferred()];
-      await Promise.all(
-        arrivals.map((own) =>
-          transaction(() => (own.resolve(), Promise.all(arrivals.map(({ promise }) => promise)))),
-        ),
-      );
+      await takeWholePool();
     },
   );
 }

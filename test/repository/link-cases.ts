@@ -1,12 +1,10 @@
 import { expect, it } from '@jest/globals';
-import { Dto, DtoCollection, DtoField, DtoReference, DtoRepository } from 'nestjs-geda/core';
+import { Dto, DtoCollection, DtoField, DtoReference } from 'nestjs-geda/core';
 import { dialect, writesIn } from '../support/database-server.js';
 import { json } from '../support/helpers.js';
 import { COUPON } from './shop.js';
 
-export function itKeepsLinks({ repositories, rows, execute, sqlOf, entities, FolderDto }) {
-  const repositoryOf = (dto) => new DtoRepository<any>(repositories().support, dto);
-
+export function itKeepsLinks({ repositoryOf, rows, execute, sqlOf, entities, FolderDto }) {
   it('takes a row out of one relation when it moves into another', async () => {
     @Dto(() => entities.Customer)
     class OwnerDto {

@@ -9,7 +9,7 @@ import {
   PrimaryKey,
   Property,
 } from '../orm/mikro-orm-database.js';
-import { dialect } from '../support/database-server.js';
+import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
 
 const serial = () => PrimaryKey({ type: 'integer', autoincrement: true });
@@ -136,6 +136,7 @@ export const MIKRO_ORM_SHOP = {
       ...database,
       em,
       plugin: (options) => mikroOrm(em, options),
+      query: (sql, handle = em.fork()) => handle.execute(inDialect(sql)),
       transaction: (work) => em.fork({ disableTransactions: false }).transactional(work),
       wrapTransactions: (listener) => wrapMethod(em, 'transactional', listener),
     };

@@ -1,22 +1,26 @@
-import { afterAll, beforeAll, beforeEach, describe } from '@jest/globals';
+import { afterAll, beforeAll, beforeEach, describe, expect } from '@jest/globals';
 import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
-import { dialect } from '../support/database-server.js';
+import { dialect, embedded } from '../support/database-server.js';
+import { deferred, rejectionOf } from '../support/helpers.js';
 import { itSurvivesFaults } from './fault-cases.js';
 import { itKeepsLinks } from './link-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
 import { itSeesOtherWriters } from './other-writer-cases.js';
 import { itReads } from './read-cases.js';
+import { itReportsRefusals } from './refusal-cases.js';
 import { itWritesSharedRows } from './shared-row-cases.js';
 import { ROWS, shopDtos, TABLES } from './shop.js';
 import { itKeepsTenantsApart } from './tenant-cases.js';
 import { itRunsInTransactions } from './transaction-cases.js';
 import { itKeepsTreesWhole } from './tree-cases.js';
+import { itEndsEveryCall } from './waiting-cases.js';
 import { itWrites } from './write-cases.js';
 
 /**
  * The suite of the repository, for one ORM under one `setting`. `subject` has `entities`, the driver `pg`, and
  * `where.noteIs(...notes)` and `where.hasQuantity(...quantities)` in the ORM's language. `subject.open(setting)` gives a
- * database with no tables and a pool of three: `execute(sql)`, `sqlOf(work)`, `close()`, `plugin(options)`,
+ * database with no tables and a pool of three: `execute(sql)`, `query(sql, handle?)`, which goes through the ORM, `sqlOf(work)`,
+ * `close()`, `plugin(options)`,
  * `transaction(work)`, which gives `work` the ORM's handle, and `wrapTransactions(listener)`, which gives an undo.
  * A setting's `effects` say what is meant to differ: `loadsWholeRows`, `loadsAllForWrites`, and what `readNull` gives.
  */
@@ -31,6 +35,7 @@ export function describeRepository(name, subject, setting?) {
     ...{ readNull: null, ...effects },
     execute,
     database: () => database,
+    query: (...args) => database.query(...args),
     sqlOf: (work) => database.sqlOf(work),
     plugin: (options?) => database.plugin(options),
     transaction: (work) => database.transaction(work),
@@ -49,6 +54,20 @@ export function describeRepository(name, subject, setting?) {
         `SELECT ${names.map((it) => `"${it}"`)} FROM "${table}" WHERE ${where} ORDER BY 1, ${names.length}`,
       );
       return rows.map((row) => names.map((it) => (typeof row[it] === 'bigint' ? Number(row[it]) : row[it])));
+    },
+    repositoryOf: (dto, options?) => new DtoRepository<any, any>(shop.repositories(options).support, dto),
+    /** The error of a write, which has to leave every row as it was. */
+    async refusalOf(write) {
+      const before = await shop.allRows();
+      const error = await rejectionOf(write());
+      expect(await shop.allRows()).toEqual(before);
+      return error;
+    },
+    /** Ends only if no connection of the pool has been lost. */
+    async takeWholePool() {
+      const arrivals = [deferred(), deferred(), deferred()];
+      const all = Promise.all(arrivals.map(({ promise }) => promise));
+      await Promise.all(arrivals.map((own) => database.transaction(() => (own.resolve(), all))));
     },
     async allRows() {
       const all = [];
@@ -82,7 +101,9 @@ export function describeRepository(name, subject, setting?) {
     describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));
     if (setting !== undefined) return;
-    if (process.env.TEST_DATABASE_URL && dialect === 'postgres')
+    describe('when the database refuses', () => itReportsRefusals(shop));
+    if (!embedded) describe('with more writers than connections', () => itEndsEveryCall(shop));
+    if (!embedded && dialect === 'postgres')
       describe('when the database fails', () => itSurvivesFaults(shop));
     subject.more?.(shop);
   });

@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
 import { rejectionOf } from '../support/helpers.js';
 
-export function itRunsInTransactions({ repositories, rows, allRows, transaction, database }) {
+export function itRunsInTransactions({ repositories, rows, allRows, transaction, query, database }) {
   const fifty = Array.from({ length: 50 }, (_, index) => index);
 
   it("joins the caller's, whether it is passed or current", async () => {
@@ -53,6 +53,61 @@ export function itRunsInTransactions({ repositories, rows, allRows, transaction,
     await first;
     await later;
     expect(await rows('orders', 'note', '"id" = 1')).toEqual([['Later']]);
+  });
+
+  it('gives hooks the handle of its transaction', async () => {
+    const label = (text, transfer) =>
+      query(`UPDATE "tags" SET "label" = '${text}' WHERE "code" = '${text}'`, transfer.transaction);
+    const write = (note) =>
+      repositories().orders.patch(
+        1,
+        { note },
+        {
+          beforeSave: (_order, _changes, transfer) => label('new', transfer),
+          async onChanges(_changes, transfer) {
+            await label('gift', transfer);
+            if (note === 'Lost') throw new Error('No');
+          },
+        },
+      );
+    const labels = () => rows('tags', 'label', '"label" IS NOT NULL');
+    expect([(await rejectionOf(write('Lost'))).message, await labels()]).toEqual(['No', []]);
+    await write('Kept');
+    expect(await labels()).toEqual([['gift'], ['new']]);
+  });
+
+  it('stores the writes that a hook starts and does not await', async () => {
+    const { orders, tags } = repositories();
+    const started = [];
+    const onChanges = (_changes, { transaction }) => {
+      started.push(tags.create({ code: 'soon' }), tags.create({ code: 'same' }, { transaction }));
+      started.push(setTimeout(2).then(() => tags.create({ code: 'late' }, { transaction })));
+    };
+    await orders.patch(1, { note: 'Now' }, { onChanges });
+    const failing = () =>
+      rejectionOf(orders.patch(2, { note: 'Lost' }, { onChanges: () => Promise.reject(new Error('No')) }));
+    await Promise.all([...started, failing(), failing(), failing()]);
+    expect(await rows('tags', 'code', `"code" IN ('soon', 'same', 'late')`)).toEqual([
+      ['late'],
+      ['same'],
+      ['soon'],
+    ]);
+  });
+
+  it.each([
+    ['its hook', { note: 'Lost' }, () => Promise.reject(new Error('No'))],
+    ['the database', { note: 'Lost', lines: [{ id: 3 }, { productId: 1, quantity: 1 }] }, undefined],
+  ])('undoes a write that fails by %s, where a hook catches that', async (_cause, body, onChanges) => {
+    const { orders } = repositories();
+    await orders.patch(
+      1,
+      { note: 'Kept' },
+      { onChanges: () => rejectionOf(orders.patch(2, body, { onChanges })) },
+    );
+    expect(await rows('orders', 'id note version', '"id" < 3')).toEqual([
+      [1, 'Kept', 2],
+      [2, null, 1],
+    ]);
   });
 
   it('lets 50 writers lose no field', async () => {

@@ -13,7 +13,7 @@ import {
   VersionColumn,
 } from 'typeorm';
 import { createDatabase } from '../orm/typeorm-database.js';
-import { dialect } from '../support/database-server.js';
+import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
 
 const text = (nullable = false) => Column('varchar', { length: 40, nullable });
@@ -143,6 +143,7 @@ export const TYPEORM_SHOP = {
     return {
       ...database,
       plugin: (options) => typeOrm(dataSource, options),
+      query: (sql, handle = dataSource.manager) => handle.query(inDialect(sql)),
       transaction: (work) => dataSource.transaction(work),
       wrapTransactions: (listener) => wrapMethod(dataSource, 'transaction', listener),
     };

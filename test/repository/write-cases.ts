@@ -140,7 +140,7 @@ export function itWrites({
     [{ tags: ['gift', 'none'] }, 'NOT_FOUND', 'tags[1]'],
     [{ lines: [{ id: 1 }, { id: 3, productId: 3, quantity: 1 }] }, 'UNKNOWN_KEY', 'lines[1]'],
     [{ lines: [{ id: 1, remarks: [{ id: 2 }] }, { id: 2 }] }, 'UNKNOWN_KEY', 'lines[0].remarks[0]'],
-    [{ lines: [{ id: 1 }, { productId: 1, quantity: 1 }] }, 'CONFLICT', ''],
+    [{ lines: [{ id: 1 }, { productId: 1, quantity: 1 }] }, 'CONFLICT', 'lines[1].productId'],
   ])('refuses %j', async (body, ...refusal) => {
     expect(await refusalOf(() => repositories().orders.patch(1, body))).toEqual(refusal);
   });

@@ -7,7 +7,8 @@ export function sentValue(field: FieldPlan, dto: object, call: Call): unknown {
   if (!call.isIn(field.writeGroups)) return undefined;
   const value = field.onDto.read(dto);
   const isReadable = call.isIn(field.readGroups);
-  if (!isReadable && call.path !== undefined) call.log?.conceal(pathTo(call.path, field.name));
+  if (!(isReadable && field.reads) && call.path !== undefined)
+    call.log?.conceal(pathTo(call.path, field.name));
   if (value !== undefined) return value;
   // Whoever cannot read a field could not have sent it back.
   const isNull = isReadable && absenceIsNull(field, call.environment.replaces);

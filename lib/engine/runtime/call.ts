@@ -49,6 +49,8 @@ export interface CallOptions {
   readonly adapters?: Adapters | null | undefined;
   /** Follows a write whose rows the caller is going to store itself. */
   readonly rowTracker?: RowTracker | undefined;
+  /** The ORM's handle of the transaction that those rows are stored in. */
+  readonly storingIn?: object | undefined;
   /** Ends a read where a recursive DTO would come back once too often. */
   readonly recursionLimit?: RecursionPath | undefined;
   /** Throws a failure even if a listener has handled it. */
@@ -58,6 +60,7 @@ export interface CallOptions {
 /** The retrievers of ORM plug-ins find the support's `rowFilter` on it. */
 export function transferFor(options: CallOptions | undefined, rowFilter: RowFilter | undefined): Transfer {
   const transfer = { context: options?.context, locals: (options?.locals ?? {}) as Transfer['locals'] };
+  if (options?.storingIn) Object.defineProperty(transfer, 'transaction', { value: options.storingIn });
   return rowFilter ? Object.defineProperty(transfer, ROW_FILTER, { value: rowFilter }) : transfer;
 }
 

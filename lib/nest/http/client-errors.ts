@@ -64,7 +64,7 @@ export function messageFor(error: TransferError): object {
 
 /** For a body that failed its check, `message` is a list, as it is from `ValidationPipe`. */
 function detailsOf({ message, code, path, issues }: TransferError): object {
-  if (issues === undefined) return { message, code, path };
+  if (issues === undefined || code === 'CONFLICT') return { message, code, path, ...(issues && { issues }) };
   return {
     message: issues.map((it) => (it.path ? `${it.path}: ${it.message}` : it.message)),
     code,

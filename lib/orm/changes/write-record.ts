@@ -8,7 +8,13 @@ import {
   type RelationModel,
 } from '../../entity-model/entity-model.js';
 import { rowFailures } from '../../errors/row-messages.js';
-import { type Segment, toGedaError, type TransferFailure, within } from '../../errors/transfer-failure.js';
+import {
+  pathTo,
+  type Segment,
+  toGedaError,
+  type TransferFailure,
+  within,
+} from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan, Plan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
@@ -127,11 +133,15 @@ export class WriteRecord implements RowTracker {
   }
 
   /** The error for a failure at a field, or at an object of the body. */
-  refusal(failure: TransferFailure, { dto, field }: Partial<Origin>): Error {
-    const segments = [...((dto && segmentsTo(dto, this.body)) ?? []), ...toArray(field?.name)];
-    return toGedaError(
-      segments.reduceRight<Error>((inner, segment) => within(inner, segment), failure),
-      true,
+  refusal(failure: TransferFailure, place: Partial<Origin>): Error {
+    const path = this.pathOf(place);
+    return toGedaError(path === '' ? failure : within(failure, path), true);
+  }
+
+  pathOf({ dto, field }: Partial<Origin>): string {
+    return [...((dto && segmentsTo(dto, this.body)) ?? []), ...toArray(field?.name)].reduce<string>(
+      pathTo,
+      '',
     );
   }
 }

@@ -1,5 +1,6 @@
 import type { Dialect, EntityModel } from '../../entity-model/entity-model.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
+import { isObject } from '../../reflection/values.js';
 import type { RowChanges } from '../changes/row-changes.js';
 import type { RowInquiry } from '../changes/row-inquiry.js';
 import type { RowFinder } from '../fetch/orm-retriever.js';
@@ -30,8 +31,12 @@ export interface Connection<Handle> {
   isTransaction(handle: Handle): boolean;
   /** Without `readsCommitted`, the transaction has the isolation that the application has configured. */
   transact<T>(handle: Handle, work: (transaction: Handle) => Promise<T>, readsCommitted: boolean): Promise<T>;
-  /** Whether all work shares one connection, so that transactions have to take turns. */
-  isSingle(): boolean;
+  /** Gives what runs some work in a savepoint of a transaction, if the ORM and the database can. */
+  savepointIn(transaction: Handle): (<T>(work: (savepoint: Handle) => Promise<T>) => Promise<T>) | undefined;
+  /** The handle that a global one stands for in the present code. */
+  inContext?(handle: Handle): Handle;
+  /** The pool that a handle takes its connections from, with their number if the ORM tells it. */
+  poolOf(handle: Handle): { readonly identity: object; readonly size: number | undefined };
   /** Whether the application's own code may run while a session loads and saves. */
   hasListeners(handle: Handle): boolean;
   finder(handle: Handle): RowFinder;
@@ -39,4 +44,12 @@ export interface Connection<Handle> {
   session(handle: Handle, locksReads: boolean): Session;
   /** The properties that the ORM needs whenever it loads an entity for the repository. */
   alwaysLoaded(model: EntityModel): readonly string[];
+}
+
+/** The size of a pool, from the first of some drivers' options that has one. */
+export function poolSizeIn(...options: unknown[]): number | undefined {
+  const sizes = options.filter(isObject).flatMap((it) => [it.max, it.connectionLimit, it.poolSize]);
+  const size = sizes.find((it) => it != null);
+  // MySQL's driver takes 0 for no limit.
+  return size === undefined ? undefined : Number(size) || Infinity;
 }

@@ -20,17 +20,19 @@ export interface PluginParts<Handle> {
   readonly revision?: () => number;
 }
 
-const OPTIONS = ['currentTransaction'];
+const OPTIONS = ['currentTransaction', 'poolSize'];
 
 export function createPlugin<Handle>(
   options: OrmPluginOptions<Handle>,
   { describer, connection, revision }: PluginParts<Handle>,
 ): OrmPlugin & Revised & StoringPlugin {
-  const { currentTransaction = () => undefined } = options;
+  const { currentTransaction = () => undefined, poolSize } = options;
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown !== undefined) throw usageErrors.unknownName('plug-in option', unknown, OPTIONS);
   if (typeof currentTransaction !== 'function') throw ormErrors.badCurrentTransaction();
-  const transactions = new TransactionRunner(connection, currentTransaction);
+  if (poolSize !== undefined && !(poolSize >= 1))
+    throw usageErrors.badOption('poolSize', 'at least 1', String(poolSize));
+  const transactions = new TransactionRunner(connection, currentTransaction, poolSize);
   const finder: RowFinder = {
     ...connection.finder(connection.usual()),
     find: (...args) => transactions.finder().find(...args),

@@ -1,122 +1,163 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { ormErrors } from '../../errors/orm-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { RowFinder } from '../fetch/orm-retriever.js';
-import type { Connection, Session } from './connection.js';
+import type { Connection } from './connection.js';
+import { isCollision } from './database-errors.js';
+import { RunningCall, type Scope, scopeOn } from './running-call.js';
+import { Turns } from './turns.js';
 
-/** A write that is under way. What its converters, rules and callbacks ask of the database goes through it. */
-interface RunningWrite {
-  readonly identity: object;
-  readonly transaction: unknown;
-  readonly finder: RowFinder;
-  readonly locksReads: boolean;
-  readonly outer: RunningWrite | undefined;
-  ended: boolean;
-}
+type Work<T> = (call: RunningCall) => Promise<T>;
 
-/** Runs the application's code in such a way that what it asks of the database joins the work. */
-export type JoinTransaction = <T>(code: () => Promise<T>) => Promise<T>;
+export type Reading = Pick<RunningCall, 'session' | 'alongside'>;
 
-type Work<T> = (session: Session, inTransaction: JoinTransaction) => Promise<T>;
+/** Opens a transaction or a savepoint, if any, around what runs on its handle. */
+type Enclosure<Handle, T> = (inside: (handle: Handle) => Promise<T>) => Promise<T>;
 
-const running = new AsyncLocalStorage<RunningWrite>();
-let underWay = 0;
-const queues = new WeakMap<object, SerialQueue>();
+/** The drivers of PostgreSQL and MySQL have this many connections unless they are told otherwise. */
+const USUAL_POOL_SIZE = 10;
+
+const turnsByPool = new WeakMap<object, Turns>();
+/** The transactions and savepoints that the repository has begun, each with the handle that it began from. */
+const begun = new WeakMap<object, { readonly call: RunningCall; readonly from: unknown }>();
 
 /** Decides which transaction each piece of work runs in, for one plug-in. */
 export class TransactionRunner<Handle = unknown> {
   constructor(
     readonly connection: Connection<Handle>,
     private readonly currentTransaction: () => Handle | null | undefined,
+    private readonly poolSize: number | undefined,
   ) {}
 
   /** For the plug-in's retriever. */
   finder(): RowFinder {
-    return this.running()?.finder ?? this.connection.finder(this.handle(undefined));
+    return (
+      scopeOn(this.connection.identity)?.call.finder ?? this.connection.finder(this.handleFor(undefined))
+    );
   }
 
-  read<T>(given: unknown, work: Work<T>): Promise<T> {
+  read<T>(given: unknown, work: (call: Reading) => Promise<T>): Promise<T> {
     const { connection } = this;
-    const handle = this.handle(given);
-    if (connection.isTransaction(handle) || !connection.isSingle() || this.running())
-      return work(connection.session(handle, false), (code) => code());
-    // Another caller's transaction would show what it may yet roll back.
-    return this.queued(() => this.run(handle, false, work));
+    const [scope, handle] = [this.scopeFor(given), this.handleFor(given)];
+    const on = (it: Handle): Promise<T> => this.run(it, false, work, (inside) => inside(it));
+    if (scope !== undefined)
+      return scope.call.admit(
+        scope,
+        () => on(scope.call.handle as Handle),
+        () => this.read(given, work),
+      );
+    // On a single connection, another caller's transaction would show what it may yet roll back.
+    if (this.poolFor(handle).size === 1 && !connection.isTransaction(handle))
+      return this.inTurn(handle, () => on(handle));
+    return work({ session: connection.session(handle, false), alongside: (code) => code() });
   }
 
   /** Runs in the caller's transaction, or else in one of its own. */
   write<T>(given: unknown, work: Work<T>): Promise<T> {
     const { connection } = this;
-    const handle = this.handle(given);
+    const [scope, handle] = [this.scopeFor(given), this.handleFor(given)];
+    if (scope !== undefined)
+      return scope.call.admit(
+        scope,
+        () => this.join(scope, work),
+        () => this.write(given, work),
+      );
     // By default, MySQL shows a transaction the rows as they were at its first query, even once it has locked them.
     const keepsSnapshots = connection.dialect === 'mysql';
-    if (connection.isTransaction(handle)) {
-      const outer = this.running();
-      return this.run(handle, outer?.transaction === handle ? outer.locksReads : keepsSnapshots, work);
-    }
-    const transact = (): Promise<T> =>
-      connection.transact(handle, (own) => this.run(own, false, work), keepsSnapshots);
-    return connection.isSingle() && !this.running() ? this.queued(transact) : transact();
-  }
-
-  private handle(given: unknown): Handle {
-    const handle = given ?? this.running()?.transaction ?? this.currentTransaction();
-    return (handle as Handle | null | undefined) ?? this.connection.usual();
-  }
-
-  private running(): RunningWrite | undefined {
-    let write = running.getStore();
-    while (write !== undefined && (write.ended || write.identity !== this.connection.identity))
-      write = write.outer;
-    return write;
-  }
-
-  private queued<T>(work: () => Promise<T>): Promise<T> {
-    return getOrCreate(queues, this.connection.identity, () => new SerialQueue()).add(work);
-  }
-
-  private async run<T>(transaction: Handle, locksReads: boolean, work: Work<T>): Promise<T> {
-    const session = this.connection.session(transaction, locksReads);
-    // A connection runs one query at a time, and none may follow the end of its transaction.
-    const queries = new SerialQueue();
-    const finder = {
-      ...session.finder,
-      find: ((...args) => queries.add(() => session.finder.find(...args))) as RowFinder['find'],
+    if (connection.isTransaction(handle))
+      return this.run(handle, keepsSnapshots, work, (inside) => inside(handle));
+    const checked = (own: Handle): Handle => {
+      if (!connection.isTransaction(own)) throw ormErrors.noTransaction();
+      return own;
     };
-    const write = {
-      identity: this.connection.identity,
-      transaction,
-      finder,
-      locksReads,
-      outer: running.getStore(),
-      ended: false,
-    };
-    const inTransaction: JoinTransaction = (code) => runAsPartOf(write, code);
-    const start = (): Promise<T> => work(session, inTransaction);
+    return this.inTurn(handle, () =>
+      this.run(handle, false, work, (inside) =>
+        connection.transact(handle, (own) => inside(checked(own)), keepsSnapshots),
+      ),
+    );
+  }
+
+  /** A callback may catch the failure of a write that it makes, which must then have changed no row. */
+  private async join<T>({ call: outer, isPaused }: Scope, work: Work<T>): Promise<T> {
+    const { connection } = this;
+    const handle = outer.handle as Handle;
+    const savepoint = isPaused ? connection.savepointIn(handle) : undefined;
+    let own: RunningCall | undefined;
     try {
-      return await (this.connection.hasListeners(transaction) ? inTransaction(start) : start());
+      return await this.run(
+        handle,
+        outer.locksReads,
+        (call) => work((own = call)),
+        savepoint ?? ((inside) => inside(handle)),
+      );
+    } catch (error) {
+      // MySQL ends the whole transaction at a deadlock.
+      const isLost = savepoint ? connection.dialect === 'mysql' && isCollision(error) : own?.hasSaved;
+      if (isLost) outer.fatal ??= { error };
+      throw error;
     } finally {
-      write.ended = true;
-      await queries.add(() => Promise.resolve());
+      outer.hasSaved ||= own?.hasSaved === true;
     }
   }
-}
 
-async function runAsPartOf<T>(write: RunningWrite, code: () => Promise<T>): Promise<T> {
-  underWay++;
-  try {
-    return await running.run(write, code);
-  } finally {
-    // While it is on, every promise of the process pays for it.
-    if (--underWay === 0) running.disable();
+  private async run<T>(
+    from: Handle,
+    locksReads: boolean,
+    work: Work<T>,
+    enclose: Enclosure<Handle, T>,
+  ): Promise<T> {
+    const { connection } = this;
+    let running: RunningCall | undefined;
+    const inside = async (handle: Handle): Promise<T> => {
+      // An application's wrapper may repeat the transaction.
+      running?.noteEnd();
+      const call = (running = new RunningCall(
+        connection.identity,
+        handle,
+        connection.session(handle, locksReads),
+        locksReads,
+      ));
+      if (handle !== from) begun.set(handle as object, { call, from });
+      const started = connection.hasListeners(handle) ? call.alongside(() => work(call)) : work(call);
+      const result = await started.finally(() => call.stopTakingCalls());
+      if (call.fatal) throw call.fatal.error;
+      return result;
+    };
+    try {
+      return await enclose(inside);
+    } finally {
+      running?.noteEnd();
+    }
   }
-}
 
-class SerialQueue {
-  private last: Promise<unknown> = Promise.resolve();
+  /** The running call that a new one is a part of: that of the present code, or the one whose handle it has. */
+  private scopeFor(given: unknown): Scope | undefined {
+    const { connection } = this;
+    const present = scopeOn(connection.identity);
+    const handle = this.handleFor(given);
+    if (present !== undefined && given == null) return present;
+    for (let scope = present; scope !== undefined; scope = scope.call.outer)
+      if (scope.call.handle === handle) return present;
+    const { call } = begun.get((connection.inContext?.(handle) ?? handle) as object) ?? {};
+    return call && !call.hasEnded ? { call, isPaused: true } : undefined;
+  }
 
-  add<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.last.then(work);
-    this.last = result.catch(() => undefined);
-    return result;
+  /** A callback may have kept the handle of a transaction that is over, whose connection is another's by now. */
+  private handleFor(given: unknown): Handle {
+    const handle = (given ?? this.currentTransaction() ?? this.connection.usual()) as Handle;
+    const former = begun.get(handle as object);
+    return former?.call.hasEnded ? this.handleFor(former.from) : handle;
+  }
+
+  private poolFor(handle: Handle): { identity: object; size: number } {
+    const { identity, size = USUAL_POOL_SIZE } = this.connection.poolOf(handle);
+    return { identity, size: this.connection.dialect === 'sqlite' ? 1 : (this.poolSize ?? size) };
+  }
+
+  /** Transactions leave one connection free, so that a plain query in a callback does not wait for them for good. */
+  private inTurn<T>(handle: Handle, work: () => Promise<T>): Promise<T> {
+    // Whoever has a turn already must not wait for a second one.
+    if (scopeOn(this.connection.identity)) return work();
+    const { identity, size } = this.poolFor(handle);
+    return getOrCreate(turnsByPool, identity, () => new Turns(Math.max(size - 1, 1))).run(work);
   }
 }

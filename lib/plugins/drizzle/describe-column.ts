@@ -22,6 +22,7 @@ export function describeColumn(name: string, column: Column, dialect: Dialect): 
     /serial/.test(column.getSQLType()) || autoIncrement === true || column.generatedIdentity !== undefined;
   return {
     name,
+    databaseNames: [column.name],
     ...domainOfColumn(item, dialect),
     nullable: !column.notNull,
     isArray: baseColumn !== undefined,

@@ -5,7 +5,7 @@ import { TableDescriber } from './describe-tables.js';
 import { dialectOfDatabase, type Queries } from './dialects.js';
 import type { DrizzleDatabase } from './private-parts.js';
 import { DrizzleStatements } from './statements.js';
-import { hasOneConnection, isOwnSavepoint, transact } from './transactions.js';
+import { isOwnSavepoint, poolOf, transact } from './transactions.js';
 
 /**
  * The plug-in for a Drizzle database, which knows the relations of the `schema` that it was made with. A transaction
@@ -29,7 +29,8 @@ export function drizzleOrm(
     describe: (type) => describer.describe(type),
     isTransaction: (handle) => dialect.isTransaction(handle) || isOwnSavepoint(handle),
     transact,
-    isSingle: () => dialect.name === 'sqlite' || hasOneConnection(db),
+    savepointIn: (transaction) => (work) => transact(transaction, work, false),
+    poolOf,
     statements: (handle) => new DrizzleStatements(handle as unknown as Queries),
   });
 }

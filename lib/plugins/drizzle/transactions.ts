@@ -1,4 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
+import { type Connection, poolSizeIn } from '../../orm/connection/connection.js';
 import { inSavepoint } from '../../orm/connection/savepoint.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
@@ -31,11 +32,16 @@ export function isOwnSavepoint(db: DrizzleDatabase): boolean {
   return savepoints.has(db);
 }
 
-/** Whether the database was given one connection of PostgreSQL's or MySQL's driver, and no pool. */
-export function hasOneConnection(db: DrizzleDatabase): boolean {
+export const poolOf: Connection<DrizzleDatabase>['poolOf'] = (db) => {
   const { $client } = db as unknown as Database;
-  return isObject($client) && ('connection' in $client || 'threadId' in $client);
-}
+  if (!isObject($client)) return { identity: db, size: undefined };
+  // PostgreSQL's or MySQL's driver may have been given as one connection, and no pool.
+  if ('connection' in $client || 'threadId' in $client) return { identity: $client, size: 1 };
+  return {
+    identity: $client,
+    size: poolSizeIn($client.options, $client.config, ($client.pool as Fields | undefined)?.config),
+  };
+};
 
 export function transact<T>(handle: DrizzleDatabase, work: Work<T>, readsCommitted: boolean): Promise<T> {
   const db = handle as unknown as Database;

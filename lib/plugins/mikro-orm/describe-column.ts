@@ -14,7 +14,7 @@ import { stateOf } from './private-parts.js';
 /** What every property's description starts from. */
 export type PropertyBasics = Pick<
   PropertyModel,
-  'name' | 'holder' | 'hasInitialValue' | 'nullable' | 'inserts' | 'updates'
+  'name' | 'holder' | 'hasInitialValue' | 'nullable' | 'inserts' | 'updates' | 'databaseNames'
 >;
 
 export function describeColumn(

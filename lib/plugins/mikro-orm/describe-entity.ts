@@ -19,6 +19,7 @@ import { noteEnclosure, wasLeftOut } from './entity-state.js';
 import {
   allMetadata,
   findMetadata,
+  isToOne,
   type Metadata,
   ownProps,
   type Prop,
@@ -226,6 +227,8 @@ function baseOf(
   return {
     name: prop.name,
     holder,
+    databaseNames:
+      prop.kind === ReferenceKind.SCALAR || (isToOne(prop) && prop.owner) ? prop.fieldNames : undefined,
     nullable: prop.nullable === true,
     hasInitialValue: !prop.getter && samples.some((sample) => sample?.[prop.name] !== undefined),
     inserts: stored && !computed,

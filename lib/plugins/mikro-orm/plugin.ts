@@ -5,7 +5,7 @@ import { catalogOf, dialectOfManager } from './describe-entity.js';
 import { checkPrivateParts } from './private-parts.js';
 import { rowFinder } from './retriever.js';
 import { MikroOrmSession } from './session.js';
-import { transact } from './transactions.js';
+import { poolOf, savepointIn, transact } from './transactions.js';
 
 /**
  * The plug-in for MikroORM. Given the global entity manager, it works in the current `RequestContext`. A transaction
@@ -24,7 +24,9 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
       usual: () => em,
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
       transact,
-      isSingle: () => dialectOfManager(em) === 'sqlite',
+      savepointIn,
+      inContext: (manager) => manager.getContext(false),
+      poolOf,
       hasListeners: (manager) => catalogOf(manager).hasListeners(),
       finder: (manager) => rowFinder(em, () => manager),
       session: (manager, locksReads) => new MikroOrmSession(manager, locksReads),

@@ -1,4 +1,7 @@
 import { type EntityManager, IsolationLevel } from '@mikro-orm/core';
+import { type Connection, poolSizeIn } from '../../orm/connection/connection.js';
+import { plainSavepoint } from '../../orm/connection/savepoint.js';
+import type { Fields } from '../../reflection/classes.js';
 import { dialectOfManager } from './describe-entity.js';
 import { lendConnectionsToForks } from './private-parts.js';
 
@@ -20,3 +23,15 @@ export async function transact<T>(
     own?.resetTransactionContext();
   }
 }
+
+export const savepointIn: Connection<EntityManager>['savepointIn'] = (transaction) => {
+  const context = transaction.getContext(false).getTransactionContext<unknown>();
+  const execute = (sql: string): unknown =>
+    transaction.getConnection('write').execute(sql, [], 'run', context);
+  return plainSavepoint(dialectOfManager(transaction), transaction, execute);
+};
+
+export const poolOf: Connection<EntityManager>['poolOf'] = ({ config }) => {
+  const driver = config.get('driverOptions') as Fields | undefined;
+  return { identity: config, size: poolSizeIn(driver?.options, driver?.pool, driver, config.get('pool')) };
+};

@@ -74,6 +74,9 @@ export function plainRelation(
     owner: isLink,
     foreignKey: isLink ? other : undefined,
     foreignKeyColumns: isLink ? own : undefined,
+    databaseNames: isLink
+      ? own.flatMap((cell) => table.columns.find((it) => it.name === cell)?.databaseNames ?? [])
+      : undefined,
     cascade: { insert: false, update: false },
     orphans: 'unlink',
     declaresOrphans: false,

@@ -21,7 +21,14 @@ export interface ColumnDescription
     ColumnDomain,
     Pick<
       ColumnModel,
-      'name' | 'nullable' | 'isArray' | 'hasDefault' | 'generated' | 'valueType' | 'transformed'
+      | 'name'
+      | 'nullable'
+      | 'isArray'
+      | 'hasDefault'
+      | 'generated'
+      | 'valueType'
+      | 'transformed'
+      | 'databaseNames'
     > {
   /** Set where only the database can write it. */
   readonly isComputed?: boolean;

@@ -1,4 +1,7 @@
+import type { Dialect } from '../../entity-model/entity-model.js';
 import { ormErrors } from '../../errors/orm-messages.js';
+import { type Connection, poolSizeIn } from '../../orm/connection/connection.js';
+import { plainSavepoint } from '../../orm/connection/savepoint.js';
 import type { Cells } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isObject } from '../../reflection/values.js';
@@ -50,3 +53,25 @@ export function transact<T>(
   const isolation = readsCommitted && { isolationLevel: 'ReadCommitted' };
   return client.$transaction(work, { maxWait: limit('maxWait'), timeout: limit('timeout'), ...isolation });
 }
+
+/** Not every adapter can nest transactions. MySQL's can, and takes no savepoint as a prepared statement. */
+export function savepointIn(
+  dialect: Dialect,
+  transaction: PrismaHandle,
+): ReturnType<Connection<PrismaHandle>['savepointIn']> {
+  const client = transaction as unknown as {
+    $executeRawUnsafe(sql: string): unknown;
+    $transaction?<T>(work: (savepoint: PrismaHandle) => Promise<T>): Promise<T>;
+  };
+  return dialect === 'mysql'
+    ? client.$transaction?.bind(client)
+    : plainSavepoint(dialect, transaction, (sql) => client.$executeRawUnsafe(sql));
+}
+
+export const poolOf: Connection<PrismaHandle>['poolOf'] = (handle) => {
+  const settings = settingsOf(handle);
+  return {
+    identity: settings,
+    size: poolSizeIn(settings.adapter?.externalPool?.options, settings.adapter?.config),
+  };
+};

@@ -71,6 +71,7 @@ function describeColumn(field: Field, { provider, enums, Decimal }: Datamodel): 
   const sql = nativeTypeOf(field) ?? (usual === 'text' && dialect === 'mysql' ? 'varchar(191)' : usual);
   return {
     name: field.name,
+    databaseNames: [field.dbName ?? field.name],
     // Prisma refuses an Int of more than 32 bits, although SQLite would take it.
     ...domainOf({ sql, as, members }, field.type === 'Int' && dialect === 'sqlite' ? 'other' : dialect),
     nullable: !field.isRequired,

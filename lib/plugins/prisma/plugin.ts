@@ -5,7 +5,7 @@ import { FEW_PARAMETERS, MOST_PARAMETERS } from '../../orm/query/query-limits.js
 import type { Class } from '../../reflection/classes.js';
 import { describe } from '../../reflection/values.js';
 import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
-import { delegateOf, isTransaction, type PrismaHandle, transact } from './client.js';
+import { delegateOf, isTransaction, poolOf, type PrismaHandle, savepointIn, transact } from './client.js';
 import { type Datamodel, DATAMODEL, type Model } from './datamodel.js';
 import { describeModel } from './describe-models.js';
 import { settingsOf } from './private-parts.js';
@@ -41,7 +41,8 @@ export function prismaOrm(
     describe: (type) => tables.get(type),
     isTransaction,
     transact,
-    isSingle: () => dialect === 'sqlite',
+    savepointIn: (transaction) => savepointIn(dialect, transaction),
+    poolOf,
     statements: (handle) => new PrismaStatements(datamodel, (type) => byClass.get(type) as Model, handle),
   });
 }

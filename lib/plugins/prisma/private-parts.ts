@@ -8,8 +8,13 @@ export interface Limits {
 }
 
 interface Settings {
-  /** The driver adapter puts its `schema` before each table's name. */
-  readonly adapter?: { readonly options?: { readonly schema?: string } };
+  readonly adapter?: {
+    /** The adapter puts this `schema` before each table's name. */
+    readonly options?: { readonly schema?: string };
+    /** The options of the pool of `pg`, or the pool itself. MariaDB's adapter shows neither. */
+    readonly config?: object;
+    readonly externalPool?: { readonly options?: object } | null;
+  };
   readonly transactionOptions?: Limits;
 }
 

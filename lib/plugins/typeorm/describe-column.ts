@@ -57,6 +57,7 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     ...base,
     ...domainOf(declared, base.holder.orm.dialect),
     kind: 'column',
+    databaseNames: [column.databaseName],
     nullable: column.isNullable,
     eager: column.isSelect,
     inserts: column.isInsert && !computed,

@@ -33,6 +33,7 @@ export function describeRelation(
   return {
     ...base,
     kind: 'relation',
+    databaseNames: foreignKeyOf(relation).map(({ databaseName }) => databaseName),
     target: classOfHolder(relation.inverseEntityMetadata),
     nullable: foreignKeyOf(relation).every(({ isNullable }) => isNullable),
     eager: relation.isEager,

@@ -1,7 +1,9 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
+import { poolSizeIn } from '../../orm/connection/connection.js';
 import { createPlugin } from '../../orm/connection/create-plugin.js';
+import { plainSavepoint } from '../../orm/connection/savepoint.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { ownKeyParts, tableSession } from '../../orm/tables/table-session.js';
 import { describerOf } from './describe-entity.js';
@@ -19,13 +21,14 @@ import { TypeOrmTables } from './tables.js';
  */
 export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
   checkPrivateParts(dataSource);
+  const dialect = dialectOf(dataSource.options.type);
   const finder = (manager: EntityManager): RowFinder => rowFinder(dataSource, manager);
   return createPlugin(options, {
     describer: describerOf(dataSource),
     revision: () => dataSource.entityMetadatas.length,
     connection: {
       identity: dataSource,
-      dialect: dialectOf(dataSource.options.type),
+      dialect,
       usual: () => dataSource.manager,
       isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
       transact(manager, work, readsCommitted) {
@@ -33,7 +36,14 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
         const owner = manager === dataSourceOf(manager).manager ? dataSourceOf(manager) : manager;
         return readsCommitted ? owner.transaction('READ COMMITTED', work) : owner.transaction(work);
       },
-      isSingle: () => dialectOf(dataSource.options.type) === 'sqlite',
+      savepointIn: (manager) => plainSavepoint(dialect, manager, (sql) => manager.query(sql)),
+      poolOf(manager) {
+        const { options } = dataSourceOf(manager);
+        return {
+          identity: dataSourceOf(manager),
+          size: poolSizeIn(options.extra, (options as { pool?: unknown }).pool, options),
+        };
+      },
       hasListeners: (manager) =>
         applicationSubscribers(dataSourceOf(manager)).length > 0 ||
         dataSource.entityMetadatas.some(({ listeners }) => listeners.length > 0),

@@ -1,0 +1,34 @@
+import { GedaError, TransferError } from '../errors/geda.error.js';
+import { ormErrors } from '../errors/orm-messages.js';
+import { rowFailures } from '../errors/row-messages.js';
+import { toGedaError } from '../errors/transfer-failure.js';
+import type { RowChanges } from '../orm/changes/row-changes.js';
+import { unfilledMembers } from '../orm/changes/row-rules.js';
+import { refusalIn } from '../orm/connection/database-errors.js';
+import type { Operation } from './operation.js';
+import { takenValueError } from './taken-value.js';
+
+/** What a call throws for an error from anywhere in its transaction, the commit included. */
+export async function errorOfCall(error: unknown, operation: Operation): Promise<unknown> {
+  const { saving, hookError, takesValues, resource } = operation;
+  // A converter's or a retriever's error comes wrapped.
+  const isWrapped = error instanceof TransferError && error.code === 'ADAPTER_FAILED';
+  const refusal = error instanceof GedaError && !isWrapped ? undefined : refusalIn(error);
+  if (refusal === 'collided') return toGedaError(rowFailures.collided(isWrapped ? error.cause : error), true);
+  if (refusal === undefined || isWrapped || error === hookError || !takesValues) return error;
+  if (refusal === 'notUnique' && saving) return takenValueError(error, saving, operation);
+  if (refusal !== 'noValue') return toGedaError(rowFailures[refusal](error), true);
+  const unfilled = saving ? unfilledColumnsIn(saving.changes) : [];
+  return unfilled.length === 0
+    ? error
+    : Object.assign(ormErrors.unfilledColumns(resource.ref.where, unfilled), { cause: error });
+}
+
+function unfilledColumnsIn({ rows }: RowChanges): string[] {
+  const unfilled = [...rows.values()].flatMap((row) =>
+    (row.stored ? [] : unfilledMembers(row))
+      .filter(({ property }) => property.kind !== 'relation' || !property.foreignKeyColumns)
+      .map(({ path }) => `${row.model.name}.${path}`),
+  );
+  return [...new Set(unfilled)];
+}
