@@ -47,13 +47,14 @@ export async function takenValueError(
 }
 
 function cluesIn(error: unknown): Clues {
-  const [chain, text] = [chainOf(error), wordsOf(error).join('\n')];
+  const [chain, words] = [chainOf(error), wordsOf(error)];
+  const said = (pattern: RegExp): string[] => words.map((text) => pattern.exec(text)).findLast(Boolean) ?? [];
   const first = (valueIn: (link: Fields) => unknown): string | undefined =>
     chain.map((link) => toArray(valueIn(link) ?? undefined).join()).find(Boolean);
   const [, columns, values] = /\((.+?)\)=\((.*)\)/s.exec(first(({ detail }) => detail) ?? '') ?? [];
-  const [, entry, index] = /Duplicate entry '(.*)' for key '(.*)'/s.exec(text) ?? [];
-  const [, listed, table] = /UNIQUE constraint failed: ((\w+)\..*|.*)/.exec(text) ?? [];
-  const [, constraint] = /unique constraint "(.*)"/.exec(text) ?? [];
+  const [, entry, index] = said(/Duplicate entry '(.*)' for key '(.*)'/s);
+  const [, listed, table] = said(/UNIQUE constraint failed: ((\w+)\..*|.*)/);
+  const [, constraint] = said(/unique constraint "(.*)"/);
   const names =
     columns ??
     listed ??

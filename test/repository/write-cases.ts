@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { Dto, DtoCollection, DtoField, DtoReference, DtoRepository } from 'nestjs-geda/core';
-import { writesIn } from '../support/database-server.js';
+import { dialect, writesIn } from '../support/database-server.js';
 import { json, rejectionOf } from '../support/helpers.js';
 
 export function itWrites({
@@ -140,7 +140,12 @@ export function itWrites({
     [{ tags: ['gift', 'none'] }, 'NOT_FOUND', 'tags[1]'],
     [{ lines: [{ id: 1 }, { id: 3, productId: 3, quantity: 1 }] }, 'UNKNOWN_KEY', 'lines[1]'],
     [{ lines: [{ id: 1, remarks: [{ id: 2 }] }, { id: 2 }] }, 'UNKNOWN_KEY', 'lines[0].remarks[0]'],
-    [{ lines: [{ id: 1 }, { productId: 1, quantity: 1 }] }, 'CONFLICT', 'lines[1].productId'],
+    // MariaDB names only the index, which the entities do not declare.
+    [
+      { lines: [{ id: 1 }, { productId: 1, quantity: 1 }] },
+      'CONFLICT',
+      dialect === 'mariadb' ? 'lines[1]' : 'lines[1].productId',
+    ],
   ])('refuses %j', async (body, ...refusal) => {
     expect(await refusalOf(() => repositories().orders.patch(1, body))).toEqual(refusal);
   });

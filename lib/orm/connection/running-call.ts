@@ -70,7 +70,10 @@ export class RunningCall<Handle = unknown> {
 
   /** Runs a call that comes from one of its scopes. One that comes too late runs `later`, once this has ended. */
   async admit<T>({ isPaused }: Scope, joined: () => Promise<T>, later: () => Promise<T>): Promise<T> {
-    const attempt = async (): Promise<[T] | undefined> => (this.takesCalls ? [await joined()] : undefined);
+    const attempt = async (): Promise<[T] | undefined> => {
+      if (this.fatal) throw this.fatal.error;
+      return this.takesCalls ? [await joined()] : undefined;
+    };
     const attempted = isPaused ? this.pause.run(attempt) : attempt();
     if (!isPaused) this.beside.add(attempted);
     const result = await attempted.finally(() => this.beside.delete(attempted));
