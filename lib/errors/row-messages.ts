@@ -35,5 +35,9 @@ export const rowFailures = {
     invalid(
       `Cannot sort by "${formatKey(name)}". Expected one of: ${known.join(', ')}. A "-" before a name descends.`,
     ),
+  sortsByHiddenRow: (): TransferFailure =>
+    invalid('Cannot sort by a related row that the caller may have no access to.'),
+  tooLargeAtDepth: (): TransferFailure =>
+    new TransferFailure('LIMIT_EXCEEDED', 'The result would be too large. Ask for fewer levels.'),
   notACount: (): TransferFailure => invalid('Expected a whole number that is not negative.'),
 };

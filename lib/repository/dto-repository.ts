@@ -1,9 +1,6 @@
 import { TransferError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
-import { rowFailures } from '../errors/row-messages.js';
-import { toGedaError, within } from '../errors/transfer-failure.js';
 import type { Untyped } from '../mapping/options.js';
-import { sortOrderFor } from '../orm/query/sort-order.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
@@ -11,6 +8,7 @@ import type { CreateOf, PatchOf } from '../schema/body-types.js';
 import type { BodyMode } from '../schema/shape.js';
 import type { DtoSupport } from '../support/dto-support.js';
 import { errorOfCall } from './call-errors.js';
+import { findPage } from './find-page.js';
 import { Operation } from './operation.js';
 import type {
   DtoRepositoryOptions,
@@ -46,23 +44,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
 
   /** A page of DTOs, and how many rows there are in all. */
   find(options: FindOptions<Where> = {}): Promise<Page<Dto>> {
-    return this.run(options, FIND_OPTIONS, async (operation) => {
-      const { resource, groups } = operation;
-      const skip = countIn(options, 'skip') ?? 0;
-      const take = countIn(options, 'take') ?? (skip > 0 ? NO_LIMIT : undefined);
-      const order = sortOrderFor(options.orderBy, resource.ref, resource.model, groups);
-      const matches = operation.filtered([]);
-      if (matches === undefined) return { items: [], total: 0 };
-      const condition = { matches, where: options.where ?? undefined };
-      operation.takesValues = condition.where !== undefined;
-      return resource.transactions.read(options.transaction, async (call) => {
-        const query = { ...condition, order, skip: skip || undefined, take };
-        const items = take === 0 ? [] : await operation.read<Dto>(call, query);
-        const isLast = items.length < (take ?? Infinity) && (items.length > 0 || skip === 0);
-        const total = isLast ? skip + items.length : await call.session.count(resource.model, condition);
-        return { items, total };
-      });
-    });
+    return this.run(options, FIND_OPTIONS, (operation) => findPage<Dto>(operation, options));
   }
 
   /** The DTO of the row with a key, or null. The key may be an object with further values that the row must have. */
@@ -112,9 +94,9 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
 
   private write(mode: BodyMode, key: unknown, sent: unknown, options: WriteOptions<Entity>): Promise<Dto> {
     return this.run(options, WRITE_OPTIONS, async (operation) => {
-      const { resource, groups, demanded } = operation;
+      const { resource, groups, visible } = operation;
       const matches = operation.filtered(mode === 'create' ? [] : matchesForKey(key, resource));
-      const given = [...demanded.keys()];
+      const given = [...(visible?.demanded(resource.model).keys() ?? [])];
       const newChecker = (): BodyChecker => new BodyChecker(this.support, this.dto, mode, this.choice, given);
       const body = await getOrCreate(this.checkers, [mode, ...given].join(), newChecker).accept(sent, {
         groups,
@@ -155,18 +137,6 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
 /** A primary key, or an object of plain values that includes one. */
 export type RowKey = string | number | bigint | object;
 
-/** MySQL and SQLite take no offset without a limit. */
-const NO_LIMIT = 2 ** 31 - 1;
-
 const READ_OPTIONS = ['context', 'adapters', 'groups', 'locals', 'preserveIdentity', 'transaction', 'depth'];
 const WRITE_OPTIONS = [...READ_OPTIONS, 'beforeSave', 'onChanges'];
 const FIND_OPTIONS = ['where', 'orderBy', 'skip', 'take', ...READ_OPTIONS];
-
-/** A count may come from a query string, and so as text, which is empty for none. */
-function countIn(options: FindOptions<unknown>, name: 'skip' | 'take'): number | undefined {
-  const given: unknown = options[name] === '' ? undefined : (options[name] ?? undefined);
-  const count = typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given;
-  if (count === undefined || (Number.isSafeInteger(count) && (count as number) >= 0))
-    return count as number | undefined;
-  throw toGedaError(within(rowFailures.notACount(), name), true);
-}

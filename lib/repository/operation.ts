@@ -7,8 +7,10 @@ import { failures } from '../errors/transfer-messages.js';
 import type { RowChanges } from '../orm/changes/row-changes.js';
 import type { WriteRecord } from '../orm/changes/write-record.js';
 import type { Reading } from '../orm/connection/transaction-runner.js';
-import { demandedValues, matchesFor } from '../orm/fetch/row-filter.js';
+import { VisibleRows } from '../orm/fetch/visible-rows.js';
 import type { Match, RowQuery } from '../orm/query/row-query.js';
+import { sizeAsTree } from '../orm/select/loaded-entities.js';
+import { tooLargeAtDepth } from '../orm/select/wanted-fields.js';
 import { RecursionPath } from '../plan/recursion-path.js';
 import type { Class } from '../reflection/classes.js';
 import type { MappingChoice } from '../schema/body-checker.js';
@@ -28,8 +30,8 @@ export interface Saving {
 export class Operation {
   readonly groups: readonly string[];
   transfer: Transfer;
-  /** What `rowFilter` demands of the rows at the top. */
-  readonly demanded: ReadonlyMap<string, unknown>;
+  /** Set where the support has a `rowFilter`. */
+  readonly visible: VisibleRows | undefined;
   /** Set where the DTO leads to one that contains itself. */
   readonly recursion: RecursionPath | undefined;
   /** The ORM's handle, where the caller has passed one. */
@@ -71,7 +73,7 @@ export class Operation {
     this.transaction = transaction;
     this.recursion = resource.isRecursive ? new RecursionPath([resource.ref.identity], depth) : undefined;
     this.transfer = transferFor(this.options, resource.cache.rowFilter);
-    this.demanded = demandedValues(resource.model, this.transfer);
+    this.visible = resource.cache.rowFilter && new VisibleRows(this.transfer);
   }
 
   /** From here on, the application's code gets the handle as `transfer.transaction`. */
@@ -82,13 +84,16 @@ export class Operation {
 
   /** Adds the conditions of `rowFilter`. Undefined stands for conditions that no row meets. */
   filtered(matches: readonly Match[] | undefined): Match[] | undefined {
-    const own = matches && matchesFor(this.resource.model, this.demanded);
-    return own && [...matches, ...own];
+    const own = this.visible ? this.visible.matches(this.resource.model) : [];
+    return matches && own && [...matches, ...own];
   }
 
   async read<Dto>(call: Reading, query: RowQuery): Promise<Dto[]> {
     const { resource, depth } = this;
-    const entities = await call.session.read(resource.selectionToRead(depth), query);
+    const selection = resource.selectionToRead(depth);
+    const entities = await call.session.read(selection, { ...query, visible: this.visible });
+    const { maxItems } = resource.cache.limits;
+    if (this.recursion && depth > 1 && sizeAsTree(selection, entities) > maxItems) throw tooLargeAtDepth();
     const options = { ...this.options, recursionLimit: this.recursion };
     return (await call.alongside(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
   }

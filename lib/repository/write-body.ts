@@ -43,7 +43,11 @@ export async function writeBody<Dto>(
   let loaded: object | undefined;
   if (row !== undefined) {
     const selection = resource.selectionToWrite(body, replaces, beforeSave !== undefined);
-    [loaded] = await session.load(selection, row, writes.edited);
+    [loaded] = await session.load(
+      selection,
+      { matches: row.matches, visible: operation.visible },
+      writes.edited,
+    );
     if (loaded === undefined) throw operation.noRow(row.key);
     graph.remember(loaded, model, (relation) => mayWriteThrough(writes, relation));
   }

@@ -109,6 +109,7 @@ const tables = {
 export const DRIZZLE_SHOP = {
   entities: Object.fromEntries(Object.entries(tables).map(([name, it]) => [name, entityOf(it)])),
   pg,
+  sortsHiddenAsNull: true,
   where: {
     noteIs: (...notes) =>
       sql.join(

@@ -1,4 +1,5 @@
 import { beforeAll, expect, it } from '@jest/globals';
+import { raw } from '@mikro-orm/core';
 import { Dto, DtoField, DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
 import { MIKRO_ORM_SHOP } from './mikro-orm-shop.js';
@@ -20,6 +21,15 @@ describeRepository('MikroORM', {
         customerId: 2,
       });
       expect(await rows('customers', 'name', '"id" = 1')).toEqual([['Zoe']]);
+    });
+
+    it('keeps the OR of a raw condition away from rowFilter, and counts by it too', async () => {
+      const { orders } = repositories({ rowFilter: (type) => (type === Order ? { tenant: 1 } : undefined) });
+      const either = () => raw('margin = ? or margin < ?', [9, 6]);
+      for (const where of [{ [either()]: [] }, { $and: [{ [either()]: [] }] }]) {
+        const { items, total } = await orders.find({ where, orderBy: '-id', take: 1 });
+        expect([items[0].id, total]).toEqual([2, 2]);
+      }
     });
 
     it('lets the global entity manager join a write, and tells subscribers of its transaction', async () => {

@@ -3,6 +3,7 @@ import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { dialect, embedded } from '../support/database-server.js';
 import { deferred, rejectionOf } from '../support/helpers.js';
 import { itSurvivesFaults } from './fault-cases.js';
+import { itHidesRelatedRows } from './hidden-row-cases.js';
 import { itKeepsLinks } from './link-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
 import { itSeesOtherWriters } from './other-writer-cases.js';
@@ -98,6 +99,7 @@ export function describeRepository(name, subject, setting?) {
     describe('beside other writers', () => itSeesOtherWriters(shop));
     describe('with trees', () => itKeepsTreesWhole(shop));
     describe('with tenants', () => itKeepsTenantsApart(shop));
+    describe('with related rows that rowFilter hides', () => itHidesRelatedRows(shop));
     describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));
     if (setting !== undefined) return;

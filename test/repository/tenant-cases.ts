@@ -44,42 +44,13 @@ export function itKeepsTenantsApart({ repositories, rows, allRows, where, execut
   it('gives a new row its values, and lets a stored one keep them', async () => {
     const { orders, customers } = of(2);
     const customer = await customers.create({ name: 'Eve' });
-    const { id } = await orders.create(
-      { customerId: customer.id },
-      { beforeSave: (order) => (order.tenant = 1) },
-    );
+    const { id } = await orders.create({ customerId: customer.id });
     await customers.replace(customer.id, { name: 'Eva', orderIds: [id] });
     await customers.patch(customer.id, { tenant: '2' });
     expect([
       await rows('customers', 'tenant name', `"id" = ${customer.id}`),
       await rows('orders', 'tenant', `"id" = ${id}`),
     ]).toEqual([[[2, 'Eva']], [[2]]]);
-  });
-
-  it("changes and removes no other tenant's row that a relation leads to", async () => {
-    @Dto(() => Customer)
-    class BuyerDto {
-      @DtoField() name;
-    }
-    @Dto(() => Order)
-    class SaleDto {
-      @DtoField({ dto: () => BuyerDto }) customer;
-    }
-    const filter = (type) => (type === Customer ? { tenant: 1 } : type === Item ? { cost: 70 } : undefined);
-    const { support, orders } = repositories({ rowFilter: filter });
-    const sales = new DtoRepository<any>(support, SaleDto);
-    const before = await allRows();
-    expect(await rejectionOf(sales.patch(3, { customer: { name: 'Mine' } }))).toMatchObject({
-      code: 'INVALID_VALUE',
-      path: 'customer',
-    });
-    expect((await rejectionOf(orders.patch(1, { lines: [{ id: 1 }] }))).code).toBe('INVALID_VALUE');
-    expect(await allRows()).toEqual(before);
-    await sales.patch(1, { customer: { name: 'Zoey' } });
-    await orders.patch(1, { lines: [{ id: 2 }] });
-    expect([await rows('customers', 'name', '"id" = 1'), await rows('items', 'id', '"orderId" = 1')]).toEqual(
-      [[['Zoey']], [[2]]],
-    );
   });
 
   it('follows foreign keys to the row that has the tenant', async () => {

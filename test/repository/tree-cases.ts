@@ -2,7 +2,7 @@ import { expect, it } from '@jest/globals';
 import { Dto, DtoCollection, DtoField, DtoReference, DtoRepository } from 'nestjs-geda/core';
 import { json, rejectionOf } from '../support/helpers.js';
 
-export function itKeepsTreesWhole({ repositories, rows, allRows, entities, FolderDto }) {
+export function itKeepsTreesWhole({ repositories, rows, allRows, execute, sqlOf, entities, FolderDto }) {
   @Dto(() => entities.Folder)
   class TopDto {
     @DtoField() name;
@@ -34,6 +34,31 @@ export function itKeepsTreesWhole({ repositories, rows, allRows, entities, Folde
       ['a(b),d()', 'b(c)'],
       ['a(b(c())),d()', 'b(c())'],
     ]);
+  });
+
+  it('refuses a depth at which a DTO that leads up and down would fill the heap', async () => {
+    @Dto(() => entities.Folder)
+    class NodeDto {
+      @DtoField({ dto: () => NodeDto, readOnly: true }) parent;
+      @DtoCollection({ dto: () => NodeDto, readOnly: true }) children;
+    }
+    const { support } = repositories({ limits: { maxItems: 100 } });
+    const nodes = new DtoRepository<any>(support, NodeDto);
+    expect((await nodes.get(1, { depth: 3 })).children[0].parent.children).toHaveLength(2);
+    for (const depth of [9, 20])
+      expect(await rejectionOf(nodes.get(1, { depth }))).toMatchObject({
+        code: 'LIMIT_EXCEEDED',
+        path: 'depth',
+      });
+  });
+
+  it('reads a tree of 100 levels with a query for each', async () => {
+    const chain = Array.from({ length: 100 }, (_, at) => `(${at + 6}, ${at + 5}, 'deep')`);
+    await execute(`INSERT INTO "folders" ("id", "parentId", "name") VALUES ${chain}`);
+    let node;
+    const statements = await sqlOf(async () => (node = await repositories().folders.get(5, { depth: 200 })));
+    while (node.children.length > 0) [node] = node.children;
+    expect([node.id, statements.filter((sql) => /select/i.test(sql)).length]).toEqual([105, 102]);
   });
 
   it('moves a node with its children up into the list of the roots', async () => {

@@ -131,6 +131,7 @@ const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder,
 export const TYPEORM_SHOP = {
   entities,
   pg,
+  sortsHiddenAsNull: true,
   where: {
     noteIs: (...notes) => notes.map((note) => ({ note })),
     hasQuantity: (...quantities) => ({ items: { quantity: In(quantities) } }),

@@ -1,3 +1,4 @@
+import { isFilteredLink } from '../../entity-model/filtered-links.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { isCollection, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
@@ -33,19 +34,22 @@ export class ProjectionPipe implements Pipe<'projection'> {
 
   write(): void {}
 
-  private follow(value: unknown, index: number, call: Call): unknown {
+  private follow(value: unknown, index: number, call: Call, isInList = false): unknown {
     const { steps } = this.field.path;
-    if (isThenable(value)) return call.wait(value).chain((loaded) => this.follow(loaded, index, call));
+    if (isThenable(value))
+      return call.wait(value).chain((loaded) => this.follow(loaded, index, call, isInList));
     if (isCollection(value)) {
-      const branches = itemsOf(value).map((item) => this.follow(item, index, call));
+      const branches = itemsOf(value).map((item) => this.follow(item, index, call, true));
       return after(
         gather(branches, call),
         (all) => new Found(all.flatMap((found) => (found instanceof Found ? found.values : [found ?? null]))),
       );
     }
     if (value == null || index === steps.length) return value;
+    if (isInList && isFilteredLink(value, steps[index].name)) return new Found([]);
     return (
-      peek(steps, index, value) ?? this.follow(readPath([steps[index]], 0, value, call), index + 1, call)
+      peek(steps, index, value) ??
+      this.follow(readPath([steps[index]], 0, value, call), index + 1, call, isInList)
     );
   }
 }

@@ -1,3 +1,4 @@
+import { isFilteredLink } from '../../entity-model/filtered-links.js';
 import { looseToken } from '../../entity-model/keys.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { isCollection, isObject, isThenable } from '../../reflection/values.js';
@@ -71,8 +72,9 @@ export class ReferenceListPipe extends ReferencePipe {
   }
 
   private keysOfRows(rows: readonly unknown[], call: Call): unknown {
+    const { name } = this.field.path.steps[this.field.path.steps.length - 1];
     return gather(
-      rows.map((row) => this.linkedKey(row, call)),
+      rows.map((row) => (isFilteredLink(row, name) ? null : this.linkedKey(row, call))),
       call,
     );
   }

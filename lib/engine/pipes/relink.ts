@@ -1,3 +1,4 @@
+import { isFilteredLink } from '../../entity-model/filtered-links.js';
 import { sameKey } from '../../entity-model/keys.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import type { Property } from '../../plan/property.js';
@@ -43,7 +44,8 @@ function linkTo(
   const { path, where, lookup } = field;
   // The row that is linked may be soft-deleted, and a client must still be able to send back what it got.
   const isLinked = key !== null && owner !== undefined && sameKey(linkedKey(field, owner), key);
-  if (isLinked && call.rowTracker) return undefined;
+  if (call.rowTracker && (isLinked || (key === null && owner !== undefined && hidesKey(field, owner))))
+    return undefined;
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
     if (next === null && isLinked) return undefined;
@@ -51,6 +53,13 @@ function linkTo(
     const edit = { steps: path.steps, where, end: 'link', creates: next !== null, apply } as const;
     return editPath(edit, holder, call, fresh);
   });
+}
+
+/** Whether the field reads null only because the linked row is hidden, so that null says nothing new. */
+function hidesKey(field: LinkField, owner: object): boolean {
+  const { name, orm } = field.path.steps[field.path.steps.length - 1].on(owner);
+  if (field.kind === 'parent') return isFilteredLink(owner, name);
+  return (isFilteredLink(owner, name) || orm?.hidesLink?.(owner) === true) && linkedKey(field, owner) == null;
 }
 
 /** What a relation is to hold, of what it has and what was fetched. */

@@ -1,3 +1,4 @@
+import { isFilteredLink } from '../../entity-model/filtered-links.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
@@ -17,6 +18,9 @@ export function editPath(edit: Edit, owner: object, call: Call, fresh: boolean, 
   const property = edit.steps[index].on(owner);
   const end = index === edit.steps.length - 1 ? edit.end : 'step';
   if (index === edit.steps.length - 1 && !property.writable) return undefined;
+  // Null is what a read shows of a row that `rowFilter` hides.
+  if (!edit.creates && end !== 'link' && call.rowTracker && isFilteredLink(owner, property.name))
+    return undefined;
   // The repository never writes a row that a body only refers to.
   if (end !== 'link' && call.rowTracker?.linkUnderWay(owner, property.name)) throw failures.editsNewLink();
   if (!fresh) property.orm?.beforeEdit?.(owner, call);

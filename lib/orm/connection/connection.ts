@@ -15,6 +15,8 @@ export interface Session extends RowInquiry {
   read(selection: ColumnSelection, query: RowQuery): Promise<object[]>;
   /** Gives entities to write into. Their rows are locked, as are those behind the relations that are `edited`. */
   load(selection: ColumnSelection, query: RowQuery, edited: RelationSet): Promise<object[]>;
+  /** Encloses several queries with the same `where`, if the ORM lets a condition serve only one. */
+  sharingWhere?<T>(queries: () => Promise<T>): Promise<T>;
   /** Fetches what a write refers to. */
   readonly finder: RowFinder;
   /** Stores the changes. `again` works them out anew, for when listeners have changed the entities. */
@@ -26,6 +28,8 @@ export interface Connection<Handle> {
   /** The same object for all the plug-ins of one database. */
   readonly identity: object;
   readonly dialect: Dialect;
+  /** Whether a query can sort as null a related row that `rowFilter` hides. */
+  readonly sortsHiddenAsNull: boolean;
   /** The handle of a caller who gives none. */
   usual(): Handle;
   isTransaction(handle: Handle): boolean;

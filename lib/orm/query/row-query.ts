@@ -1,4 +1,5 @@
 import type { KeyValues } from '../../entity-model/keys.js';
+import type { VisibleRows } from '../fetch/visible-rows.js';
 
 // Which rows a query asks for, in terms that no ORM has a part in.
 
@@ -25,6 +26,8 @@ export interface RowQuery {
   /** Never comes without `take`. */
   readonly skip?: number | undefined;
   readonly take?: number | undefined;
-  /** Whether soft-deleted and filtered rows count. */
+  /** Whether the rows count that are soft-deleted, or that a filter of the ORM hides. */
   readonly withHidden?: boolean;
+  /** What `rowFilter` shows of the related rows, both to load and to sort by. */
+  readonly visible?: VisibleRows | undefined;
 }

@@ -17,6 +17,8 @@ export class ColumnSelection {
   readonly nested = new Map<string, ColumnSelection>();
   /** Set when the related row has to be loaded itself. Otherwise the foreign key that points at it will do. */
   private entered = false;
+  /** Set for a link whose key stands in a list, which leaves out the rows that `rowFilter` hides. */
+  isListed = false;
   /** The fields that hand the object to code which may read any of it. */
   readonly seenWholeBy = new Set<string>();
 
@@ -82,6 +84,11 @@ export class ColumnSelection {
     for (const [name, property] of this.model.properties) {
       if (property.eager && !this.cameThrough(property)) this.include(name)?.includeEager();
     }
+  }
+
+  /** Whether this relation is also on the way here, as in a tree. */
+  get repeats(): boolean {
+    return this.property !== undefined && this.parent?.cameThrough(this.property) === true;
   }
 
   private cameThrough(property: PropertyModel): boolean {

@@ -114,13 +114,14 @@ function addField(selection: ColumnSelection, field: FieldPlan, context: Context
 
   const names = namesIn(field.path);
   markMethods(selection, field, seenBy);
-  if (field.kind === 'reference') {
-    for (const part of field.lookup.key().paths)
-      addPath(selection, [...names, ...part.split('.')], seenBy, true);
+  if (!('ref' in field)) {
+    const isReference = field.kind === 'reference';
+    const peeks = isReference || !field.writes || selection.purpose?.writes === false;
+    for (const rest of isReference ? field.lookup.key().paths.map((part) => part.split('.')) : [[]])
+      addPath(selection, [...names, ...rest], seenBy, peeks);
+    if (isReference || field.kind === 'projection') markListed(selection, names);
     return;
   }
-  if (!('ref' in field))
-    return addPath(selection, names, seenBy, !field.writes || selection.purpose?.writes === false);
 
   const target = follow(selection, names, seenBy);
   if (target === undefined) return;
@@ -161,6 +162,15 @@ function markMethods(selection: ColumnSelection, field: FieldPlan, seenBy: strin
     if (callsMethod(field, index, owner.model)) seeWhole(owner, seenBy);
     owner = owner.isKeyOnly && owner.model.primaryKey.includes(name) ? undefined : owner.include(name);
     if (owner === undefined) return;
+  }
+}
+
+function markListed(start: ColumnSelection, names: readonly string[]): void {
+  let [selection, isInList]: [ColumnSelection | undefined, boolean] = [start, false];
+  for (const name of names) {
+    if ((selection = selection?.nested.get(name)) === undefined) return;
+    selection.isListed ||= isInList;
+    isInList ||= isToMany(selection.property);
   }
 }
 

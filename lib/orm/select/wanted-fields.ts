@@ -1,3 +1,5 @@
+import { rowFailures } from '../../errors/row-messages.js';
+import { toGedaError, within } from '../../errors/transfer-failure.js';
 import { entriesOf } from '../../engine/runtime/containers.js';
 import { type FieldPlan, isVersion, type MappingRef } from '../../plan/plan.js';
 import { RecursionPath } from '../../plan/recursion-path.js';
@@ -12,14 +14,24 @@ export interface WantedFields {
   inside(field: NestedField): WantedFields | undefined;
 }
 
+/** A DTO that contains itself in two fields has twice as many places at each further level. */
+const MOST_PLACES = 50_000;
+
+export function tooLargeAtDepth(): Error {
+  return toGedaError(within(rowFailures.tooLargeAtDepth(), 'depth'), true);
+}
+
 /** The fields that pass a test, with a recursive DTO coming back `depth` times. */
 export function fieldsToDepth(
   root: MappingRef,
   depth: number,
   takes: WantedFields['takes'] = () => true,
 ): WantedFields {
-  const along = (recursion: RecursionPath | undefined): WantedFields | undefined =>
-    recursion && { takes, inside: ({ ref }) => along(recursion.into(ref)) };
+  let places = 0;
+  const along = (recursion: RecursionPath | undefined): WantedFields | undefined => {
+    if (recursion && depth > 1 && ++places > MOST_PLACES) throw tooLargeAtDepth();
+    return recursion && { takes, inside: ({ ref }) => along(recursion.into(ref)) };
+  };
   return along(new RecursionPath([root.identity], depth)) as WantedFields;
 }
 

@@ -1,12 +1,14 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { distinctKeys, type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
+import { noteFilteredLink } from '../../entity-model/filtered-links.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
+import type { VisibleRows } from '../fetch/visible-rows.js';
 import { COMPOSITE_CHUNK } from '../query/query-limits.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../select/column-selection.js';
-import { cellsOf, groupedByToken, type LoadedRow, tokenIn, valuesIn } from './cells.js';
+import { cellsOf, groupedByToken, type LoadedRow, matchesOnCells, tokenIn, valuesIn } from './cells.js';
 import { type TablePlan, tablePlanOf } from './table-plan.js';
 import {
   type Cells,
@@ -19,28 +21,32 @@ import {
   type Tables,
 } from './tables.js';
 
+export interface LoadOptions {
+  /** The least lock that each query takes. */
+  readonly locks: RowLock | undefined;
+  /** Set where the entities are for a write: the rows behind these relations are locked, and each row has one entity. */
+  readonly edited?: RelationSet;
+  readonly visible?: VisibleRows | undefined;
+}
+
 /** Loads a selection with at most one query for each relation in it, however many rows there are. */
 export class GraphLoader {
   private readonly maker: EntityMaker;
   private readonly identities = new Map<string, LoadedRow>();
   private readonly fresh: LoadedRow[] = [];
 
-  /**
-   * Each query takes at least the lock `locks`, and `known` gets every row. With `edited`, the entities are for a
-   * write: their rows are locked, and each has one.
-   */
+  /** `known` gets every row. */
   constructor(
     private readonly tables: Tables,
-    private readonly locks: RowLock | undefined,
-    private readonly known?: Map<object, LoadedRow>,
-    private readonly edited?: RelationSet,
+    private readonly known: Map<object, LoadedRow> | undefined,
+    private readonly options: LoadOptions,
   ) {
     this.maker = tables.entities ?? PLAIN_ENTITIES;
   }
 
   async load(selection: ColumnSelection, query: TableQuery): Promise<object[]> {
     const { cells: wanted, joined } = this.planOf(selection);
-    const more = this.edited ? { locks: 'update' as const } : { joined, locks: this.locks };
+    const more = this.options.edited ? { locks: 'update' as const } : { joined, locks: this.options.locks };
     const found = await this.tables.select(selection.model, wanted, { ...query, ...more });
     const rows = found.map((cells) => this.rowOf(selection.model, cells));
     await this.loadRelations(selection, rows);
@@ -72,9 +78,9 @@ export class GraphLoader {
           ? [{ paths: by, keys: some }]
           : by.map((cell, at) => ({ paths: [cell], keys: valuesAt(at) }));
       const found = await this.tables.select(model, [...new Set([...cells, ...by])], {
-        locks: this.locks,
+        locks: this.options.locks,
         ...query,
-        matches,
+        matches: [...matches, ...(query.matches ?? [])],
         order,
       });
       const wanted = by.length > 1 ? new Set(some.map(tokenOfKey)) : undefined;
@@ -84,7 +90,8 @@ export class GraphLoader {
   }
 
   rowOf(declared: EntityModel, cells: Cells): LoadedRow {
-    const identity = this.edited && `${declared.table} ${tokenIn(cells, this.tables.keyCells(declared))}`;
+    const identity =
+      this.options.edited && `${declared.table} ${tokenIn(cells, this.tables.keyCells(declared))}`;
     const known = identity === undefined ? undefined : this.identities.get(identity);
     if (known !== undefined) {
       this.maker.fill(known.entity, known.model, Object.assign(known.cells, cells));
@@ -106,7 +113,10 @@ export class GraphLoader {
   }
 
   private planOf(selection: ColumnSelection): TablePlan {
-    return tablePlanOf(this.tables, selection);
+    const [plan, { visible }] = [tablePlanOf(this.tables, selection), this.options];
+    return visible
+      ? { ...plan, joined: plan.joined.filter(({ relation }) => !visible.isFiltered(relation.related())) }
+      : plan;
   }
 
   private async loadRelations(selection: ColumnSelection, rows: readonly LoadedRow[]): Promise<void> {
@@ -117,7 +127,8 @@ export class GraphLoader {
         ({ model }) => model === selection.model || rowPropertiesOf(model).byPath.has(path),
       );
       const place = joinedCell(path);
-      if (below.isKeyOnly && pointsAtPrimaryKey(member.property)) this.attachKeys(owners, member);
+      if (below.isKeyOnly && pointsAtPrimaryKey(member.property) && !this.options.visible?.narrows(below))
+        this.attachKeys(owners, member);
       else if (owners.every(({ cells }) => cells[place] !== undefined))
         await this.loadRelations(below, this.attachJoined(owners, member));
       else await this.loadRelations(below, await this.attachRows(owners, member, below));
@@ -129,7 +140,7 @@ export class GraphLoader {
     const { own, other } = this.tables.join(link.property);
     const standIns = new Map<string, object>();
     for (const { entity, cells } of owners) {
-      if (this.edited && link.valueIn(entity) !== undefined) continue;
+      if (this.options.edited && link.valueIn(entity) !== undefined) continue;
       const token = tokenIn(cells, own);
       const make = (): object =>
         this.make(link.property.related(), cellsOf(other, valuesIn(cells, own))).entity;
@@ -187,7 +198,10 @@ export class GraphLoader {
   ): void {
     if (related !== undefined) return this.maker.attach(entity, member, related.entity);
     const key = member.property.foreignKey && valuesIn(cells, this.tables.join(member.property).own);
-    this.maker.attach(entity, member, null, key && tokenOfKey(key) !== undefined ? key : undefined);
+    const hiddenKey = key && tokenOfKey(key) !== undefined ? key : undefined;
+    this.maker.attach(entity, member, null, hiddenKey);
+    if (hiddenKey && this.options.visible?.isFiltered(member.property.related()))
+      noteFilteredLink(member.ownerIn(entity) as object, member.property.name);
   }
 
   /** Gives all the related rows, and those of each owner. Where their keys are enough, only the join table is read. */
@@ -203,13 +217,16 @@ export class GraphLoader {
     // A query may name each owner twice.
     const size = owners[0]?.length > 1 ? COMPOSITE_CHUNK : this.tables.catalog.chunkSize(model) / 2;
     for (const some of inChunks(owners, size))
-      joinRows = joinRows.concat((await this.tables.joinTables?.select(relation, some, this.locks)) ?? []);
+      joinRows = joinRows.concat(
+        (await this.tables.joinTables?.select(relation, some, this.options.locks)) ?? [],
+      );
 
     const isJustKeys =
       relations.length === 0 &&
       cells.every((cell) => other.includes(cell)) &&
       !model.hidesRows() &&
-      !this.edited?.has(relation);
+      !this.options.visible?.isFiltered(model) &&
+      !this.options.edited?.has(relation);
     const rows = isJustKeys
       ? []
       : await this.relatedRows(relation, below, distinctKeys(joinRows.map(([, key]) => key)));
@@ -232,9 +249,13 @@ export class GraphLoader {
     keys: readonly KeyValues[],
   ): Promise<LoadedRow[]> {
     const { cells, joined } = this.planOf(below);
-    const isEdited = this.edited?.has(relation);
-    const query = isEdited ? { locks: 'update' as const } : this.edited ? {} : { joined };
-    const found = await this.selectBy(below.model, cells, this.tables.join(relation).other, keys, query);
+    const { edited, visible } = this.options;
+    const filter = visible ? visible.matches(below.model) : [];
+    if (filter === undefined) return [];
+    const found = await this.selectBy(below.model, cells, this.tables.join(relation).other, keys, {
+      matches: matchesOnCells(below.model, filter, (it) => this.tables.join(it)),
+      ...(edited?.has(relation) ? { locks: 'update' } : !edited && { joined }),
+    });
     return found.map((row) => this.rowOf(below.model, row));
   }
 }

@@ -25,17 +25,23 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
         const selection = selections.get(model, paths.join(), () =>
           ordinarySelection(model, paths, { alwaysLoaded: ownKeyParts, writes: true }),
         );
-        return new GraphLoader(tables, locks, known).load(
+        return new GraphLoader(tables, known, { locks }).load(
           selection,
           onCells(model, { matches: [{ paths, keys }, ...filter] }),
         );
       },
     },
     read: (selection, query) =>
-      new GraphLoader(tables, locks).load(selection, onCells(selection.model, query)),
+      new GraphLoader(tables, undefined, { locks, visible: query.visible }).load(
+        selection,
+        onCells(selection.model, query),
+      ),
     count: (model, query) => tables.count(model, { ...onCells(model, query), locks }),
     load: (selection, query, edited) =>
-      new GraphLoader(tables, locks, known, edited).load(selection, onCells(selection.model, query)),
+      new GraphLoader(tables, known, { locks, edited, visible: query.visible }).load(
+        selection,
+        onCells(selection.model, query),
+      ),
     save: (changes, again) => writer.save(changes, again),
     keyOf: (entity, model) => writer.valuesOf(entity, model, tables.keyCells(model)),
 
@@ -51,7 +57,7 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
         ...tables.keyCells(model),
         ...(model.listeners().onSave ? columns.map(({ path }) => path) : []),
       ];
-      const loader = new GraphLoader(tables, locks, known);
+      const loader = new GraphLoader(tables, known, { locks });
       return (await loader.selectBy(model, cells, other, keys, { withHidden: true })).map(
         (row) => loader.rowOf(model, row).entity,
       );

@@ -28,6 +28,7 @@ export function drizzleOrm(
     classes: describer.classes(),
     describe: (type) => describer.describe(type),
     isTransaction: (handle) => dialect.isTransaction(handle) || isOwnSavepoint(handle),
+    sortsHiddenAsNull: true,
     transact,
     savepointIn: (transaction) => (work) => transact(transaction, work, false),
     poolOf,

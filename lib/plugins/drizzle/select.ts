@@ -2,8 +2,8 @@ import { and, asc, desc, eq, type SQL, sql } from 'drizzle-orm';
 import type { PgSelect, PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { SortTerm } from '../../orm/query/row-query.js';
-import { cellsReader } from '../../orm/tables/cells.js';
-import { type Cells, IN_SHARE_MODE, type TableQuery } from '../../orm/tables/tables.js';
+import { cellsReader, sortJoinMatches } from '../../orm/tables/cells.js';
+import { type CellMatch, type Cells, IN_SHARE_MODE, type TableQuery } from '../../orm/tables/tables.js';
 import { sortSteps } from '../plain-rows/plain-cells.js';
 import { joinOf } from '../plain-rows/plain-schema.js';
 import type { Queries } from './dialects.js';
@@ -26,7 +26,7 @@ export async function selectCells(
   // Each column is selected under its position.
   const builder = db.select({ ...fields } as never).from(own.table as PgTable) as unknown as PgSelect;
   joined.forEach(({ relation }, at) => leftJoin(builder, own, relation, others[at]));
-  const terms = order.map((term, at) => sorting(builder, own, term, at));
+  const terms = order.map((term, at) => sorting(builder, own, query, term, at));
   if (take !== undefined) builder.limit(take).offset(skip);
   const read = cellsReader(cells, joined);
   return (await narrowed(builder, own, query, terms)).map((row) => read((at) => row[at]));
@@ -45,18 +45,30 @@ export function narrowed(builder: PgSelect, source: Source, query: TableQuery, o
   return builder.$withCache(false);
 }
 
-function sorting(builder: PgSelect, source: Source, { path, descending }: SortTerm, position: number): SQL {
+function sorting(
+  builder: PgSelect,
+  source: Source,
+  query: TableQuery,
+  { path, descending }: SortTerm,
+  position: number,
+): SQL {
   const { relations, cell } = sortSteps(source.model, path);
   const { columns } = relations.reduce((from, relation, depth) => {
     const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`);
-    leftJoin(builder, from, relation, to);
+    leftJoin(builder, from, relation, to, sortJoinMatches(to.model, query, joinOf));
     return to;
   }, source);
   return (descending ? desc : asc)(columns[cell]);
 }
 
-function leftJoin(builder: PgSelect, from: Source, relation: RelationModel, to: Source): void {
+function leftJoin(
+  builder: PgSelect,
+  from: Source,
+  relation: RelationModel,
+  to: Source,
+  matches: readonly CellMatch[] = [],
+): void {
   const { own, other } = joinOf(relation);
   const equal = own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]));
-  builder.leftJoin(to.table as PgTable, and(...equal));
+  builder.leftJoin(to.table as PgTable, and(...equal, ...matches.map((match) => to.matching(match))));
 }

@@ -44,6 +44,10 @@ export function catalogOf(em: EntityManager): Catalog {
   return catalog;
 }
 
+export function classOfModel(model: EntityModel): never {
+  return metadataOf(model).class as never;
+}
+
 export function metadataOf(model: EntityModel): Metadata {
   return described.get(model) as Metadata;
 }

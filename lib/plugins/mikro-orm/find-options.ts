@@ -19,6 +19,11 @@ interface Hints {
   readonly populate: string[];
 }
 
+interface Loading {
+  readonly em: EntityManager;
+  readonly isPutOff: ((below: ColumnSelection) => boolean) | undefined;
+}
+
 /**
  * The fields and relations that a DTO needs, for reading and for writing back. `registry` resolves DSL mappings and
  * bean keys.
@@ -37,13 +42,19 @@ export function findOptionsFor<Entity extends object>(
   return hintsFor(selectForDto(dto, model, catalog, options), em) as unknown as DtoFindOptions<Entity>;
 }
 
-export function hintsFor(selection: ColumnSelection, em: EntityManager): Hints {
+/** `isPutOff` tells the relations that a later query loads. */
+export function hintsFor(
+  selection: ColumnSelection,
+  em: EntityManager,
+  isPutOff?: (below: ColumnSelection) => boolean,
+): Hints {
   const hints: Hints = { fields: [], populate: [] };
-  addHints(hints, selection, '', em);
+  addHints(hints, selection, '', { em, isPutOff });
   return hints;
 }
 
-function addHints(hints: Hints, selection: ColumnSelection, prefix: string, em: EntityManager): void {
+function addHints(hints: Hints, selection: ColumnSelection, prefix: string, loading: Loading): void {
+  const { em, isPutOff } = loading;
   const { model, columns, nested } = selection;
   for (const name of columns) {
     const column = model.properties.get(name);
@@ -59,9 +70,10 @@ function addHints(hints: Hints, selection: ColumnSelection, prefix: string, em: 
       const whole =
         property?.indivisible && below.flatten().every((part) => part.property?.kind === 'embedded');
       if (whole) hints.fields.push(path);
-      else addHints(hints, below, `${path}.`, em);
+      else addHints(hints, below, `${path}.`, loading);
       continue;
     }
+    if (property.toMany && isPutOff?.(below)) continue;
     // Version 6 joins a filtered table for its key anyway, and then keeps only the first part of a composite one.
     if (below.model.hidesRows() && below.model.primaryKey.length > 1) below.enter();
     const mayBeHidden = below.model.hidesRows() && isOptionalLink(property, em);
@@ -71,6 +83,10 @@ function addHints(hints: Hints, selection: ColumnSelection, prefix: string, em: 
       const metadata = metadataOf(model);
       watchHiddenLinks(em, metadata, model.classes, metadata.properties[name]);
     }
+    if (isPutOff?.(below)) {
+      hints.fields.push(path);
+      continue;
+    }
     if (isAskedByKey) {
       // Under its own name, MikroORM would join the related table just to apply its filters.
       hints.fields.push(`${path}.${property.foreignKey?.[0]}`);
@@ -79,7 +95,7 @@ function addHints(hints: Hints, selection: ColumnSelection, prefix: string, em: 
     // A reference knows its primary key, so reading just that takes no join.
     if (below.isKeyOnly) hints.fields.push(path);
     else hints.populate.push(path);
-    addHints(hints, below, `${path}.`, em);
+    addHints(hints, below, `${path}.`, loading);
   }
 }
 

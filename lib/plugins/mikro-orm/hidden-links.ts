@@ -1,4 +1,5 @@
 import type { EntityManager, EventSubscriber, Platform } from '@mikro-orm/core';
+import type { RelationModel } from '../../entity-model/entity-model.js';
 import { textOfKey } from '../../entity-model/keys.js';
 import type { Journal } from '../../entity-model/orm-plugin.js';
 import { COMPOSITE_CHUNK } from '../../orm/query/query-limits.js';
@@ -7,9 +8,10 @@ import type { Class, Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { toArray } from '../../reflection/values.js';
+import { entityIn } from './entity-state.js';
 import { entityNameOf, type Metadata, type Prop } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
-import { loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
+import { accessorValuesOf, loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
 
 // Where a filter hides a related row, MikroORM gives null and drops the foreign key. The key could then be neither
 // read nor cleared. So a load that gives such nulls is followed by one query for their keys.
@@ -72,6 +74,20 @@ async function loadKeys(
     } as never);
   const byKey = new Map(rows.map((row) => [textOfKey(primaryKeys.map((name) => row[name])), row[prop.name]]));
   return keys.map((key) => byKey.get(textOfKey(key)));
+}
+
+/** Has a link read as null, as MikroORM's own filters do. A flush would lose one that is in a key or an embeddable. */
+export function hideLink(owner: Fields, { name, holder }: RelationModel, isFlushed: boolean): void {
+  if (isFlushed && (holder.primaryKey.length === 0 || holder.primaryKey.includes(name))) return;
+  const [snapshot = {}, values] = [snapshotOf(owner), accessorValuesOf(owner)];
+  const linked = entityIn(owner, name);
+  if (linked)
+    getOrCreate(foreignKeys, name, () => new WeakMap<object, unknown>()).set(
+      owner,
+      stateOf(linked).getPrimaryKeys(true),
+    );
+  if (name in snapshot) snapshot[name] = null;
+  (name in values ? values : owner)[name] = null;
 }
 
 function storedKey(owner: Fields, { name }: Prop): unknown {

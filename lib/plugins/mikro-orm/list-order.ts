@@ -2,24 +2,19 @@ import { type Collection, Utils } from '@mikro-orm/core';
 import type { PropertyModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn } from '../../entity-model/keys.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
+import { objectsFor } from '../../orm/select/loaded-entities.js';
 import { compareValues } from '../../plan/ordering.js';
 import type { Fields } from '../../reflection/classes.js';
-import { isObject } from '../../reflection/values.js';
 import { setItemsQuietly } from './collections.js';
 import { metadataOf } from './describe-entity.js';
-import { entityIn } from './entity-state.js';
 
 /** Each part of a selection below its top, with the objects that were loaded for it and those that hold them. */
 export function* entitiesBelow(
   { nested }: ColumnSelection,
   owners: readonly object[],
 ): Generator<[below: ColumnSelection, entities: object[], owners: readonly object[]]> {
-  for (const [name, below] of owners.length > 0 ? nested : []) {
-    const held = owners.flatMap((owner): unknown => {
-      const value = (owner as Fields)[name];
-      return Utils.isCollection<object>(value) ? value.getItems(false) : (entityIn(owner, name) ?? value);
-    });
-    const entities = [...new Set(held.filter(isObject))];
+  for (const below of owners.length > 0 ? nested.values() : []) {
+    const entities = [...new Set(owners.flatMap((owner) => objectsFor(below, owner)))];
     yield [below, entities, owners];
     yield* entitiesBelow(below, entities);
   }

@@ -21,6 +21,7 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
     connection: {
       identity: em.getDriver(),
       dialect: dialectOfManager(em),
+      sortsHiddenAsNull: false,
       usual: () => em,
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
       transact,

@@ -1,4 +1,4 @@
-import { Collection, type EntityManager, type helper, wrap } from '@mikro-orm/core';
+import { Collection, type EntityManager, type helper, RawQueryFragment, wrap } from '@mikro-orm/core';
 import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
@@ -59,6 +59,17 @@ export const rememberCount = (collection: object): (() => void) => rememberPrope
 export function itemSetOf(collection: Collection<object>): Set<unknown> | undefined {
   const { items } = collection as unknown as { items?: unknown };
   return isSet(items) ? items : undefined;
+}
+
+/** Makes these the items that a collection was loaded with. */
+export function loadItems(collection: Collection<object>, items: object[]): void {
+  collection.hydrate(items);
+}
+
+/** Version 6 forgets a raw fragment after one query, except in here, where its own `findAndCount` runs too. */
+export function keepingRawFragments<T>(queries: () => Promise<T>): Promise<T> {
+  const fragments = RawQueryFragment as { run?(work: () => Promise<T>): Promise<T> };
+  return fragments.run?.(queries) ?? queries();
 }
 
 /** The name alone may stand for two classes in version 7. */

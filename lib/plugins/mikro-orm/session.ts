@@ -1,4 +1,4 @@
-import { type EntityManager, FlushMode, LoadStrategy, LockMode, PopulateHint } from '@mikro-orm/core';
+import { type EntityManager, FlushMode, LockMode } from '@mikro-orm/core';
 import {
   type EntityModel,
   keyColumnAt,
@@ -16,21 +16,19 @@ import type { Match, RowQuery } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import type { Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
-import { nestedRecord } from '../../reflection/values.js';
 import { conditionOf } from './conditions.js';
-import { metadataOf } from './describe-entity.js';
-import { hintsFor } from './find-options.js';
+import { classOfModel, metadataOf } from './describe-entity.js';
 import { flushChanges } from './flush-changes.js';
-import { entitiesBelow, orderLists } from './list-order.js';
+import { GraphFinder } from './graph-finder.js';
+import { entitiesBelow } from './list-order.js';
 import { entityNameOf } from './metadata.js';
+import { keepingRawFragments } from './private-parts.js';
 import { sparingFinder } from './sparing-finder.js';
-
-/** To-one relations are joined, and each collection has a query of its own. Before 6.5, every relation has. */
-const STRATEGY = (LoadStrategy as Partial<typeof LoadStrategy>).BALANCED ?? LoadStrategy.SELECT_IN;
 
 /** Works in forks of an entity manager, so that neither its entities nor its pending changes take part. */
 export class MikroOrmSession implements Session {
   readonly finder: RowFinder;
+  readonly sharingWhere = keepingRawFragments;
   private own: EntityManager | undefined = undefined;
 
   constructor(
@@ -50,7 +48,7 @@ export class MikroOrmSession implements Session {
   }
 
   read(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
-    return find(this.fork(), selection, query, {});
+    return find(this.fork(), selection, query);
   }
 
   async count(model: EntityModel, query: RowQuery): Promise<number> {
@@ -79,11 +77,18 @@ export class MikroOrmSession implements Session {
     const { em } = this;
     const { model } = selection;
     const own = query.matches.filter((match) => !isOnLinkedRow(model, match));
-    const joins = own.length < query.matches.length || mayJoin(selection);
+    const narrowed = selection.flatten().filter((below) => query.visible?.narrows(below));
+    const joinsForFilter = ({ model }: ColumnSelection): boolean =>
+      query.visible?.matches(model)?.some((match) => isOnLinkedRow(model, match)) === true;
+    const joins =
+      own.length < query.matches.length ||
+      mayJoin(selection) ||
+      narrowed.some((it) => it.isKeyOnly || joinsForFilter(it));
     // Naming every column takes MikroORM longer than fetching them all.
-    const all = !joins && selection.flatten().every(isWholeRow) && { fields: undefined };
-    if (model.orm.dialect === 'sqlite') return find(em, selection, query, { ...all });
-    if (!joins) return find(em, selection, query, { ...all, lockMode: LockMode.PESSIMISTIC_WRITE });
+    const all =
+      !joins && narrowed.length === 0 && selection.flatten().every(isWholeRow) ? { fields: undefined } : {};
+    if (model.orm.dialect === 'sqlite') return find(em, selection, query, {}, all);
+    if (!joins) return find(em, selection, query, { lockMode: LockMode.PESSIMISTIC_WRITE }, all);
     // A query that joins cannot lock, and after waiting for a lock would still show the joined rows as they were.
     await this.lock(model, own);
     const isShared = ({ property, isKeyOnly }: ColumnSelection): boolean =>
@@ -97,7 +102,7 @@ export class MikroOrmSession implements Session {
           await this.lock(below.model, [
             { paths: below.model.primaryKey, keys: some.map((it) => this.keyOf(it, below.model)) },
           ]);
-    return find(em, selection, query, {});
+    return find(em, selection, query);
   }
 
   childrenOf(relation: RelationModel, parents: readonly object[]): Promise<object[]> {
@@ -153,10 +158,6 @@ function restoreNulls(selection: ColumnSelection, entities: object[]): void {
       for (const name of [...columns, ...nested.keys()]) if (row[name] === undefined) row[name] = null;
 }
 
-function classOfModel(model: EntityModel): never {
-  return metadataOf(model).class as never;
-}
-
 /** The driver takes values as the columns have them. */
 function storedCondition(model: EntityModel, matches: readonly Match[]): never {
   const stored = (value: unknown, path: string): unknown =>
@@ -182,21 +183,16 @@ function isWholeRow({ model, columns, isKeyOnly }: ColumnSelection): boolean {
   return isKeyOnly || (model.classes.length === 1 && [...model.properties.values()].every(isAsUsual));
 }
 
-async function find(
+function find(
   em: EntityManager,
   selection: ColumnSelection,
   query: RowQuery,
-  more: object,
+  options?: object,
+  top?: object,
 ): Promise<object[]> {
-  const { order = [], skip: offset, take: limit, withHidden } = query;
-  const orderBy = order.map(({ path, descending }) => nestedRecord([path], [descending ? 'desc' : 'asc']));
-  const relations = { ...hintsFor(selection, em), strategy: STRATEGY, populateWhere: PopulateHint.ALL };
-  const options = { ...relations, orderBy, offset, limit, ...(withHidden && { filters: false }), ...more };
-  const entities: object[] = await em.find(
-    classOfModel(selection.model),
-    conditionOf(query),
-    options as never,
-  );
-  orderLists(selection, entities);
-  return entities;
+  const finder = new GraphFinder(em, query.visible, {
+    ...(query.withHidden && { filters: false }),
+    ...options,
+  });
+  return finder.find(selection, query, top);
 }

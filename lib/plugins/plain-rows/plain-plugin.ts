@@ -12,7 +12,7 @@ import type { TableDescription } from './table-description.js';
 /** All that an ORM with plain rows implements. A handle is its client, or one of its transactions. */
 export interface PlainRowsOrm<Handle> extends Pick<
   Connection<Handle>,
-  'dialect' | 'isTransaction' | 'transact' | 'savepointIn' | 'poolOf'
+  'dialect' | 'sortsHiddenAsNull' | 'isTransaction' | 'transact' | 'savepointIn' | 'poolOf'
 > {
   /** What messages call the place where the tables are declared. */
   readonly name: string;

@@ -2,8 +2,7 @@ import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder }
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
-import type { SortTerm } from '../../orm/query/row-query.js';
-import { cellAt } from '../../orm/tables/cells.js';
+import { cellAt, sortJoinMatches } from '../../orm/tables/cells.js';
 import {
   type CellMatch,
   type Cells,
@@ -11,6 +10,7 @@ import {
   subqueryLock,
   type TableQuery,
 } from '../../orm/tables/tables.js';
+import { getOrCreate } from '../../reflection/caches.js';
 import { addNew } from '../../reflection/lists.js';
 import { columnAt, joinOf, metadataFor, metadataIn, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
@@ -127,29 +127,37 @@ export function locking(builder: Builder, metadata: EntityMetadata, lock: RowLoc
 }
 
 /** Joins the to-one relations on the way to each column. */
-export function sort(builder: Builder, model: EntityModel, order: readonly SortTerm[]): void {
+export function sort(manager: EntityManager, builder: Builder, model: EntityModel, query: TableQuery): void {
+  const counter = { next: Object.keys(builder.getParameters()).length };
+  const join = (relation: string, alias: string, related: EntityModel): string => {
+    const conditions = new Conditions(metadataIn(manager, related), alias, {}, counter);
+    const all = sortJoinMatches(related, query, joinOf).map((match) => conditions.matching(match));
+    builder.leftJoin(relation, alias, all.join(' AND ') || undefined, conditions.parameters);
+    return alias;
+  };
   const aliases = new Map<string, string>();
   const sorted = new Set<string>();
-  for (const [index, { path, descending }] of order.entries()) {
+  for (const [index, { path, descending }] of (query.order ?? []).entries()) {
     const names = path.split('.');
     let [alias, start, holder] = [builder.alias, 0, model];
     const properties = propertiesAlong(model, names);
     properties.slice(0, -1).forEach((property, at) => {
       if (property.kind !== 'relation') return;
       const relation = `${alias}.${names.slice(start, at + 1).join('.')}`;
-      if (!aliases.has(relation))
-        builder.leftJoin(relation, aliases.set(relation, `sorted${aliases.size}`).get(relation) as string);
-      [alias, start, holder] = [aliases.get(relation) as string, at + 1, property.related()];
+      alias = getOrCreate(aliases, relation, () =>
+        join(relation, `sorted${aliases.size}`, property.related()),
+      );
+      [start, holder] = [at + 1, property.related()];
     });
     const direction = descending ? 'DESC' : 'ASC';
     const cell = cellAt(holder, names.slice(start).join('.'), joinOf);
     // A relation and a part of the key may be one column, and TypeORM would take the later direction.
     if (!addNew(sorted, `${alias}.${cell}`)) continue;
-    const { query, isVirtualProperty } = columnAt(metadataFor(holder), cell) as Column;
-    if (!isVirtualProperty || query === undefined) builder.addOrderBy(`${alias}.${cell}`, direction);
+    const { query: formula, isVirtualProperty } = columnAt(metadataFor(holder), cell) as Column;
+    if (!isVirtualProperty || formula === undefined) builder.addOrderBy(`${alias}.${cell}`, direction);
     else
       builder
-        .addSelect(`(${query(builder.escape(alias))})`, `sorted_${index}`)
+        .addSelect(`(${formula(builder.escape(alias))})`, `sorted_${index}`)
         .addOrderBy(`sorted_${index}`, direction);
   }
 }

@@ -29,6 +29,7 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
     connection: {
       identity: dataSource,
       dialect,
+      sortsHiddenAsNull: true,
       usual: () => dataSource.manager,
       isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
       transact(manager, work, readsCommitted) {

@@ -14,7 +14,7 @@ export async function selectCells(
   wanted: readonly string[],
   query: TableQuery,
 ): Promise<Cells[]> {
-  const { order = [], skip, take, joined = [] } = query;
+  const { skip, take, joined = [] } = query;
   const { driver } = dataSourceOf(manager);
   const builder = queryFor(manager, model, query).select([]).orderBy();
   const selected: { name: string; typed: Column; mayBeAbsent: boolean }[] = [];
@@ -34,7 +34,7 @@ export async function selectCells(
     builder.leftJoin(`row.${path}`, `joined${at}`);
     return { path, cells: select(relation.related(), cells, `joined${at}`) };
   });
-  sort(builder, model, order);
+  sort(manager, builder, model, query);
   const read = cellsReader(own, others);
   return (await builder.offset(skip).limit(take).getRawMany<Fields>()).map((raw) =>
     read((at): unknown => {

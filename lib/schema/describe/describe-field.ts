@@ -29,6 +29,8 @@ export interface ReachedField<Kind extends FieldKind = FieldKind> {
   /** The steps of its path, as far as the ORM knows them. */
   readonly properties: readonly PropertyModel[];
   readonly variant: Variant;
+  /** Whether the support has a `rowFilter`, which may hide any related row. */
+  readonly hasRowFilter: boolean;
   readonly describeDto: (
     ref: MappingRef,
     model: EntityModel | undefined,

@@ -130,6 +130,7 @@ export class MappingDescriber {
         variant,
         holderFacts,
         moves: this.moves(field, variant),
+        hasRowFilter: this.cache.rowFilter !== undefined,
         describeDto: this.describe,
       };
     });

@@ -25,20 +25,15 @@ export interface PropertyFacts extends ReachedField {
 export function responseProperty(facts: PropertyFacts): PropertyShape {
   const { field, properties } = facts;
   const isCertain = isKnown(facts) && !hasCustomConverter('converter' in field ? field : {});
-  const untilList = properties.slice(0, properties.findIndex(isToMany) + 1 || undefined);
-  const readsOnlyKey = (property: PropertyModel): boolean =>
-    field.kind === 'reference' &&
-    property === properties.at(-1) &&
-    property.kind === 'relation' &&
-    !!property.foreignKey;
-  const nullable = !isCertain || untilList.some((it) => (readsOnlyKey(it) ? it.nullable : mayReadNull(it)));
+  const nullable =
+    !isCertain || stepsToValue(facts).some((it) => (readsOnlyKey(it, facts) ? it.nullable : mayReadNull(it)));
   // A recursive DTO is loaded only to some depth.
   const mayBeCutOff = 'ref' in field && field.ref.plan(field.ref.expectedClass()).recursive;
   return {
     name: field.name,
     shape: describeField(facts),
     rule: field.rule,
-    nullable,
+    nullable: nullable || mayBeFiltered(facts),
     ignored: false,
     groups: field.readGroups,
     required: isCertain && !mayBeCutOff && (!nullable || properties.every(({ kind }) => kind === 'column')),
@@ -80,7 +75,7 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
     name,
     shape,
     rule: field.rule,
-    nullable: mayBeNone || (!refusesNull && !isNeeded),
+    nullable: mayBeNone || (!refusesNull && !isNeeded) || (isStored && writes && mayBeFiltered(facts)),
     nullIsAbsent: mayBeNone,
     ignored: false,
     groups: isKey ? undefined : field.writeGroups,
@@ -94,6 +89,25 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
     decorators: rules && { rules, judgeAbsence },
     readFrom: (dto) => field.onDto.read(dto),
   };
+}
+
+function stepsToValue({ properties }: PropertyFacts): readonly PropertyModel[] {
+  return properties.slice(0, properties.findIndex(isToMany) + 1 || undefined);
+}
+
+/** A reference that shows the foreign key itself needs no related row. */
+function readsOnlyKey(property: PropertyModel, { field, properties }: PropertyFacts): boolean {
+  if (field.kind !== 'reference' || property !== properties.at(-1) || property.kind !== 'relation')
+    return false;
+  return field.lookup.key().paths.every((path) => property.foreignKey?.includes(path));
+}
+
+/** Such a field reads null, and a body may send that back. The write knows whether the row is hidden. */
+function mayBeFiltered(facts: PropertyFacts): boolean {
+  return (
+    facts.hasRowFilter &&
+    stepsToValue(facts).some((it) => it.kind === 'relation' && !it.toMany && !readsOnlyKey(it, facts))
+  );
 }
 
 function removesItems(field: FieldPlan): boolean {

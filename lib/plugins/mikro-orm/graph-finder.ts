@@ -1,0 +1,142 @@
+import { type Collection, type EntityManager, LoadStrategy, PopulateHint, Utils } from '@mikro-orm/core';
+import type { RelationModel } from '../../entity-model/entity-model.js';
+import { noteFilteredLink } from '../../entity-model/filtered-links.js';
+import { primaryKeyIn } from '../../entity-model/keys.js';
+import type { VisibleRows } from '../../orm/fetch/visible-rows.js';
+import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../../orm/query/query-limits.js';
+import type { Match, RowQuery } from '../../orm/query/row-query.js';
+import type { ColumnSelection } from '../../orm/select/column-selection.js';
+import { objectsFor } from '../../orm/select/loaded-entities.js';
+import { classOf, type Fields } from '../../reflection/classes.js';
+import { groupBy, inChunks } from '../../reflection/lists.js';
+import { nestedRecord } from '../../reflection/values.js';
+import { conditionOf, flatConditionOf } from './conditions.js';
+import { classOfModel } from './describe-entity.js';
+import { hintsFor } from './find-options.js';
+import { hideLink } from './hidden-links.js';
+import { orderLists } from './list-order.js';
+import { loadItems } from './private-parts.js';
+
+/** To-one relations are joined, and each collection has a query of its own. Before 6.5, every relation has. */
+const STRATEGY = (LoadStrategy as Partial<typeof LoadStrategy>).BALANCED ?? LoadStrategy.SELECT_IN;
+
+/**
+ * Loads a selection in stages. One of MikroORM's queries cannot narrow a to-one relation, and takes a time that grows
+ * with the cube of a tree's depth. So a relation that `rowFilter` narrows, or that repeats, starts a new stage.
+ */
+export class GraphFinder {
+  private readonly hidden = new Set<object>();
+  /** These run last, since the link that one takes away may be a part of a key. */
+  private readonly concealments: (() => void)[] = [];
+
+  /** `options` are for every query. */
+  constructor(
+    private readonly em: EntityManager,
+    private readonly visible: VisibleRows | undefined,
+    private readonly options: object,
+  ) {}
+
+  async find(selection: ColumnSelection, query: RowQuery, more?: object): Promise<object[]> {
+    const { order = [], skip: offset, take: limit } = query;
+    const orderBy = order.map(({ path, descending }) => nestedRecord([path], [descending ? 'desc' : 'asc']));
+    const entities = await this.select(selection, query, { orderBy, offset, limit, ...more });
+    await this.loadBelow(selection, entities);
+    return entities;
+  }
+
+  /** Loads the later stages for entities whose own is done. */
+  async loadBelow(selection: ColumnSelection, entities: readonly object[]): Promise<void> {
+    await this.loadStages(selection, entities);
+    for (const conceal of this.concealments.splice(0)) conceal();
+    orderLists(selection, entities);
+  }
+
+  private readonly isPutOff = (below: ColumnSelection): boolean =>
+    (below.repeats && !below.isKeyOnly) || this.visible?.narrows(below) === true;
+
+  private select(selection: ColumnSelection, query: RowQuery, more?: object): Promise<object[]> {
+    const options = this.optionsWith({ ...hintsFor(selection, this.em, this.isPutOff), ...more });
+    return this.em.find(classOfModel(selection.model), conditionOf(query), options);
+  }
+
+  private optionsWith(more: object): never {
+    return { strategy: STRATEGY, populateWhere: PopulateHint.ALL, ...this.options, ...more } as never;
+  }
+
+  private async loadStages({ nested }: ColumnSelection, owners: readonly object[]): Promise<void> {
+    for (const below of owners.length > 0 ? nested.values() : []) {
+      if (below.property?.kind === 'relation' && this.isPutOff(below))
+        await this.loadStage(below, below.property, owners);
+      if (below.nested.size > 0) await this.loadStages(below, this.heldBy(owners, below));
+    }
+  }
+
+  private async loadStage(
+    below: ColumnSelection,
+    relation: RelationModel,
+    owners: readonly object[],
+  ): Promise<void> {
+    const filter = this.visible ? this.visible.matches(below.model) : [];
+    const listIn = (owner: object): unknown => (owner as Fields)[relation.name];
+    const unloaded = owners.filter(
+      (it) => Utils.isCollection(listIn(it)) && relation.held?.(it) === undefined,
+    );
+    // An eager list, and one that was loaded at another place, are checked as a link is.
+    const held = this.heldBy(owners, below);
+    const found = new Set(filter && (await this.selectAmong(below, held, filter)));
+    for (const entity of filter?.length === 0 ? [] : held) if (!found.has(entity)) this.hidden.add(entity);
+
+    for (const alike of groupBy(unloaded, classOf).values()) {
+      if (filter) await this.populate(below, relation, alike, filter);
+      else for (const owner of alike) loadItems(listIn(owner) as Collection<object>, []);
+    }
+    for (const owner of this.hidden.size > 0 ? owners : []) {
+      const all = objectsFor(below, owner);
+      const shown = all.filter((it) => !this.hidden.has(it));
+      if (shown.length === all.length) continue;
+      if (relation.toMany) loadItems(listIn(owner) as Collection<object>, shown);
+      else {
+        noteFilteredLink(owner, relation.name);
+        this.concealments.push(() => hideLink(owner as Fields, relation, below.purpose?.writes === true));
+      }
+    }
+  }
+
+  private async selectAmong(
+    below: ColumnSelection,
+    entities: readonly object[],
+    filter: readonly Match[],
+  ): Promise<object[]> {
+    const { model } = below;
+    const more = below.isKeyOnly ? { fields: model.primaryKey } : undefined;
+    let found: object[] = [];
+    for (const some of inChunks(entities, model.primaryKey.length > 1 ? COMPOSITE_CHUNK : FEW_PARAMETERS)) {
+      const keys = { paths: model.primaryKey, keys: some.map((it) => primaryKeyIn(it, model)) };
+      found = found.concat(await this.select(below, { matches: [keys, ...filter] }, more));
+    }
+    return found;
+  }
+
+  private async populate(
+    below: ColumnSelection,
+    { name }: RelationModel,
+    owners: object[],
+    filter: readonly Match[],
+  ): Promise<void> {
+    const hints = hintsFor(below, this.em, this.isPutOff);
+    const inside = (paths: readonly string[]): string[] => paths.map((path) => `${name}.${path}`);
+    const fields = inside([...below.model.primaryKey, ...hints.fields]);
+    const where = filter.length > 0 ? { [name]: flatConditionOf(filter) } : {};
+    await this.em.populate(
+      owners,
+      [name, ...inside(hints.populate)] as never,
+      this.optionsWith({ fields, where }),
+    );
+  }
+
+  private heldBy(owners: readonly object[], below: ColumnSelection): object[] {
+    return [...new Set(owners.flatMap((owner) => objectsFor(below, owner)))].filter(
+      (it) => !this.hidden.has(it),
+    );
+  }
+}
