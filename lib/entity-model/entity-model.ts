@@ -17,6 +17,8 @@ export interface EntityModel {
   readonly primaryKey: readonly string[];
   /** The paths whose values identify a row: the primary key, and each unique constraint. */
   readonly uniqueKeys: readonly (readonly string[])[];
+  /** The foreign keys that are declared on columns, with no relation. */
+  bareForeignKeys?(): readonly BareForeignKey[];
   readonly version: string | undefined;
   readonly softDelete: string | undefined;
   /** The properties without which the ORM's own load or save goes wrong, such as the primary key. */
@@ -25,6 +27,13 @@ export interface EntityModel {
   listeners(): { readonly onLoad: boolean; readonly onSave: boolean };
   /** Whether a query may leave out rows that exist, through soft deletion or a filter. */
   hidesRows(): boolean;
+}
+
+/** The columns `own` point at the target's `paths`. */
+export interface BareForeignKey {
+  readonly own: readonly string[];
+  readonly target: EntityModel;
+  readonly paths: readonly string[];
 }
 
 /** What holds for all the entities of one ORM and database. */

@@ -92,3 +92,8 @@ export function distinctKeys(keys: readonly KeyValues[]): KeyValues[] {
   byToken.delete(undefined);
   return [...byToken.values()];
 }
+
+/** A text that is the same for all the entities of one row. */
+export function rowNameOf({ table }: EntityModel, key: KeyValues): string {
+  return `${table} ${tokenOfKey(key)}`;
+}

@@ -67,6 +67,8 @@ export interface PropertyAccess extends OrmProperty {
   items?(owner: object): unknown[] | undefined;
   /** What a relation holds, without its wrapper and without a query. That may be an entity with only its key. */
   held?(owner: object): unknown;
+  /** The items that the ORM's own collection has taken although it is not loaded. */
+  addedUnloaded?(owner: object): readonly object[];
   /** An entity that stands for the related row with this key, where a plain object will not do. */
   referenceTo?(key: unknown): object;
   /** Set where `owner[name]`, though it is not what `get` gives, is safe to read, and shows the related primary key. */

@@ -8,6 +8,7 @@ import type {
   PropertyModel,
   RelationModel,
 } from './entity-model.js';
+import { NO_JOURNAL } from './orm-plugin.js';
 
 /** A column or a relation of a row, wherever among its embedded objects it lies. */
 export class RowProperty<Property extends PropertyModel = PropertyModel> {
@@ -94,4 +95,10 @@ export function itemsHeldBy(list: RowProperty<RelationModel>, entity: object): o
   const held = list.valueIn(entity);
   if (held === undefined) return undefined;
   return (isCollection(held) ? [...held] : [held]).filter(isObject);
+}
+
+/** Sets a member as a mapping would, so that the others which share its column follow. */
+export function setInStep(member: RowProperty, entity: object, value: unknown): void {
+  const [owner, { property }] = [member.ownerIn(entity), member];
+  member.put(entity, owner && property.beforeSet ? property.beforeSet(owner, value, NO_JOURNAL) : value);
 }

@@ -1,4 +1,6 @@
 import { mistakes } from './mistakes.js';
+import { NOT_STORED_BY_LINK } from './row-messages.js';
+import { saveWarnings } from './save-warnings.js';
 import { suggest } from './suggest.js';
 
 /** The wording of mistakes in the use of an ORM plug-in. */
@@ -42,6 +44,11 @@ export const ormErrors = mistakes({
     `This call of DtoRepository has no option "${option}".${suggest(option, known)} It takes: ${known.join(', ')}.`,
   unfilledColumns: (dto: string, columns: readonly string[]): string =>
     `${dto}: a new row needs ${columns.join(' and ')}, which no field writes. Add a writable field, give the column a default, or set it in beforeSave.`,
+  hookValue: (member: string, reason: string): string =>
+    `beforeSave has set ${member}, which cannot be stored. ${reason}`,
+  unknownNeed: saveWarnings.unknownNeed,
+  linksNewEntity: (member: string, entity: string): string =>
+    `${member} was given a ${entity} that has no key. ${NOT_STORED_BY_LINK}`,
   incompleteKey: (entity: string, parts: readonly string[]): string =>
     `The key of ${entity} has to include ${parts.join(' and ')}. To go by other columns, use find({ where }).`,
   whereAsKey: (): string =>

@@ -1,6 +1,18 @@
-import { issueMessages } from './issue-messages.js';
 import { TransferError } from './geda.error.js';
+import { issueMessages } from './issue-messages.js';
 import { conflict, formatKey, invalid, TransferFailure } from './transfer-failure.js';
+
+export const NOT_STORED_BY_LINK =
+  "A link stores no new row. To make one from its key, give the reference onMissing: 'create'.";
+
+/** Why something that `beforeSave` has set cannot be stored. */
+export const hookReasons = {
+  onlyLinked: 'The write only links to that row. Change it by a call of its own.',
+  notLoaded: 'That list was not loaded. Name it in needs.',
+  version: 'The ORM raises the version itself.',
+  notAnEntity: 'A relation takes an entity or null.',
+  refused: 'Its column does not take the value.',
+};
 
 /** The wording of what the repository refuses. It quotes keys, and never SQL. */
 export const rowFailures = {

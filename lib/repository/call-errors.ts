@@ -1,10 +1,11 @@
 import { GedaError, TransferError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
-import { rowFailures } from '../errors/row-messages.js';
+import { hookReasons, rowFailures } from '../errors/row-messages.js';
 import { toGedaError } from '../errors/transfer-failure.js';
 import type { RowChanges } from '../orm/changes/row-changes.js';
 import { unfilledMembers } from '../orm/changes/row-rules.js';
 import { refusalIn } from '../orm/connection/database-errors.js';
+import { refusedHookColumn } from '../orm/hooks/refused-column.js';
 import type { Operation } from './operation.js';
 import { takenValueError } from './taken-value.js';
 
@@ -17,6 +18,11 @@ export async function errorOfCall(error: unknown, operation: Operation): Promise
   if (refusal === 'collided') return toGedaError(rowFailures.collided(isWrapped ? error.cause : error), true);
   if (refusal === undefined || isWrapped || error === hookError || !takesValues) return error;
   if (refusal === 'notUnique' && saving) return takenValueError(error, saving, operation);
+  const culprit =
+    saving &&
+    (refusal === 'refusedValue' || refusal === 'noValue') &&
+    refusedHookColumn(error, saving.changes, saving.record);
+  if (culprit) return Object.assign(ormErrors.hookValue(culprit, hookReasons.refused), { cause: error });
   if (refusal !== 'noValue') return toGedaError(rowFailures[refusal](error), true);
   const unfilled = saving ? unfilledColumnsIn(saving.changes) : [];
   return unfilled.length === 0

@@ -19,7 +19,7 @@ import type {
   WriteOptions,
 } from './repository.options.js';
 import { Resource } from './resource.js';
-import { matchesForKey } from './row-key.js';
+import { furtherMatchesIn, matchesForKey } from './row-key.js';
 import { writeBody } from './write-body.js';
 
 /**
@@ -95,7 +95,8 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   private write(mode: BodyMode, key: unknown, sent: unknown, options: WriteOptions<Entity>): Promise<Dto> {
     return this.run(options, WRITE_OPTIONS, async (operation) => {
       const { resource, groups, visible } = operation;
-      const matches = operation.filtered(mode === 'create' ? [] : matchesForKey(key, resource));
+      const ofKey = mode === 'create' ? [] : matchesForKey(key, resource);
+      const matches = operation.filtered(ofKey);
       const given = [...(visible?.demanded(resource.model).keys() ?? [])];
       const newChecker = (): BodyChecker => new BodyChecker(this.support, this.dto, mode, this.choice, given);
       const body = await getOrCreate(this.checkers, [mode, ...given].join(), newChecker).accept(sent, {
@@ -106,7 +107,10 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
       const write = {
         body,
         replaces: mode === 'replace',
-        row: mode === 'create' ? undefined : { key, matches },
+        row:
+          mode === 'create'
+            ? undefined
+            : { key, matches, further: furtherMatchesIn(ofKey ?? [], resource.model) },
       };
       operation.takesValues = true;
       return resource.transactions.write(options.transaction, (call) =>
@@ -138,5 +142,5 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
 export type RowKey = string | number | bigint | object;
 
 const READ_OPTIONS = ['context', 'adapters', 'groups', 'locals', 'preserveIdentity', 'transaction', 'depth'];
-const WRITE_OPTIONS = [...READ_OPTIONS, 'beforeSave', 'onChanges'];
+const WRITE_OPTIONS = [...READ_OPTIONS, 'needs', 'beforeSave', 'onChanges'];
 const FIND_OPTIONS = ['where', 'orderBy', 'skip', 'take', ...READ_OPTIONS];

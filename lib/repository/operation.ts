@@ -7,8 +7,8 @@ import { failures } from '../errors/transfer-messages.js';
 import type { RowChanges } from '../orm/changes/row-changes.js';
 import type { WriteRecord } from '../orm/changes/write-record.js';
 import type { Reading } from '../orm/connection/transaction-runner.js';
-import { VisibleRows } from '../orm/fetch/visible-rows.js';
-import type { Match, RowQuery } from '../orm/query/row-query.js';
+import { visibleRowsFor } from '../orm/fetch/row-filter.js';
+import type { Match, RowQuery, VisibleRows } from '../orm/query/row-query.js';
 import { sizeAsTree } from '../orm/select/loaded-entities.js';
 import { tooLargeAtDepth } from '../orm/select/wanted-fields.js';
 import { RecursionPath } from '../plan/recursion-path.js';
@@ -73,7 +73,7 @@ export class Operation {
     this.transaction = transaction;
     this.recursion = resource.isRecursive ? new RecursionPath([resource.ref.identity], depth) : undefined;
     this.transfer = transferFor(this.options, resource.cache.rowFilter);
-    this.visible = resource.cache.rowFilter && new VisibleRows(this.transfer);
+    this.visible = resource.cache.rowFilter && visibleRowsFor(this.transfer);
   }
 
   /** From here on, the application's code gets the handle as `transfer.transaction`. */

@@ -43,7 +43,9 @@ export interface FindOptions<Where = object> extends ReadOptions {
 
 /** The options of the repository's writes. */
 export interface WriteOptions<Entity = Untyped> extends ReadOptions {
-  /** Gets the written entity before its rows are stored. It may change the entity's columns, and may throw. */
+  /** The entity's paths that `beforeSave` reads, such as `'lines.track.price'`. They are loaded whatever the body names. */
+  readonly needs?: string | readonly string[] | undefined;
+  /** Gets the written entity before its rows are stored. What it sets wins over the body, or is refused. It may throw. */
   readonly beforeSave?: Callback<
     [
       entity: string extends keyof Entity ? Record<string, unknown> : Entity,

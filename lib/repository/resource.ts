@@ -7,7 +7,7 @@ import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
 import type { TransactionRunner } from '../orm/connection/transaction-runner.js';
 import { ColumnSelection } from '../orm/select/column-selection.js';
 import { isNested, isRecursive, mappedFields } from '../orm/select/mapped-fields.js';
-import { addToSelection } from '../orm/select/select-for-dto.js';
+import { addNeeds, addToSelection } from '../orm/select/select-for-dto.js';
 import { cachedSelection } from '../orm/select/selection-cache.js';
 import { fieldsSentIn, fieldsToDepth, outlineOf, type WantedFields } from '../orm/select/wanted-fields.js';
 import { widenSelection } from '../orm/select/widen-selection.js';
@@ -57,34 +57,46 @@ export class Resource {
     return cachedSelection(this, String(levels), () => this.select(false, [this.readable(levels)]));
   }
 
-  /** What writing a body needs. With `whole`, the application's code is going to see all that the DTO shows. */
-  selectionToWrite(body: object, replaces: boolean, whole: boolean): ColumnSelection {
+  /** What writing a body needs. With a hook's `needs`, that is going to see all that the DTO shows as well. */
+  selectionToWrite(body: object, replaces: boolean, needs: readonly string[] | undefined): ColumnSelection {
     const make = (): ColumnSelection => {
       const sent = fieldsSentIn([body], replaces);
       const selection = this.select(
         true,
-        whole || this.model.listeners().onSave ? [sent, this.readable(1)] : [sent],
+        needs || this.model.listeners().onSave ? [sent, this.readable(1)] : [sent],
+        needs,
       );
       selection.includeColumns();
       return selection;
     };
     const outline = outlineOf([body], this.ref);
     if (outline === undefined) return make();
-    const known = cachedSelection(this, `${replaces} ${whole} ${outline}`, make);
+    const known = cachedSelection(this, `${replaces} ${outline} ${needs?.length} ${needs?.join()}`, make);
     // A subclass may have a mapping of its own, with fields that the outline does not tell of.
     return known.flatten().some(({ model }) => model.classes.length > 1) ? make() : known;
   }
+
+  selectionOfNeeds(needs: readonly string[]): ColumnSelection {
+    return cachedSelection(this, `needs ${needs.join()}`, () => this.select(true, [], needs));
+  }
+
+  readonly emptySelection = (model: EntityModel, writes: boolean): ColumnSelection =>
+    new ColumnSelection(model, {
+      alwaysLoaded: (it) => this.transactions.connection.alwaysLoaded(it),
+      writes,
+    });
 
   private readable(depth: number): WantedFields {
     return fieldsToDepth(this.ref, depth, ({ reads }) => reads);
   }
 
-  private select(writes: boolean, all: readonly WantedFields[]): ColumnSelection {
-    const { connection } = this.transactions;
-    const selection = new ColumnSelection(this.model, {
-      alwaysLoaded: (model) => connection.alwaysLoaded(model),
-      writes,
-    });
+  private select(
+    writes: boolean,
+    all: readonly WantedFields[],
+    needs: readonly string[] = [],
+  ): ColumnSelection {
+    const selection = this.emptySelection(this.model, writes);
+    addNeeds(selection, needs);
     for (const wanted of all) addToSelection(selection, this.ref, wanted);
     widenSelection(selection);
     return selection;

@@ -37,6 +37,13 @@ export function matchesForKey(key: unknown, { model, ref }: Resource): Match[] |
   );
 }
 
+/** Those of a key's conditions that are not about the primary key, such as an owner. */
+export function furtherMatchesIn(matches: readonly Match[], model: EntityModel): Match[] {
+  return matches.filter(
+    ({ paths: [path] }) => !model.primaryKey.some((part) => isSameColumn(model, path, part)),
+  );
+}
+
 /** An instance is a key itself if it has a text of its own, as an ObjectId has, and none of the entity's names. */
 function isObjectOfParts(key: Fields, model: EntityModel): boolean {
   return isPlainObject(key) || Object.keys(key).some((name) => model.properties.has(name));

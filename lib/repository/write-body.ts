@@ -2,16 +2,20 @@ import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { Change } from '../engine/runtime/changes.js';
 import { modelOf } from '../entity-model/entity-model.js';
 import { rowFailures } from '../errors/row-messages.js';
+import { usageErrors } from '../errors/usage-messages.js';
 import { mayWriteThrough } from '../orm/changes/compare-graph.js';
 import { refuseOthersRows, refuseStrayedRows } from '../orm/changes/filtered-rows.js';
+import type { PendingWrite } from '../orm/changes/pending-write.js';
 import { hasChanges } from '../orm/changes/row-changes.js';
 import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
 import { WriteRecord } from '../orm/changes/write-record.js';
 import type { RunningCall } from '../orm/connection/running-call.js';
+import { changesAfterHook } from '../orm/hooks/changes-after-hook.js';
 import type { Match } from '../orm/query/row-query.js';
 import { fieldsBeyondDepth } from '../orm/select/fields-beyond-depth.js';
 import { classOf } from '../reflection/classes.js';
+import { describe, toArray } from '../reflection/values.js';
 import type { Operation } from './operation.js';
 import type { WriteOptions } from './repository.options.js';
 
@@ -19,7 +23,9 @@ import type { WriteOptions } from './repository.options.js';
 export interface BodyWrite {
   readonly body: object;
   readonly replaces: boolean;
-  readonly row: { readonly key: unknown; readonly matches: readonly Match[] } | undefined;
+  readonly row:
+    | { readonly key: unknown; readonly matches: readonly Match[]; readonly further: readonly Match[] }
+    | undefined;
 }
 
 type Hook = (entity: object, changes: Change[], transfer: Transfer) => unknown;
@@ -29,10 +35,11 @@ export async function writeBody<Dto>(
   { body, replaces, row }: BodyWrite,
   operation: Operation,
   call: RunningCall,
-  { beforeSave, onChanges }: WriteOptions<never>,
+  options: WriteOptions<never>,
 ): Promise<Dto> {
+  const [{ beforeSave, onChanges }, needs] = [options, needsIn(options)];
   operation.enterTransaction(call.handle as object);
-  const { resource, transfer, recursion } = operation;
+  const { resource, transfer, recursion, visible } = operation;
   const { session } = call;
   const { model, orm, writes } = resource;
   const graph = new StoredGraph((entity, declared) => {
@@ -42,38 +49,41 @@ export async function writeBody<Dto>(
 
   let loaded: object | undefined;
   if (row !== undefined) {
-    const selection = resource.selectionToWrite(body, replaces, beforeSave !== undefined);
-    [loaded] = await session.load(
-      selection,
-      { matches: row.matches, visible: operation.visible },
-      writes.edited,
-    );
+    const selection = resource.selectionToWrite(body, replaces, needs);
+    [loaded] = await session.load(selection, { matches: row.matches, visible }, writes.edited);
     if (loaded === undefined) throw operation.noRow(row.key);
     graph.remember(loaded, model, (relation) => mayWriteThrough(writes, relation));
   }
 
-  let log: Change[] = [];
   const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
-  const record = new WriteRecord(graph, body, operation.groups, beyondDepth);
-  const { root, changes, again } = await call.pauseFor(async () => {
-    const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (log = all));
+  const record = new WriteRecord(graph, body, operation.groups, visible, beyondDepth);
+  const { write, changes, again } = await call.pauseFor(async () => {
+    const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (record.changes = all));
     const root = await operation.map(body, loaded, replaces, record, keepLog);
-    if (beforeSave) await operation.runHook(() => (beforeSave as Hook)(root, log, transfer));
-    const top = { root, model, stored: loaded && graph.get(loaded) };
-    const pending = { ...top, graph, record, writes, session, transfer, retriever: orm.retriever };
-    return { root, ...(await workOutChanges(pending)) };
+    const write: PendingWrite = {
+      ...{ root, model, stored: loaded && graph.get(loaded), graph, record, writes, session, visible },
+      select: resource.emptySelection,
+      furtherMatches: row?.further ?? [],
+      checkedKeys: new Set(),
+    };
+    if (!beforeSave) return { write, ...(await workOutChanges(write)) };
+    const hook = (): Promise<void> =>
+      operation.runHook(() => (beforeSave as Hook)(root, record.changes, transfer));
+    return {
+      write,
+      ...(await changesAfterHook(write, needs?.length ? resource.selectionOfNeeds(needs) : undefined, hook)),
+    };
   });
   if (hasChanges(changes)) {
-    const isFiltered = resource.cache.rowFilter !== undefined;
-    if (isFiltered) await refuseOthersRows(changes, { session, transfer, record });
+    if (visible) await refuseOthersRows(changes, write);
     operation.saving = { changes, record };
     call.hasSaved = true;
     await session.save(changes, again);
-    if (isFiltered) await refuseStrayedRows(changes, { session, transfer, record });
+    if (visible) await refuseStrayedRows(changes, write);
   }
-  if (onChanges) await call.pauseFor(() => operation.runHook(() => onChanges(log, transfer)));
+  if (onChanges) await call.pauseFor(() => operation.runHook(() => onChanges(record.changes, transfer)));
 
-  const key = session.keyOf(loaded ?? root, model);
+  const key = session.keyOf(loaded ?? write.root, model);
   const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
   for (const withHidden of [false, true]) {
     // The body may have set the very column by which queries hide a row.
@@ -81,4 +91,12 @@ export async function writeBody<Dto>(
     if (dto !== undefined) return dto;
   }
   throw record.refusal(rowFailures.strayedRow(model.name), {});
+}
+
+/** Undefined for a write that has no hook. */
+function needsIn({ needs, beforeSave }: WriteOptions<never>): readonly string[] | undefined {
+  const paths = toArray<unknown>(needs ?? undefined);
+  if (paths.some((path) => typeof path !== 'string'))
+    throw usageErrors.badOption('needs', "the entity's paths, such as ['lines.price']", describe(needs));
+  return beforeSave ? (paths as string[]) : undefined;
 }

@@ -1,4 +1,10 @@
 import { DRIZZLE } from './drizzle-tables.js';
+import { itKeepsTenantsIsolated } from './isolation.js';
 import { itIsJudgedByTheRows } from './judge.js';
 
 itIsJudgedByTheRows("the repository's write on Drizzle is stored right or refused", DRIZZLE);
+
+itKeepsTenantsIsolated(
+  'one tenant on Drizzle learns nothing of another, and changes none of its rows',
+  DRIZZLE,
+);

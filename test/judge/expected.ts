@@ -11,17 +11,17 @@ class Impossible extends Error {}
 
 /**
  * Gives the `rows` after a write and the `root` among them, or the reason why it is `impossible`. `refusable` is set where a refusal is as
- * good. `edited` has the rows whose columns were written, and `touched` those whose lists or links were.
+ * good, and `isOpen` where a hook leaves more than one right outcome. `edited` has the rows whose columns were written, and `touched` those whose lists or links were.
  * `generatedId(table, title)` gives the key that the database chose for a new row. With `mapping.byRepository`, the
  * rules are those of the repository, and otherwise those that an ORM's own save can keep.
  */
-export function expectedRows(mapping, before, { call, body }, generatedId) {
+export function expectedRows(mapping, before, { call, body, hook }, generatedId) {
   const rows = json(before);
   const outcome: any = { rows, edited: new Set(), touched: new Set(), created: new Set() };
   const [released, unknown, listed, removals] = [new Set(), new Set(), new Set(), []];
   const { byRepository } = mapping;
   const claimed = new Map();
-  const relinked = [];
+  const [relinked, formerParents] = [[], []];
   /** The soft-deleted rows whose keys new ones have, which is sound only if they go with their parents. */
   const hiddenRivals = [];
   const originals = Object.fromEntries(Object.keys(rows).map((name) => [name, [...rows[name]]]));
@@ -111,6 +111,12 @@ export function expectedRows(mapping, before, { call, body }, generatedId) {
     if (linked) rows[relation.table].push({ ...linkTo(own, row), ...linkTo(other, member) });
   }
 
+  function noteFormerParent(table, child, member) {
+    const stored = before[child.name][originals[child.name].indexOf(member)];
+    const parent = stored && originals[table.name].find((it) => pointsAt(stored, child.parent, it));
+    if (parent && table.version) formerParents.push(parent);
+  }
+
   function list(field, table, row, sent) {
     const { kind, relation, dto } = field;
     const { target } = relation;
@@ -139,6 +145,7 @@ export function expectedRows(mapping, before, { call, body }, generatedId) {
       if (listed.size === listed.add(member).size) outcome.refusable = 'a row stands in two lists';
     for (const member of next.filter((it) => !members.includes(it))) {
       outcome.touched.add(row);
+      if (kind === 'ids' && relation.kind === 'many' && byRepository) noteFormerParent(table, target, member);
       if (relation.kind === 'links') join(table, row, relation, member, true);
       else set(member, link, outcome.touched);
     }
@@ -249,6 +256,7 @@ export function expectedRows(mapping, before, { call, body }, generatedId) {
     const { dto } = mapping;
     outcome.root = call === 'create' ? createFrom(dto, body) : write(dto, rows[dto.table.name][0], body);
     removals.forEach(byRepository ? removeByRepository : remove);
+    hook?.expect({ rows, root: outcome.root, outcome, set, create, join, destroy, refuse });
     if ([...claimed.keys()].some((row) => !released.has(row))) refuse('a row is taken from its parent');
     if (hiddenRivals.some(([table, row]) => rows[table.name].includes(row))) refuse('a key is taken');
     if (hiddenRivals.length > 0) outcome.refusable = 'a key is freed by the same write';
@@ -262,9 +270,11 @@ export function expectedRows(mapping, before, { call, body }, generatedId) {
         if (isDeepStrictEqual(row, json(before[name][at])) && outcome.edited.delete(row))
           outcome.touched.add(row);
       });
+    for (const parent of formerParents) outcome.edited.add(parent);
     return outcome;
   } catch (error) {
-    if (error instanceof Impossible) return { impossible: error.message };
+    if (error instanceof Impossible)
+      return { impossible: error.message, isOpen: hook !== undefined && !outcome.root };
     throw error;
   }
 }

@@ -8,6 +8,7 @@ import { randomBody } from './body.js';
 import { itHoldsForDrawnCases, sumOf } from './cases.js';
 import { differences } from './differences.js';
 import { expectedRows } from './expected.js';
+import { randomHook } from './hooks.js';
 import { describeMapping, randomMapping, narrowedTo } from './mapping.js';
 import { keyOf, randomRows } from './rows.js';
 import { describeSchema, randomSchema } from './schema.js';
@@ -16,11 +17,11 @@ import { readRows, replaceRows } from './tables.js';
 const CALLS = ['patch', 'replace', 'create'];
 
 /** A write through the repository, whose result has to equal a fresh read. */
-async function writeThrough(support, dto, key, { call, body }) {
+async function writeThrough(support, dto, key, { call, body, hook }) {
   const repository = new DtoRepository<any>(support, dto.type);
   const result = await (call === 'create'
-    ? repository.create(json(body))
-    : repository[call](key, json(body)));
+    ? repository.create(json(body), hook?.options)
+    : repository[call](key, json(body), hook?.options));
   assert.deepEqual(result, await repository.get(call === 'create' ? keyOf(dto.table, result) : key));
 }
 
@@ -45,6 +46,7 @@ async function attempt({ database, support, schema, tables, dto, rows, rules }, 
   const expected = expectation(expectation());
   const changes = differences(tables, { rows }, actual);
 
+  if (expected.isOpen) return { verdict: 'open', wrong: failure ? changes : [], sql };
   if (failure) {
     const unfair =
       expected.impossible || expected.refusable
@@ -78,8 +80,10 @@ async function judgeCase(setting, dice, pinned) {
   const call = pinned.call ?? (support ? dice(3).pick(...CALLS) : 'patch');
   let dto = randomMapping(schema, database.entities, dice(1));
   let body = randomBody(dto, rows, dice(2), call);
-  let result = await attempt({ ...trial, dto }, { call, body });
-  if (result.wrong.length === 0) return [call, result.verdict];
+  const hook =
+    support && !pinned.call && dice(4).oneIn(3) ? randomHook(setting, rows, dto, dice(5)) : undefined;
+  let result = await attempt({ ...trial, dto }, { call, body, hook });
+  if (result.wrong.length === 0) return [hook ? 'with a hook' : call, result.verdict];
 
   // A warning excuses only its own field: without the fields that were warned of, the write has to be right.
   const warnings = database.warningsFor?.(dto.type) ?? [];
@@ -97,11 +101,11 @@ async function judgeCase(setting, dice, pinned) {
     ...warnings,
     ...result.sql,
   ];
-  throw new Error([...result.wrong, `${call}: ${JSON.stringify(body)}`, '', ...context].join('\n'));
+  throw new Error([...result.wrong, `${call}: ${JSON.stringify(body)}`, hook?.name, ...context].join('\n'));
 }
 
 /**
- * Draws schemas, rows, mappings and bodies, has `subject` write each body, and compares every cell with the model.
+ * Draws schemas, rows, mappings, bodies and hooks, has `subject` write each body, and compares every cell with the model.
  * A database with a `plugin` is written by the repository. One that is written by the ORM's own save has
  * `patch(Dto, key, body)` and `warningsFor(Dto)` instead. A rare case may pin its `call`.
  */

@@ -1,3 +1,4 @@
+import { itKeepsTenantsIsolated } from './isolation.js';
 import { itIsJudgedByTheRows } from './judge.js';
 import { MIKRO_ORM } from './mikro-orm-entities.js';
 
@@ -13,3 +14,8 @@ itIsJudgedByTheRows("the repository's write on MikroORM is stored right or refus
     'keeps an edit to a row that is then fetched as a reference': [2026, 13_036, PATCH],
   },
 });
+
+itKeepsTenantsIsolated(
+  'one tenant on MikroORM learns nothing of another, and changes none of its rows',
+  MIKRO_ORM,
+);

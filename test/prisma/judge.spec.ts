@@ -1,4 +1,10 @@
+import { itKeepsTenantsIsolated } from '../judge/isolation.js';
 import { itIsJudgedByTheRows } from '../judge/judge.js';
 import { PRISMA } from './judged-models.js';
 
 itIsJudgedByTheRows("the repository's write on Prisma is stored right or refused", PRISMA);
+
+itKeepsTenantsIsolated(
+  'one tenant on Prisma learns nothing of another, and changes none of its rows',
+  PRISMA,
+);

@@ -1,5 +1,6 @@
 import { prismaOrm } from 'nestjs-geda/prisma';
 import pg from 'pg';
+import { PLAIN_HOOK } from '../repository/shop.js';
 import { dialect, inDialect } from '../support/database-server.js';
 import { connectPrisma, native, prismaFor } from './database.js';
 
@@ -112,6 +113,11 @@ const generated = await prismaFor(`
 export const PRISMA_SHOP = {
   entities: generated.models,
   pg,
+  hook: {
+    ...PLAIN_HOOK,
+    load: async (order, name, _type, { transaction }) =>
+      (order[name] = await transaction.item.findMany({ where: { orderId: order.id } })),
+  },
   where: {
     noteIs: (...notes) => ({ OR: notes.map((note) => ({ note })) }),
     hasQuantity: (...quantities) => ({ items: { some: { quantity: { in: quantities } } } }),

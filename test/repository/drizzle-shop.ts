@@ -4,6 +4,7 @@ import pg from 'pg';
 import { column, core, on, openDrizzle, table } from '../orm/drizzle-database.js';
 import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
+import { PLAIN_HOOK } from './shop.js';
 
 const { serial, text, json } = column;
 const int = () => column.int().notNull();
@@ -109,6 +110,14 @@ const tables = {
 export const DRIZZLE_SHOP = {
   entities: Object.fromEntries(Object.entries(tables).map(([name, it]) => [name, entityOf(it)])),
   pg,
+  hook: {
+    ...PLAIN_HOOK,
+    load: async (order, name, _type, { transaction }) =>
+      (order[name] = await transaction
+        .select()
+        .from(items)
+        .where(sql`${items.orderId} = ${order.id}`)),
+  },
   sortsHiddenAsNull: true,
   where: {
     noteIs: (...notes) =>

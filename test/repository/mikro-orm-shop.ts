@@ -118,6 +118,17 @@ const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder,
 export const MIKRO_ORM_SHOP = {
   entities,
   pg: createRequire(`${process.cwd()}/node_modules/@mikro-orm/postgresql/`)('pg'),
+  hook: {
+    addsToUnloaded: true,
+    link: (owner, name, type, id, { transaction }) => (owner[name] = transaction.getReference(type, id)),
+    add(owner, name, type, values) {
+      const item = Object.assign(new type(), values);
+      owner[name].add(item);
+      return item;
+    },
+    remove: (owner, name, test) => owner[name].removeWithoutPropagation(owner[name].find(test)),
+    load: (order, name) => order[name].loadItems(),
+  },
   where: {
     noteIs: (...notes) => ({ $or: notes.map((note) => ({ note })) }),
     hasQuantity: (...quantities) => ({ items: { quantity: { $in: quantities } } }),

@@ -106,3 +106,14 @@ export function shopDtos({ Customer, Order, Item, Remark, Tag, Folder }: any) {
 
   return { OrderDto, CustomerDto, TagDto, FolderDto };
 }
+
+/** What a hook writes where lists are arrays, and a foreign key has a column. */
+export const PLAIN_HOOK = {
+  link: (owner, name, _type, key, _transfer?): unknown => (owner[`${name}Id`] = key),
+  add(owner, name, type, values) {
+    const item = Object.assign(new type(), values);
+    (owner[name] ??= []).push(item);
+    return item;
+  },
+  remove: (owner, name, test) => (owner[name] = owner[name].filter((it) => !test(it))),
+};

@@ -4,7 +4,9 @@ import { dialect, embedded } from '../support/database-server.js';
 import { deferred, rejectionOf } from '../support/helpers.js';
 import { itSurvivesFaults } from './fault-cases.js';
 import { itHidesRelatedRows } from './hidden-row-cases.js';
+import { itTrustsHooks } from './hook-cases.js';
 import { itKeepsLinks } from './link-cases.js';
+import { itGuardsLinks } from './link-guard-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
 import { itSeesOtherWriters } from './other-writer-cases.js';
 import { itReads } from './read-cases.js';
@@ -100,6 +102,8 @@ export function describeRepository(name, subject, setting?) {
     describe('with trees', () => itKeepsTreesWhole(shop));
     describe('with tenants', () => itKeepsTenantsApart(shop));
     describe('with related rows that rowFilter hides', () => itHidesRelatedRows(shop));
+    describe('with links that any code sets', () => itGuardsLinks(shop));
+    describe('with a hook', () => itTrustsHooks(shop));
     describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));
     if (setting !== undefined) return;

@@ -15,6 +15,7 @@ import {
 import { createDatabase } from '../orm/typeorm-database.js';
 import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
+import { PLAIN_HOOK } from './shop.js';
 
 const text = (nullable = false) => Column('varchar', { length: 40, nullable });
 const required = { nullable: false };
@@ -131,6 +132,13 @@ const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder,
 export const TYPEORM_SHOP = {
   entities,
   pg,
+  hook: {
+    ...PLAIN_HOOK,
+    link: async (owner, name, type, id, { transaction }) =>
+      (owner[name] = await transaction.findOneBy(type, { id })),
+    load: async (order, name, type, { transaction }) =>
+      (order[name] = await transaction.findBy(type, { order: { id: order.id } })),
+  },
   sortsHiddenAsNull: true,
   where: {
     noteIs: (...notes) => notes.map((note) => ({ note })),

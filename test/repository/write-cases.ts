@@ -265,7 +265,6 @@ export function itWrites({
       heard.push(changes.map(({ path }) => path));
       const [first] = [...order.items];
       order.margin = order.tenant + first.quantity;
-      first.product.name = 'Never stored';
     };
     const onChanges = ([{ to }]) => heard.push(to.id);
     await orders.patch(2, { note: 'a' }, { beforeSave });

@@ -117,6 +117,7 @@ function writeReference({ field, fetcher }: PipesByKind['reference'], write: Fie
   const steps = field.lookup.key().steps.flat();
   if (field.many || field.converter || steps.length > 1) return undefined;
   const [key] = steps;
+  if ((property.relation?.foreignKey?.length ?? 0) > 1) return undefined;
   if (property.relation?.related().properties.get(key.name)?.kind === 'relation') return undefined;
   const related = js`related`;
   const familiar = (entity: Code): Code => builder.isFamiliar(entity, key, field.lookup.entity?.likely);
@@ -129,7 +130,7 @@ function writeReference({ field, fetcher }: PipesByKind['reference'], write: Fie
       if (from === to && ${builder.ref(knowsMore, 'knowsMore')}(old, related, ${builder.ref(property, 'property')})) break field;
       if (from !== to && path !== undefined) call.log.add(${pathOf(field.name)}, 'set', old, related);
     } else if (path !== undefined) break inline;`;
-  return js`const related = ${isPlainKey(VALUE)} ? ${builder.ref(fetcher, 'fetcher')}.fetched(value, call) : undefined;
+  return js`const related = ${isPlainKey(VALUE)} && call.options?.rowTracker === undefined ? ${builder.ref(fetcher, 'fetcher')}.fetched(value, call) : undefined;
     if (related == null) break inline;
     ${!write.creates && property.orm?.showsKey && js`if (${member(ENTITY, property.name)} === related) break field;`}
     ${write.open(false)}

@@ -6,10 +6,11 @@ import type { Fields } from '../../reflection/classes.js';
 import { isObject, isPlainObject, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { report } from '../runtime/changes.js';
-import { editPath } from '../runtime/edit-path.js';
 import type { Place } from '../runtime/edit.js';
+import { editPath } from '../runtime/edit-path.js';
 import type { Fetcher } from '../runtime/fetcher.js';
 import { after, Pending } from '../runtime/pending.js';
+import type { PartialLink } from '../runtime/row-tracker.js';
 
 type LinkField = FieldPlan<'reference' | 'parent'>;
 
@@ -46,6 +47,10 @@ function linkTo(
   const isLinked = key !== null && owner !== undefined && sameKey(linkedKey(field, owner), key);
   if (call.rowTracker && (isLinked || (key === null && owner !== undefined && hidesKey(field, owner))))
     return undefined;
+  const holding = key === null || !call.rowTracker ? undefined : (owner ?? ownerOfLink(field, holder));
+  const relation = holding && path.steps[path.steps.length - 1].on(holding).relation;
+  if (relation && call.rowTracker?.isPartialKey(relation, lookup.key().paths))
+    return linkLater({ owner: holding, relation, paths: lookup.key().paths, key }, fetcher, call);
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
     if (next === null && isLinked) return undefined;
@@ -53,6 +58,26 @@ function linkTo(
     const edit = { steps: path.steps, where, end: 'link', creates: next !== null, apply } as const;
     return editPath(edit, holder, call, fresh);
   });
+}
+
+function linkLater(
+  link: Pick<PartialLink, 'owner' | 'relation' | 'paths' | 'key'>,
+  fetcher: Fetcher,
+  call: Call,
+): unknown {
+  const [{ owner, relation, key }, { path, log }] = [link, call];
+  const from = relation.held ? relation.held(owner) : (owner as Fields)[relation.name];
+  return after(fetcher.usesPlugin(call) ? undefined : fetcher.fetch(key, call, true), (found) =>
+    call.rowTracker?.linkLater({
+      ...link,
+      found: found as object | undefined,
+      missing: () => fetcher.missing(key),
+      changeTo(target) {
+        report({ path, log }, 'set', from, target);
+        return path === undefined ? [] : (log?.changes.splice(-1) ?? []);
+      },
+    }),
+  );
 }
 
 /** Whether the field reads null only because the linked row is hidden, so that null says nothing new. */

@@ -1,6 +1,7 @@
 import type { EntityRetriever } from '../../adapters/adapter.interfaces.js';
 import type { KeySet } from '../../entity-model/key-index.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plugin.js';
+import type { TransferFailure } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { Lookup } from '../../plan/plan.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
@@ -39,15 +40,29 @@ export class Fetcher {
     return call.wait(Promise.resolve()).chain(() => this.take(batch, position, call, required));
   }
 
+  missing(key: unknown): TransferFailure {
+    return failures.notFound(this.lookup.entity ? nameOf(this.lookup.entity.declared) : 'entity', key);
+  }
+
+  /** Whether an ORM plug-in serves the field, and no retriever of the application's own. */
+  usesPlugin(call: Call): boolean {
+    return BY_PROPERTY in this.retriever.get(call);
+  }
+
   private take(batch: Batch, position: number, call: Call, required: boolean): unknown {
     const key = batch.keys.keys[position];
     if (position >= batch.sent) call.lookups?.send(batch);
     const request = (batch.later?.[position] ?? batch.first) as Request;
     const take = (): unknown => {
       const entity = request.entityFor(key);
-      if (isObject(entity)) call.rowTracker?.fetched(entity);
+      if (isObject(entity))
+        call.rowTracker?.fetched(entity, {
+          retriever: batch.source.retriever,
+          key,
+          missing: () => this.missing(key),
+        });
       if (entity != null || !required) return entity ?? null;
-      throw failures.notFound(this.lookup.entity ? nameOf(this.lookup.entity.declared) : 'entity', key);
+      throw this.missing(key);
     };
     return request.answer ? call.wait(request.answer).chain(take) : take();
   }

@@ -1,7 +1,29 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
+import type { TransferFailure } from '../../errors/transfer-failure.js';
 import type { Plan } from '../../plan/plan.js';
+import type { Change } from './changes.js';
 import type { Pending } from './pending.js';
 import type { NamedKeys } from './row-moves.js';
+
+/** How an entity was asked for. */
+export interface Fetch {
+  readonly retriever: object;
+  readonly key: unknown;
+  /** The failure if there had been none. */
+  readonly missing: () => TransferFailure;
+}
+
+export interface PartialLink {
+  readonly owner: object;
+  readonly relation: RelationModel;
+  readonly paths: readonly string[];
+  readonly key: unknown;
+  /** What the application's own retriever has found for the key, if the field has one. */
+  readonly found: object | undefined;
+  readonly missing: () => TransferFailure;
+  /** Its entry in the change set, if one is kept. */
+  changeTo(target: object): Change[];
+}
 
 /** Follows a write whose rows the repository is going to store, and so needs no guard against an ORM's own save. */
 export interface RowTracker {
@@ -10,7 +32,11 @@ export interface RowTracker {
   /** Whether a field lies deeper than a read goes, so that its absence says nothing. */
   isBeyondDepth(dto: object, field: string): boolean;
   /** Told of each entity that a retriever has given. */
-  fetched(entity: object): void;
+  fetched(entity: object, how: Fetch): void;
+  /** Whether a key leaves out a part of a composite foreign key, by which the row itself then narrows the search. */
+  isPartialKey(relation: RelationModel, paths: readonly string[]): boolean;
+  /** Takes over setting such a link, once the other parts are known. */
+  linkLater(link: PartialLink): void;
   /** Told of a link that is going to be set once its entity has been fetched. */
   noteLinking(owner: object, relation: string, done: Pending): void;
   /** A body may reach one row twice, and the later field then has to know of the link that the earlier one sets. */

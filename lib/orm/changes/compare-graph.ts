@@ -1,4 +1,4 @@
-import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import { type EntityModel, propertyAt, type RelationModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
 import { itemsHeldBy, rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
@@ -79,8 +79,15 @@ export function compareGraph(
 
   /** What the application's own code has linked counts as stored if it has its key. */
   function isStoredElsewhere(entity: object, relation: RelationModel): boolean {
-    if (record.wasFetched(entity) || !mayWriteThrough(writes, relation)) return true;
-    return !writes.edited.has(relation) && tokenOfKey(primaryKeyIn(entity, relation.related())) !== undefined;
+    const related = relation.related();
+    const hasKey = tokenOfKey(primaryKeyIn(entity, related)) !== undefined;
+    if (record.wasFetched(entity)) return true;
+    if (record.hookEdits?.hasBrought(entity))
+      return (
+        hasKey &&
+        (!writes.edited.has(relation) || related.primaryKey.some((path) => isMadeByDatabase(related, path)))
+      );
+    return !mayWriteThrough(writes, relation) || (hasKey && !writes.edited.has(relation));
   }
 
   function compareLink(row: RowWrite, link: RowProperty<RelationModel>, index: number): void {
@@ -103,8 +110,10 @@ export function compareGraph(
   }
 
   function compareList(row: RowWrite, list: RowProperty<RelationModel>, index: number): void {
-    const before = row.stored ? row.stored.lists[index] : [];
-    const items = before && itemsHeldBy(list, row.entity);
+    const loaded = row.stored ? row.stored.lists[index] : [];
+    const blindly = loaded ? undefined : record.hookEdits?.addedUnloaded(row.entity, list.path);
+    const before = loaded ?? (blindly && []);
+    const items = blindly ?? (before && itemsHeldBy(list, row.entity));
     if (before === undefined || items === undefined) return;
     const left = new Set(before);
     const [kept, added]: object[][] = [[], []];
@@ -148,4 +157,9 @@ export function compareColumns(row: RowWrite): void {
     if (value !== undefined && !(stored && isAsKept(stored.values[index], value, column.property)))
       row.columns.set(column, value);
   }
+}
+
+function isMadeByDatabase(model: EntityModel, path: string): boolean {
+  const column = propertyAt(model, path);
+  return column?.kind === 'column' && column.generated;
 }

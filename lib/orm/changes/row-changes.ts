@@ -4,7 +4,10 @@ import type {
   EntityModel,
   RelationModel,
 } from '../../entity-model/entity-model.js';
+import { type ColumnWriter, valueBy } from '../../entity-model/foreign-keys.js';
+import { keyPartIn } from '../../entity-model/keys.js';
 import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
+import { isObject } from '../../reflection/values.js';
 import type { StoredRow } from './stored-graph.js';
 
 /** What is to become of one row. Without `stored`, it is new. */
@@ -29,6 +32,33 @@ export class RowWrite {
     /** The row, and its relation, through which this one was first reached. */
     readonly via: { readonly row: RowWrite; readonly path: string } | undefined,
   ) {}
+
+  /** What one of a column's writers is going to store in it. Undefined if it stores nothing. */
+  writtenBy({ member, part }: ColumnWriter): unknown {
+    if (part === undefined) return this.columns.get(member);
+    const target = this.links.get(member);
+    // A composite key may lose its link and keep a part.
+    if (target === null) return member.property.foreignKey?.length === 1 ? null : undefined;
+    return target && keyPartIn(target, member.property.related(), part);
+  }
+
+  /** The value that a column has after the write, as far as some of its writers tell. */
+  valueBy(writers: readonly ColumnWriter[]): unknown {
+    const formerly = ({ member, part }: ColumnWriter): unknown => {
+      const linked =
+        part &&
+        !this.links.has(member) &&
+        this.stored?.linked[rowPropertiesOf(this.model).links.indexOf(member)];
+      return part && isObject(linked) ? keyPartIn(linked, member.property.related(), part) : undefined;
+    };
+    return [
+      ...writers
+        .toSorted((one, other) => Number(!one.part) - Number(!other.part))
+        .map((it) => this.writtenBy(it)),
+      ...writers.map((it) => valueBy(it, this.entity)),
+      ...writers.map(formerly),
+    ].find((value) => value !== undefined);
+  }
 
   get isChanged(): boolean {
     return this.stored === undefined || this.touched || this.columns.size + this.links.size > 0;

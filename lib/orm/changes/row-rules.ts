@@ -6,9 +6,9 @@ import {
   type PropertyModel,
   type RelationModel,
 } from '../../entity-model/entity-model.js';
+import { writersOf } from '../../entity-model/foreign-keys.js';
 import { keyPartIn } from '../../entity-model/keys.js';
-import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
-import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
+import { rowPropertiesOf, type RowProperty, setInStep } from '../../entity-model/row-properties.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
@@ -32,38 +32,20 @@ export function applyRowFilter(
     const member = byPath.get(path);
     if (member === undefined) continue;
     const column = keyColumnAt(row.model, path);
-    const relation = member.property.kind === 'column' ? member.property.foreignKeyOf : member.property.name;
-    // A foreign key can be written as a column and as a relation.
-    const writers = [...byPath.values()].filter(
-      (it) =>
-        it === member ||
-        (relation !== undefined &&
-          (it.path === relation || (it.property.kind === 'column' && it.property.foreignKeyOf === relation))),
-    );
     let isOverruled = row.stored === undefined;
-    for (const writer of writers) {
-      const written = writtenTo(row, writer, path);
+    for (const writer of writersOf(row.model, member)) {
+      const written = row.writtenBy(writer);
       if (written === undefined || isSameIn(column, written, value)) continue;
-      const origin = record.originOf(row, writer.path);
-      if (origin.isSent && (written !== null || row.stored))
+      const origin = record.originOf(row, writer.member.path);
+      const isComposite = writer.part !== undefined && writer.member.property.foreignKey?.length !== 1;
+      if (isComposite || (origin.isSent && (written !== null || row.stored)))
         throw record.refusal(rowFailures.filteredValue(), origin);
-      row.columns.delete(writer as RowProperty<ColumnModel>);
-      row.links.delete(writer as RowProperty<RelationModel>);
+      row.columns.delete(writer.member as RowProperty<ColumnModel>);
+      row.links.delete(writer.member as RowProperty<RelationModel>);
       isOverruled = true;
     }
     if (isOverruled) giveValue(row, member, value);
   }
-}
-
-function writtenTo(row: RowWrite, member: RowProperty, demandedPath: string): unknown {
-  const { property, path } = member;
-  if (property.kind !== 'relation') {
-    const isOtherPart = path !== demandedPath && propertyAt(row.model, demandedPath)?.kind === 'column';
-    return isOtherPart ? undefined : row.columns.get(member as RowProperty<ColumnModel>);
-  }
-  const target =
-    property.foreignKey?.length === 1 ? row.links.get(member as RowProperty<RelationModel>) : undefined;
-  return target && keyPartIn(target, property.related(), property.foreignKey?.[0] as string);
 }
 
 function giveValue(row: RowWrite, member: RowProperty, value: unknown): void {
@@ -77,8 +59,7 @@ function giveValue(row: RowWrite, member: RowProperty, value: unknown): void {
     else if (target) row.keptLinks.set(member as RowProperty<RelationModel>, target);
     return;
   }
-  const owner = member.ownerIn(row.entity);
-  member.put(row.entity, owner && property.beforeSet ? property.beforeSet(owner, value, NO_JOURNAL) : value);
+  setInStep(member, row.entity, value);
   if (row.stored === undefined) row.columns.set(member as RowProperty<ColumnModel>, value);
 }
 
@@ -102,7 +83,7 @@ export function checkRow(row: RowWrite, record: WriteRecord): void {
       if (!isForeignKey(property)) row.columns.delete(member as RowProperty<ColumnModel>);
     } else if (value === null && !property.nullable && member.ownerIn(row.entity) !== null) {
       const origin = record.originOf(row, path);
-      if (stored ? origin.field : origin.isSent) refuse(rowFailures.cannotBeNull(), path);
+      if (origin.isSent || (stored && origin.field)) refuse(rowFailures.cannotBeNull(), path);
       // A new row leaves the column to its default, or to a listener.
       if (stored) continue;
       row.columns.delete(member as RowProperty<ColumnModel>);

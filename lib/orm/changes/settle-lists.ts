@@ -52,7 +52,7 @@ export function settleLists(
       if (isTaken(row, relation)) continue;
       const origin = record.originOf(owner, list.path);
       // A row that goes into a list of another relation lives on there.
-      const onlyLinks = taken.has(row) || isListOfLinks(origin.field, list);
+      const onlyLinks = taken.has(row) || isListOfLinks(record.originInBody(owner, list.path).field, list);
       if (onlyLinks && relation.dependent)
         throw record.refusal(failures.cannotUnlink(row.model.name), origin);
       if (!onlyLinks && diesAsOrphan(relation))

@@ -31,15 +31,19 @@ export class StoredRow {
 
   /** An ORM with an identity map puts what a later query loads into the same entity, and that is no change. */
   takeInLoaded(): void {
+    const { columns, links } = rowPropertiesOf(this.model);
+    for (const member of [...columns.filter(({ property }) => property.eager || this.isStandIn), ...links])
+      this.takeIn(member);
+  }
+
+  /** Takes a column or a link that was not loaded for stored as the entity has it now. */
+  takeIn(member: RowProperty): void {
     const { entity, values, links, linked } = this;
     const members = rowPropertiesOf(this.model);
-    members.columns.forEach((column, at) => {
-      if (values[at] === undefined && (column.property.eager || this.isStandIn))
-        values[at] = keep(column.valueIn(entity));
-    });
-    members.links.forEach((link, at) => {
-      if (links[at] === undefined) links[at] = linkTokenIn(entity, link, (linked[at] = link.valueIn(entity)));
-    });
+    const [column, link] = [members.columns.indexOf(member as never), members.links.indexOf(member as never)];
+    if (column >= 0 && values[column] === undefined) values[column] = keep(member.valueIn(entity));
+    if (link >= 0 && links[link] === undefined)
+      links[link] = linkTokenIn(entity, members.links[link], (linked[link] = member.valueIn(entity)));
   }
 }
 

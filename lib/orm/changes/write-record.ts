@@ -1,12 +1,16 @@
+import type { Change } from '../../engine/runtime/changes.js';
 import type { Pending } from '../../engine/runtime/pending.js';
 import type { NamedKeys } from '../../engine/runtime/row-moves.js';
-import type { RowTracker } from '../../engine/runtime/row-tracker.js';
+import type { Fetch, PartialLink, RowTracker } from '../../engine/runtime/row-tracker.js';
 import {
   type EntityModel,
   identifiesRow,
   propertyAt,
   type RelationModel,
 } from '../../entity-model/entity-model.js';
+import { sameKey } from '../../entity-model/keys.js';
+import { BY_PROPERTY } from '../../entity-model/orm-plugin.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import {
   pathTo,
@@ -19,10 +23,12 @@ import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan, Plan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
-import { addNew } from '../../reflection/lists.js';
 import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
+import type { VisibleRows } from '../query/row-query.js';
 import { dtosIn } from '../select/wanted-fields.js';
+import type { HookEdits } from './hook-edits.js';
 import type { RowWrite } from './row-changes.js';
+import { stayingParts } from './staying-parts.js';
 import type { StoredGraph } from './stored-graph.js';
 
 /** A stored row that an item has named under another parent. It moves only if its own parent gives it up. */
@@ -36,19 +42,26 @@ export interface Origin {
   readonly field: FieldPlan | undefined;
   readonly dto: object | undefined;
   readonly isSent: boolean;
+  /** The entity and its path, as in `Order.total`, where `beforeSave` has set it. That counts as sent. */
+  readonly byHook?: string;
 }
 
 /** What the mapping did in one write, beyond what the entities show. */
 export class WriteRecord implements RowTracker {
   readonly requestedMoves = new Map<object, RequestedMove>();
+  readonly partialLinks: PartialLink[] = [];
+  /** The change set, if a hook wants it. */
+  changes: Change[] = [];
+  hookEdits: HookEdits | undefined = undefined;
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
   private readonly linkings = new Map<object, Map<string, Pending>>();
-  private readonly fetchedOnes = new Set<object>();
+  private readonly fetchedOnes = new Map<object, Fetch | undefined>();
 
   constructor(
     private readonly graph: StoredGraph,
     private readonly body: object,
     readonly groups: readonly string[],
+    private readonly visible: VisibleRows | undefined,
     private readonly beyondDepth?: ReadonlyMap<object, readonly string[]>,
   ) {}
 
@@ -60,8 +73,25 @@ export class WriteRecord implements RowTracker {
     return this.beyondDepth?.get(dto)?.includes(field) === true;
   }
 
-  fetched(entity: object): void {
-    if (addNew(this.fetchedOnes, entity)) this.graph.get(entity)?.takeInLoaded();
+  /** Without `how`, the repository has fetched it by itself. */
+  fetched(entity: object, how?: Fetch): void {
+    if (this.fetchedOnes.has(entity)) return;
+    this.fetchedOnes.set(entity, how);
+    this.graph.get(entity)?.takeInLoaded();
+  }
+
+  /** How a retriever of the application's own was asked for an entity, which may have passed by `rowFilter`. */
+  ownFetchOf(entity: object): Fetch | undefined {
+    const how = this.fetchedOnes.get(entity);
+    return how && !(BY_PROPERTY in how.retriever) ? how : undefined;
+  }
+
+  isPartialKey(relation: RelationModel, paths: readonly string[]): boolean {
+    return stayingParts(relation, paths, this.visible).length > 0;
+  }
+
+  linkLater(link: PartialLink): void {
+    this.partialLinks.push(link);
   }
 
   noteLinking(owner: object, relation: string, done: Pending): void {
@@ -104,15 +134,23 @@ export class WriteRecord implements RowTracker {
 
   /** Those of some entities for which the body has an item in a row's list. */
   listedAmong(entities: Iterable<object>, row: RowWrite, path: string): object[] {
-    const written = [...entities].filter((entity) => this.sources.has(entity));
-    const { dto, field } = written.length > 0 ? this.originOf(row, path) : ({} as Partial<Origin>);
+    const written = [...entities].filter(
+      (entity) => this.sources.has(entity) && !this.hookEdits?.hasRemoved(row.entity, path, entity),
+    );
+    const { dto, field } = written.length > 0 ? this.originInBody(row, path) : ({} as Partial<Origin>);
     if (field?.kind !== 'collection' && field?.kind !== 'map') return [];
     const items = new Set<unknown>(dtosIn(field, (dto as Fields)[field.name]));
     return written.filter((entity) => items.has(this.sources.get(entity)?.dto));
   }
 
-  /** Finds the field for a path of a row. A row that a field's path has made goes by the row where that starts. */
   originOf(row: RowWrite, path: string): Origin {
+    return this.hookEdits?.hasSet(row, path)
+      ? { field: undefined, dto: undefined, isSent: true, byHook: `${row.model.name}.${path}` }
+      : this.originInBody(row, path);
+  }
+
+  /** Finds the field for a path of a row. A row that a field's path has made goes by the row where that starts. */
+  originInBody(row: RowWrite, path: string): Origin {
     const names = path.split('.');
     const owners = [row.entity as unknown];
     for (const name of names.slice(0, -1)) owners.push((owners.at(-1) as Fields | undefined)?.[name]);
@@ -128,14 +166,23 @@ export class WriteRecord implements RowTracker {
       return { field, dto: source.dto, isSent: field !== undefined && source.dto[field.name] !== undefined };
     }
     return row.via
-      ? this.originOf(row.via.row, `${row.via.path}.${path}`)
+      ? this.originInBody(row.via.row, `${row.via.path}.${path}`)
       : { field: undefined, dto: undefined, isSent: false };
   }
 
   /** The error for a failure at a field, or at an object of the body. */
   refusal(failure: TransferFailure, place: Partial<Origin>): Error {
+    if (place.byHook !== undefined && failure.code === 'INVALID_VALUE')
+      return ormErrors.hookValue(place.byHook, failure.message);
     const path = this.pathOf(place);
     return toGedaError(path === '' ? failure : within(failure, path), true);
+  }
+
+  /** The same for a key that names no row. In a list of ids, it has its index. */
+  refusalOfKey(failure: TransferFailure, key: unknown, place: Partial<Origin>): Error {
+    const sent = place.field && (place.dto as Fields)[place.field.name];
+    const index = isArray(sent) ? sent.findIndex((it) => sameKey(it, key)) : -1;
+    return this.refusal(index < 0 ? failure : (within(failure, index) as TransferFailure), place);
   }
 
   pathOf({ dto, field }: Partial<Origin>): string {

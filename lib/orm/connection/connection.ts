@@ -1,26 +1,19 @@
 import type { Dialect, EntityModel } from '../../entity-model/entity-model.js';
-import type { RelationSet } from '../../entity-model/relation-set.js';
 import { isObject } from '../../reflection/values.js';
 import type { RowChanges } from '../changes/row-changes.js';
 import type { RowInquiry } from '../changes/row-inquiry.js';
 import type { RowFinder } from '../fetch/orm-retriever.js';
-import type { RowQuery } from '../query/row-query.js';
-import type { ColumnSelection } from '../select/column-selection.js';
 
 // What the repository asks of an ORM.
 
 /** The work of one call, on one connection or transaction. */
 export interface Session extends RowInquiry {
-  /** Gives entities that show the rows as they are now. */
-  read(selection: ColumnSelection, query: RowQuery): Promise<object[]>;
-  /** Gives entities to write into. Their rows are locked, as are those behind the relations that are `edited`. */
-  load(selection: ColumnSelection, query: RowQuery, edited: RelationSet): Promise<object[]>;
   /** Encloses several queries with the same `where`, if the ORM lets a condition serve only one. */
   sharingWhere?<T>(queries: () => Promise<T>): Promise<T>;
   /** Fetches what a write refers to. */
   readonly finder: RowFinder;
   /** Stores the changes. `again` works them out anew, for when listeners have changed the entities. */
-  save(changes: RowChanges, again: () => RowChanges): Promise<void>;
+  save(changes: RowChanges, again: () => Promise<RowChanges>): Promise<void>;
 }
 
 /** How one ORM reaches its database. A handle is the ORM's own object, such as an entity manager. */

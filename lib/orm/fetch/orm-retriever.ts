@@ -7,7 +7,7 @@ import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
 import { isPlainObject } from '../../reflection/values.js';
-import { COMPOSITE_CHUNK } from '../query/query-limits.js';
+import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../query/query-limits.js';
 import type { Match } from '../query/row-query.js';
 import { fetchByKeys, type KeyQuery } from './fetch-by-keys.js';
 import { demandedValues, matchesFor } from './row-filter.js';
@@ -93,15 +93,26 @@ export class OrmRetriever implements BatchRetriever, PropertyRetriever {
     const paths = this.paths ?? model.primaryKey;
     if (paths.length === 0) throw ormErrors.noSingleKey(entity, paths);
     const filter = matchesFor(model, demandedValues(model, transfer));
-    return {
-      entity,
-      paths,
-      columns: paths.map((path) => keyColumn(model, path)),
-      chunkSize: paths.length === 1 ? finder.chunkSize(model) : COMPOSITE_CHUNK,
-      find: (keys) => (filter ? finder.find(model, paths, keys, filter) : Promise.resolve([])),
-      valuesIn: (row) => paths.map((path) => keyPartIn(row, model, path)),
-    };
+    const find: KeyQuery['find'] = (keys) =>
+      filter ? finder.find(model, paths, keys, filter) : Promise.resolve([]);
+    return { ...keyQueryOf(model, paths, find, finder.chunkSize(model)), entity };
   }
+}
+
+export function keyQueryOf(
+  model: EntityModel,
+  paths: readonly string[],
+  find: KeyQuery['find'],
+  chunkSize = FEW_PARAMETERS,
+): KeyQuery {
+  return {
+    entity: model.name,
+    paths,
+    columns: paths.map((path) => keyColumn(model, path)),
+    chunkSize: paths.length === 1 ? chunkSize : COMPOSITE_CHUNK,
+    find,
+    valuesIn: (row) => paths.map((path) => keyPartIn(row, model, path)),
+  };
 }
 
 function valuesOf(key: unknown, { entity, paths }: KeyQuery): KeyValues {

@@ -12,12 +12,14 @@ import { spellingsOf } from '../../entity-model/key-spellings.js';
 import { sameKey } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { usageErrors } from '../../errors/usage-messages.js';
+import { getOrCreate } from '../../reflection/caches.js';
 import type { Class } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
 import { describe, isArray, isPlainObject } from '../../reflection/values.js';
 import { parsed } from '../../schema/describe/scalars.js';
 import { Refusal } from '../../schema/shape.js';
-import type { Match } from '../query/row-query.js';
+import type { Match, VisibleRows } from '../query/row-query.js';
+import { pointsAtPrimaryKey } from '../select/column-selection.js';
 
 /** What the support's `rowFilter` demands of an entity's rows in one call, by the entity's paths. */
 function demandedOfClass(
@@ -66,6 +68,23 @@ export function demandedValues(
 ): ReadonlyMap<string, unknown> {
   const types = [...(model.ancestors ?? []), ...model.classes.slice(0, 1)];
   return new Map(types.flatMap((type) => [...demandedOfClass(model, type, transfer)]));
+}
+
+/** Asks `rowFilter` once about each entity. */
+export function visibleRowsFor(transfer: Transfer): VisibleRows {
+  const demands = new Map<EntityModel, ReadonlyMap<string, unknown>>();
+  const demanded: VisibleRows['demanded'] = (model) =>
+    getOrCreate(demands, model, () => demandedValues(model, transfer));
+  const isFiltered = (model: EntityModel): boolean => demanded(model).size > 0;
+  return {
+    demanded,
+    isFiltered,
+    matches: (model) => matchesFor(model, demanded(model)),
+    narrows: ({ property, model, isKeyOnly, isListed }) =>
+      property?.kind === 'relation' &&
+      (!isKeyOnly || isListed || !pointsAtPrimaryKey(property)) &&
+      isFiltered(model),
+  };
 }
 
 /** The conditions for some values, or undefined if a column could not hold its value, so that no row has them. */

@@ -1,6 +1,5 @@
 import { type EntityModel, propertiesAlong, type RelationModel } from '../../entity-model/entity-model.js';
-import type { VisibleRows } from '../fetch/visible-rows.js';
-import type { Match, SortTerm } from './row-query.js';
+import type { Match, SortTerm, VisibleRows } from './row-query.js';
 
 // An order must tell nothing of the related rows that `rowFilter` hides.
 

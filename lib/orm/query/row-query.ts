@@ -1,5 +1,6 @@
+import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
-import type { VisibleRows } from '../fetch/visible-rows.js';
+import type { ColumnSelection } from '../select/column-selection.js';
 
 // Which rows a query asks for, in terms that no ORM has a part in.
 
@@ -30,4 +31,15 @@ export interface RowQuery {
   readonly withHidden?: boolean;
   /** What `rowFilter` shows of the related rows, both to load and to sort by. */
   readonly visible?: VisibleRows | undefined;
+}
+
+/** What `rowFilter` lets one call see, at any depth. */
+export interface VisibleRows {
+  /** The values that a row must have, by the entity's paths. */
+  demanded(model: EntityModel): ReadonlyMap<string, unknown>;
+  isFiltered(model: EntityModel): boolean;
+  /** Undefined stands for conditions that no row meets. */
+  matches(model: EntityModel): Match[] | undefined;
+  /** Whether a part of a selection has to be asked for with conditions. A link's own key hides nothing. */
+  narrows(below: ColumnSelection): boolean;
 }

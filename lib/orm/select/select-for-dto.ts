@@ -1,6 +1,11 @@
 import type { Revised } from '../../adapters/revision.js';
 import type { Registry } from '../../dsl/registry.interfaces.js';
-import { type Describer, type EntityModel, isToMany } from '../../entity-model/entity-model.js';
+import {
+  type Describer,
+  type EntityModel,
+  isToMany,
+  propertiesAlong,
+} from '../../entity-model/entity-model.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { storeOf } from '../../mapping/mapping-store.js';
 import type { Naming } from '../../mapping/options.js';
@@ -72,6 +77,23 @@ export function selectForMapping(ref: MappingRef, model: EntityModel): ColumnSel
 
 export function addToSelection(selection: ColumnSelection, ref: MappingRef, wanted: WantedFields): void {
   addMapping(selection, ref, { wanted, keys: [] });
+}
+
+/** Adds the entity's paths that a hook reads. */
+export function addNeeds(selection: ColumnSelection, needs: readonly string[]): void {
+  for (const names of needs.map((path) => path.split('.'))) {
+    const known = propertiesAlong(selection.model, names);
+    const [last, unknown] = [known.at(-1), names.at(known.length)];
+    const holder = last === undefined ? selection.model : last.kind === 'column' ? undefined : last.related();
+    if (holder && unknown !== undefined && !(isToMany(last) && /^(\d+|length)$/.test(unknown)))
+      throw ormErrors.unknownNeed(holder.name, unknown, holder.properties.keys());
+    selection.enter();
+    addPath(selection, names);
+  }
+  // A newly linked row is found by the key that points at it.
+  for (const below of needs.length > 0 ? selection.flatten() : [])
+    if (below.property?.kind === 'relation')
+      for (const path of below.property.foreignKey ?? []) below.includePath(path);
 }
 
 function addMapping(selection: ColumnSelection, ref: MappingRef, context: Context): void {

@@ -1,12 +1,12 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
-import { distinctKeys, type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
 import { noteFilteredLink } from '../../entity-model/filtered-links.js';
+import { distinctKeys, type KeyValues, looseToken, tokenOfKey } from '../../entity-model/keys.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
-import type { VisibleRows } from '../fetch/visible-rows.js';
 import { COMPOSITE_CHUNK } from '../query/query-limits.js';
+import type { VisibleRows } from '../query/row-query.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../select/column-selection.js';
 import { cellsOf, groupedByToken, type LoadedRow, matchesOnCells, tokenIn, valuesIn } from './cells.js';
 import { type TablePlan, tablePlanOf } from './table-plan.js';

@@ -33,8 +33,8 @@ export class RowWriter {
     this.maker = tables.entities ?? PLAIN_ENTITIES;
   }
 
-  async save(planned: RowChanges, again: () => RowChanges): Promise<void> {
-    const changes = (await this.maker.announce('before', this.eventsOf(planned))) ? again() : planned;
+  async save(planned: RowChanges, again: () => Promise<RowChanges>): Promise<void> {
+    const changes = (await this.maker.announce('before', this.eventsOf(planned))) ? await again() : planned;
     const events = this.eventsOf(changes);
     [this.top] = changes.rows.values();
     const written = [...changes.rows.values()].filter(({ isChanged }) => isChanged);

@@ -3,7 +3,7 @@ import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import { RecentValues } from '../../reflection/caches.js';
 import type { Session } from '../connection/connection.js';
 import type { RowQuery } from '../query/row-query.js';
-import { ColumnSelection, ordinarySelection } from '../select/column-selection.js';
+import { type ColumnSelection, ordinarySelection } from '../select/column-selection.js';
 import { type LoadedRow, matchesOnCells } from './cells.js';
 import { GraphLoader } from './graph-loader.js';
 import { RowWriter } from './row-writer.js';
@@ -39,6 +39,11 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
     count: (model, query) => tables.count(model, { ...onCells(model, query), locks }),
     load: (selection, query, edited) =>
       new GraphLoader(tables, known, { locks, edited, visible: query.visible }).load(
+        selection,
+        onCells(selection.model, query),
+      ),
+    loadToLink: (selection, query) =>
+      new GraphLoader(tables, known, { locks, visible: query.visible }).load(
         selection,
         onCells(selection.model, query),
       ),

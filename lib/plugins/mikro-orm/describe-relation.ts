@@ -123,6 +123,7 @@ function collectionHooks(prop: Prop): Hooks {
     },
     held: (owner) =>
       collectionIn(owner)?.isInitialized() ? collectionIn(owner)?.getItems(false) : undefined,
+    addedUnloaded: (owner) => collectionIn(owner)?.getItems(false) ?? [],
     // MikroORM would unlink, refuse or schedule for removal what the repository may yet give to another parent.
     beforeItems(owner, items, { rowTracker }) {
       if (rowTracker && prop.kind === ReferenceKind.ONE_TO_MANY)

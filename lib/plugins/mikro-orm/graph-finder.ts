@@ -2,9 +2,8 @@ import { type Collection, type EntityManager, LoadStrategy, PopulateHint, Utils 
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import { noteFilteredLink } from '../../entity-model/filtered-links.js';
 import { primaryKeyIn } from '../../entity-model/keys.js';
-import type { VisibleRows } from '../../orm/fetch/visible-rows.js';
 import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../../orm/query/query-limits.js';
-import type { Match, RowQuery } from '../../orm/query/row-query.js';
+import type { Match, RowQuery, VisibleRows } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import { objectsFor } from '../../orm/select/loaded-entities.js';
 import { classOf, type Fields } from '../../reflection/classes.js';

@@ -69,6 +69,10 @@ export class MikroOrmSession implements Session {
     return entities;
   }
 
+  loadToLink(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
+    return find(this.em, selection, query);
+  }
+
   private async loadLocked(
     selection: ColumnSelection,
     query: RowQuery,

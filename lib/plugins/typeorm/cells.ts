@@ -80,5 +80,13 @@ export function valueSetOf(metadata: EntityMetadata, cells: Cells): ObjectLitera
     const needsTransformer = typed.transformer && !column.transformer && value !== null;
     return needsTransformer ? driver.preparePersistentValue(value, typed) : value;
   });
-  return nestedRecord(Object.keys(cells), values);
+  const paths = Object.keys(cells);
+  // Where a relation has an object, TypeORM looks there for each of its columns, also for one with a property.
+  paths.slice().forEach((cell, at) => {
+    const { isVirtual, relationMetadata: relation, referencedColumn } = columnAt(metadata, cell) as Column;
+    if (isVirtual || !relation?.joinColumns.some((it) => it.isVirtual && it.propertyPath in cells)) return;
+    paths.push(`${relation.propertyPath}.${referencedColumn?.propertyPath}`);
+    values.push(values[at]);
+  });
+  return nestedRecord(paths, values);
 }

@@ -1,9 +1,16 @@
 import type { DataSource, EntityMetadata, EntitySubscriberInterface } from 'typeorm';
-import type { Describer, EntityModel, OrmTraits, PropertyModel } from '../../entity-model/entity-model.js';
+import {
+  type Describer,
+  type EntityModel,
+  type OrmTraits,
+  propertyAt,
+  type PropertyModel,
+} from '../../entity-model/entity-model.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
 import { reviewMapping } from '../../orm/review/review-mapping.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, inherits, isClass, lineage, nameOf } from '../../reflection/classes.js';
+import { sameItems } from '../../reflection/equality.js';
 import { describeColumn, describeRelationId, type PropertyBasics } from './describe-column.js';
 import { describeEmbedded } from './describe-embedded.js';
 import { describeRelation } from './describe-relation.js';
@@ -73,6 +80,15 @@ function describe(holder: Holder): EntityModel {
     uniqueKeys: [own?.primaryColumns ?? [], ...uniques.map(({ columns }) => columns)]
       .filter((columns) => columns.length > 0)
       .map(pathsOf),
+    bareForeignKeys: () =>
+      (own?.foreignKeys ?? [])
+        .filter(({ columns }) => !own?.relations.some(({ joinColumns }) => sameItems(joinColumns, columns)))
+        .map(({ columns, referencedEntityMetadata, referencedColumns }) => ({
+          own: pathsOf(columns),
+          target: describeEntity(referencedEntityMetadata),
+          paths: pathsOf(referencedColumns),
+        }))
+        .filter((key) => key.own.every((path) => propertyAt(model, path)?.kind === 'column')),
     version: own?.versionColumn?.propertyPath,
     softDelete: own?.deleteDateColumn?.propertyPath,
     alwaysLoaded,

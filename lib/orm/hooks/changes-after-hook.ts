@@ -1,0 +1,34 @@
+import { checkLinks } from '../changes/check-links.js';
+import { HookEdits } from '../changes/hook-edits.js';
+import { setPartialLinks } from '../changes/partial-links.js';
+import type { PendingWrite } from '../changes/pending-write.js';
+import { draftOf, workOutChanges } from '../changes/work-out-changes.js';
+import type { ColumnSelection } from '../select/column-selection.js';
+import { checkHookEdits } from './check-hook-edits.js';
+import { giveNewRowsLists, NeedsLoader } from './load-needs.js';
+
+/** Like `workOutChanges`, but first runs a hook on a graph that has what it `needs`. */
+export async function changesAfterHook(
+  write: PendingWrite,
+  needs: ColumnSelection | undefined,
+  hook: () => Promise<void>,
+): ReturnType<typeof workOutChanges> {
+  const { root, model, graph, record } = write;
+  let draft = draftOf(write);
+  if (record.partialLinks.length > 0) {
+    await setPartialLinks(draft.rows, write, false);
+    draft = draftOf(write);
+  }
+  // The hook must see no row that the caller cannot, and no link that leads nowhere.
+  await checkLinks(draft, write);
+  giveNewRowsLists(draft.rows);
+  if (needs) await new NeedsLoader(draft.rows, write).load(needs, [root]);
+
+  const edits = new HookEdits(root, model, graph);
+  await hook();
+  edits.collect();
+  record.hookEdits = edits;
+  const result = await workOutChanges(write);
+  await checkHookEdits(edits, draft, result.changes, write);
+  return result;
+}
