@@ -274,7 +274,7 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     return outcome;
   } catch (error) {
     if (error instanceof Impossible)
-      return { impossible: error.message, isOpen: hook !== undefined && !outcome.root };
+      return { impossible: error.message, isOpen: hook?.mayMendBody && !outcome.root };
     throw error;
   }
 }

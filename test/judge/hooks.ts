@@ -69,8 +69,15 @@ const STEPS = {
       },
       expect({ rows, root, set, outcome }) {
         const former = linkedRow(rows, root, link);
-        // A row that the body has made goes unstored, and null over a hidden row is no change that could be seen.
-        if (former && (outcome.created.has(former) || (!isShown(former) && !target))) outcome.isOpen = true;
+        // What the body has put behind the link may go unstored, and null over a hidden row is no change that could be seen.
+        if (
+          former &&
+          (outcome.created.has(former) ||
+            outcome.edited.has(former) ||
+            outcome.touched.has(former) ||
+            (!isShown(former) && !target))
+        )
+          outcome.isOpen = true;
         outcome.touched.add(root);
         set(root, linkTo(link, target));
       },
@@ -125,7 +132,11 @@ const STEPS = {
         if (!isNeeded || target.key !== 'serial')
           outcome.refusable = 'the list is not loaded, or the key may be that of a stored row';
         outcome.touched.add(root);
-        create(target, 'hooked', key, { ...linkTo(target.parent, root), ...linkTo(reader, person) });
+        create(target, 'hooked', key, {
+          title: 'hooked',
+          ...linkTo(target.parent, root),
+          ...linkTo(reader, person),
+        });
       },
     };
   },
@@ -141,6 +152,7 @@ export function randomHook({ schema, database }, rows, dto, dice: Dice) {
   return {
     name: `${name} (${step.needs})`,
     options: { needs: step.needs, beforeSave: (entity) => step.run(entity, accessOf(database)) },
+    mayMendBody: name === 'setsLink',
     expect: (model) => step.expect(model),
   };
 }

@@ -1,4 +1,4 @@
-import { type EntityModel, propertyAt, type RelationModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn, tokenOfKey } from '../../entity-model/keys.js';
 import { itemsHeldBy, rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { getOrCreate } from '../../reflection/caches.js';
@@ -81,12 +81,10 @@ export function compareGraph(
   function isStoredElsewhere(entity: object, relation: RelationModel): boolean {
     const related = relation.related();
     const hasKey = tokenOfKey(primaryKeyIn(entity, related)) !== undefined;
-    if (record.wasFetched(entity)) return true;
-    if (record.hookEdits?.hasBrought(entity))
-      return (
-        hasKey &&
-        (!writes.edited.has(relation) || related.primaryKey.some((path) => isMadeByDatabase(related, path)))
-      );
+    const { hookEdits } = record;
+    if (record.wasFetched(entity) || hookEdits?.linked.has(entity)) return true;
+    if (hookEdits?.hasBrought(entity))
+      return hasKey && !writes.edited.has(relation) && !(relation.exclusive && !relation.foreignKey);
     return !mayWriteThrough(writes, relation) || (hasKey && !writes.edited.has(relation));
   }
 
@@ -157,9 +155,4 @@ export function compareColumns(row: RowWrite): void {
     if (value !== undefined && !(stored && isAsKept(stored.values[index], value, column.property)))
       row.columns.set(column, value);
   }
-}
-
-function isMadeByDatabase(model: EntityModel, path: string): boolean {
-  const column = propertyAt(model, path);
-  return column?.kind === 'column' && column.generated;
 }

@@ -24,6 +24,8 @@ export interface HookEdit {
 
 /** Tells what a hook has done, from a picture of every entity that it could reach. */
 export class HookEdits {
+  /** The entities that it has brought for rows that exist. */
+  readonly linked = new Set<object>();
   private readonly before = new Map<object, StoredRow>();
   private readonly unloadedItems = new Set<object>();
   private readonly edits = new Map<object, Map<string, HookEdit>>();
@@ -54,18 +56,19 @@ export class HookEdits {
       const edits = [...this.columnEdits(row), ...this.linkEdits(row), ...this.listEdits(row)];
       for (const edit of edits)
         getOrCreate(this.edits, row.entity, () => new Map<string, HookEdit>()).set(edit.member.path, edit);
-      // Of a foreign key's column and its relation, the one that the hook has set wins over the other.
-      const keys = edits.filter(({ member: { property } }) =>
-        property.kind === 'column' ? property.foreignKeyOf : (property as RelationModel).foreignKey,
+      bringInStep(
+        row.entity,
+        edits.map(({ member }) => member),
       );
-      for (const [member, value] of keys.map(({ member }) => [member, member.valueIn(row.entity)] as const))
-        if (member.property.kind === 'column' || typeof value === 'object')
-          setInStep(member, row.entity, value);
     }
   }
 
   all(): HookEdit[] {
     return [...this.edits.values()].flatMap((byPath) => [...byPath.values()]);
+  }
+
+  forget({ entity, member }: HookEdit): void {
+    this.edits.get(entity)?.delete(member.path);
   }
 
   at(entity: object, path: string | undefined): HookEdit | undefined {
@@ -126,6 +129,15 @@ export class HookEdits {
       return isEdit ? { entity, model, member, wasLoaded: before !== undefined, added, removed } : [];
     });
   }
+}
+
+/** Of a foreign key's column and its relation, the one among these members wins over the other. */
+export function bringInStep(entity: object, members: readonly RowProperty[]): void {
+  const keys = members.filter(({ property }) =>
+    property.kind === 'column' ? property.foreignKeyOf : (property as RelationModel).foreignKey,
+  );
+  for (const [member, value] of keys.map((it) => [it, it.valueIn(entity)] as const))
+    if (member.property.kind === 'column' || typeof value === 'object') setInStep(member, entity, value);
 }
 
 function addedUnloaded(list: RowProperty<RelationModel>, entity: object): readonly object[] {

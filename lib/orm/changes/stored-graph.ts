@@ -19,7 +19,7 @@ export class StoredRow {
     readonly entity: object,
     readonly model: EntityModel,
     /** Set where the entity only stands for its key, so that nothing can have been written into it. */
-    private readonly isStandIn: boolean,
+    readonly isStandIn: boolean,
   ) {
     const { columns, links, lists } = rowPropertiesOf(model);
     this.key = primaryKeyIn(entity, model);

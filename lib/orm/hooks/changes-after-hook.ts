@@ -4,6 +4,7 @@ import { setPartialLinks } from '../changes/partial-links.js';
 import type { PendingWrite } from '../changes/pending-write.js';
 import { draftOf, workOutChanges } from '../changes/work-out-changes.js';
 import type { ColumnSelection } from '../select/column-selection.js';
+import { forgetLoads, sortOutBrought } from './ask-about-edits.js';
 import { checkHookEdits } from './check-hook-edits.js';
 import { giveNewRowsLists, NeedsLoader } from './load-needs.js';
 
@@ -28,7 +29,9 @@ export async function changesAfterHook(
   await hook();
   edits.collect();
   record.hookEdits = edits;
+  await forgetLoads(edits, draft.rows, write);
+  await sortOutBrought(edits, write);
   const result = await workOutChanges(write);
-  await checkHookEdits(edits, draft, result.changes, write);
+  checkHookEdits(edits, draft, result.changes, write);
   return result;
 }

@@ -52,8 +52,7 @@ export class NeedsLoader {
     await this.fillIn(
       selection,
       gaps.filter(
-        ({ entity, member }) =>
-          member.valueIn(entity) === undefined && (!rows.has(entity) || rows.get(entity)?.stored),
+        ({ entity, member }) => lacks(entity, member) && (!rows.has(entity) || rows.get(entity)?.stored),
       ),
     );
     for (const { entity, member } of gaps) write.graph.get(entity)?.takeIn(member);
@@ -139,4 +138,13 @@ function membersOf(row: ColumnSelection, { columns, nested }: ColumnSelection, p
 
 function isNullUnlessSet({ property }: RowProperty): boolean {
   return property.nullable && !(property.kind === 'column' && (property.hasDefault || property.generated));
+}
+
+/** A link may hold an entity that stands only for its key. */
+function lacks(entity: object, member: RowProperty): boolean {
+  const [{ property }, owner] = [member, member.ownerIn(entity)];
+  return (
+    member.valueIn(entity) === undefined ||
+    (property.kind === 'relation' && !!owner && property.isLoaded?.(owner) === false)
+  );
 }
