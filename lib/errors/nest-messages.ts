@@ -34,7 +34,7 @@ export const nestMessages = {
     "A module lists DtoSupport under providers, which makes a second one without GedaModule's options. Remove it there.",
   requestScopedOptions: (): string =>
     'its options depend on a request-scoped provider, but they are made once, for all requests. ' +
-    'Read request data from an AsyncLocalStorage, in perCall.',
+    'Read request data in perRequest.',
   requestScoped: (): string =>
     'it is request-scoped, or depends on a provider that is, but one instance serves all requests. ' +
     'Pass request data through the locals option, or read it from an AsyncLocalStorage.',

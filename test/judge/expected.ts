@@ -100,6 +100,8 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     const mayBeNew = writesKey || (relation.exclusive && outcome.created.has(row));
     if (key !== undefined && (current ? !isDeepStrictEqual(keyOf(target, current), key) : !mayBeNew))
       refuse('a nested object names another row');
+    if (key !== undefined && !current && !writesKey && mapping.hasPlainRows)
+      outcome.refusable = 'a plain row may not tell that it holds another alone';
     return current ? write(dto, current, value) : link(createFrom(dto, value));
   }
 

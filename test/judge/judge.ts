@@ -75,7 +75,11 @@ async function attempt({ database, support, schema, tables, dto, rows, rules }, 
 async function judgeCase(setting, dice, pinned) {
   const { database, support, schema, can } = setting;
   const rows = randomRows(schema, dice(0), can);
-  const rules = { byRepository: support !== undefined, deletesSoftly: can.softDeleteOrphans };
+  const rules = {
+    byRepository: support !== undefined,
+    deletesSoftly: can.softDeleteOrphans,
+    hasPlainRows: can.onlyPlainRows,
+  };
   const trial = { ...setting, rows, rules };
   const call = pinned.call ?? (support ? dice(3).pick(...CALLS) : 'patch');
   let dto = randomMapping(schema, database.entities, dice(1));

@@ -1,4 +1,6 @@
 import { type Class, lineage } from '../../reflection/classes.js';
+import { RequestCallers } from '../caller/request-callers.js';
+import { wrapHandler } from '../caller/wrap-handler.js';
 import { metadataOn } from '../metadata.js';
 import { ClientErrorsInterceptor, MessageErrorsFilter } from './error-enhancers.js';
 
@@ -10,42 +12,56 @@ const FILTERS = '__exceptionFilters__';
 const MESSAGE_HANDLERS = ['microservices:pattern', 'websockets:message_mapping'];
 const HANDLERS = ['method', 'graphql:resolver_type', 'graphql:resolver_name', ...MESSAGE_HANDLERS];
 const SSE = ['__sse__'];
+const FIELD_RESOLVER = ['graphql:resolve_property'];
 
 /**
- * Does for a class's handlers what `@UseInterceptors` and `@UseFilters` would. Without `filter` it takes them off,
- * since an earlier application in this process may have put them on.
+ * Does for a class's handlers what `@UseInterceptors` and `@UseFilters` would. It takes off what it is not given,
+ * since an earlier application in this process may have put that on.
  */
-export function attachEnhancers(type: Class, filter: MessageErrorsFilter | undefined): void {
-  const handlers = methodsOf(type).filter((method) => hasAny(method, HANDLERS));
+export function attachEnhancers(
+  type: Class,
+  filter: MessageErrorsFilter | undefined,
+  callers: RequestCallers | undefined,
+): void {
+  for (const [name, method] of methodsOf(type))
+    if (hasAny(method, [...SSE, ...FIELD_RESOLVER]))
+      wrapHandler(type, name, callers, hasAny(method, FIELD_RESOLVER));
+  const handlers = methodsOf(type)
+    .map(([, method]) => method)
+    .filter((method) => hasAny(method, HANDLERS));
   if (handlers.length === 0) return;
-  const interceptor = filter && new ClientErrorsInterceptor();
+  const interceptors = [filter && new ClientErrorsInterceptor(), callers];
   const streams = handlers.some((handler) => hasAny(handler, SSE));
   const takesMessages = handlers.every((handler) => hasAny(handler, MESSAGE_HANDLERS));
   // On the class, they come outside its own interceptors and after its own filters.
-  putFirst(type, INTERCEPTORS, streams ? undefined : interceptor);
-  putFirst(type, FILTERS, takesMessages ? filter : undefined);
+  putFirst(type, INTERCEPTORS, streams ? [] : interceptors);
+  putFirst(type, FILTERS, takesMessages ? [filter] : []);
   for (const handler of handlers) {
-    if (streams && !hasAny(handler, SSE)) putFirst(handler, INTERCEPTORS, interceptor);
-    if (!takesMessages && hasAny(handler, MESSAGE_HANDLERS)) putFirst(handler, FILTERS, filter);
+    if (streams && !hasAny(handler, SSE)) putFirst(handler, INTERCEPTORS, interceptors);
+    if (!takesMessages && hasAny(handler, MESSAGE_HANDLERS)) putFirst(handler, FILTERS, [filter]);
   }
 }
 
-function methodsOf(type: Class): object[] {
-  const members = lineage(type).flatMap((owner) =>
-    Object.values(Object.getOwnPropertyDescriptors(owner.prototype)),
+/** Without those that a subclass has replaced. */
+function methodsOf(type: Class): [name: string, method: object][] {
+  const members = lineage(type)
+    .toReversed()
+    .flatMap((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner.prototype)));
+  return [...new Map(members)].flatMap(([name, { value }]) =>
+    typeof value === 'function' && name !== 'constructor' ? [[name, value as object]] : [],
   );
-  return members.map(({ value }): unknown => value).filter((value) => typeof value === 'function');
 }
 
 function hasAny(method: object, keys: readonly string[]): boolean {
   return keys.some((key) => Reflect.hasMetadata(key, method));
 }
 
-function putFirst(target: object, key: string, enhancer: object | undefined): void {
+function putFirst(target: object, key: string, enhancers: readonly (object | undefined)[]): void {
   const present = metadataOn<object[]>(key, target) ?? [];
   const others = present.filter(
-    (it) => !(it instanceof ClientErrorsInterceptor || it instanceof MessageErrorsFilter),
+    (it) => ![ClientErrorsInterceptor, MessageErrorsFilter, RequestCallers].some((own) => it instanceof own),
   );
-  if (enhancer || others.length < present.length)
-    Reflect.defineMetadata(key, enhancer ? [enhancer, ...others] : others, target);
+  const own = enhancers.filter((it) => it !== undefined);
+  if (own.length > 0 || others.length < present.length)
+    Reflect.defineMetadata(key, [...own, ...others], target);
 }

@@ -1,4 +1,4 @@
-import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import type { ExecutionContext, FactoryProvider, ModuleMetadata } from '@nestjs/common';
 import type { BeanFactory } from '../../adapters/adapter.interfaces.js';
 import type { Class } from '../../reflection/classes.js';
 import type { DtoRepositoryOptions } from '../../repository/repository.options.js';
@@ -20,10 +20,20 @@ export interface GedaFeatureOptions extends Pick<DtoSupportOptions, 'beans' | 'a
   readonly repositories?: readonly (Class | ({ readonly dto: Class } & DtoRepositoryOptions))[];
 }
 
+type RequestCaller = ReturnType<NonNullable<DtoSupportOptions['perCall']>>;
+
 /** The options of `GedaModule.forRoot`. Whatever is given as a class is built by Nest, with injection. */
 export interface GedaModuleOptions extends GedaFeatureOptions, Omit<DtoSupportOptions, 'beanFactory'> {
   readonly beanFactory?: BeanFactory | Class<BeanFactory>;
   readonly adaptersRegistrar?: AdaptersRegistrar | Class<AdaptersRegistrar>;
+  /**
+   * Tells who is calling, once for each request and after its guards. It stands in for `perCall` in all that the request
+   * then does.
+   *
+   * @example
+   * perRequest: (context) => ({ groups: context.switchToHttp().getRequest().user?.roles })
+   */
+  readonly perRequest?: (context: ExecutionContext) => RequestCaller | PromiseLike<RequestCaller>;
   /** Stops start-up when an entity seems to lack a mapped property. Default: a warning. */
   readonly strict?: boolean;
   /** Whether a client is told what was wrong with its DTO, as by a 400. Default: true. */

@@ -10,6 +10,7 @@ import { mistakeAt } from '../../plan/problems.js';
 import { isClass } from '../../reflection/classes.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { DEFAULT_REGISTRY } from '../../support/named-registries.js';
+import { RequestCallers } from '../caller/request-callers.js';
 import { attachEnhancers } from '../http/attach-enhancers.js';
 import { addGraphQlExtensions } from '../http/client-errors.js';
 import { httpErrorsFilter, MessageErrorsFilter } from '../http/error-enhancers.js';
@@ -43,9 +44,16 @@ export function publicProviders(known: GedaModuleOptions): Provider[] {
     ...names.map(registryProvider),
     {
       provide: DtoSupport,
-      inject: [OPTIONS, BEAN_FACTORY, AdaptersRepository, ...names.map((name) => getRegistryToken(name))],
+      inject: [
+        OPTIONS,
+        RequestCallers,
+        BEAN_FACTORY,
+        AdaptersRepository,
+        ...names.map((name) => getRegistryToken(name)),
+      ],
       useFactory(
         options: GedaModuleOptions,
+        callers: RequestCallers | null,
         beanFactory: BeanFactory,
         adapters: AdaptersRepository,
         ...provided: Registry[]
@@ -53,6 +61,7 @@ export function publicProviders(known: GedaModuleOptions): Provider[] {
         const logger = options.logger ?? new Logger(DtoSupport.name);
         const support = new DtoSupport({
           ...options,
+          ...(callers && { perCall: callers.perCall }),
           beanFactory,
           adapters,
           logger,
@@ -85,6 +94,12 @@ export function privateProviders(): Provider[] {
   return [
     BUILDER,
     {
+      provide: RequestCallers,
+      inject: [OPTIONS],
+      useFactory: (options: GedaModuleOptions) =>
+        options.perRequest === undefined ? null : new RequestCallers(options),
+    },
+    {
       provide: SETUP,
       inject: [STARTUP, AdaptersRegistrar],
       useFactory: (startup: Startup, registrar: AdaptersRegistrar) => startup.addRoot(registrar),
@@ -101,16 +116,17 @@ export function privateProviders(): Provider[] {
     },
     {
       provide: APP_FILTER,
-      inject: [OPTIONS, InstanceBuilder, ApplicationConfig, HttpAdapterHost],
+      inject: [OPTIONS, InstanceBuilder, ApplicationConfig, HttpAdapterHost, RequestCallers],
       useFactory(
         { httpErrors = true }: GedaModuleOptions,
         builder: InstanceBuilder,
         config: ApplicationConfig,
         host: HttpAdapterHost,
+        callers: RequestCallers | null,
       ) {
         const filter = httpErrors ? new MessageErrorsFilter(config, host) : undefined;
         for (const { metatype } of builder.wrappers())
-          if (isClass(metatype)) attachEnhancers(metatype, filter);
+          if (isClass(metatype)) attachEnhancers(metatype, filter, callers ?? undefined);
         return httpErrorsFilter(httpErrors, host);
       },
     },

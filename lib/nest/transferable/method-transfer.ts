@@ -13,6 +13,8 @@ import { partOf, withPart } from './result-part.js';
 import { Direction } from './transferable.options.js';
 import { andThen, type Caller, ValueTransfer } from './value-transfer.js';
 
+export const SKIPPED = Symbol('skipped');
+
 /** What one declaration does around its method. With `async`, any result may be a promise. */
 export class MethodTransfer {
   readonly hasBefore: boolean;
@@ -54,6 +56,7 @@ export class MethodTransfer {
     return new MethodTransfer(this.declaration, this.support, callOptions({}, this.support.perCall));
   }
 
+  /** Gives `SKIPPED` where a listener has handled a failure, which leaves the method with nothing to work on. */
   before(args: unknown[], async: boolean): unknown {
     const { inbound } = this;
     const { argument } = this.declaration;
@@ -61,10 +64,8 @@ export class MethodTransfer {
     if (argument === undefined) return this.fillPair(inbound, args, async);
     if (inbound.writes) checkShape(args[argument], this.declaration.parameterTypes[argument]);
     if (args[argument] == null) return undefined;
-    return andThen(
-      inbound.convert(args[argument], async),
-      async,
-      (converted) => void (args[argument] = converted),
+    return andThen(inbound.convert(args[argument], async), async, (converted) =>
+      converted === null ? SKIPPED : void (args[argument] = converted),
     );
   }
 
@@ -145,7 +146,10 @@ export class MethodTransfer {
       throw mistakeAt(this.declaration.where, nestMessages.notATarget(to, found));
     }
     const filled = target == null ? transfer.convert(source, async) : transfer.fill(source, target, async);
-    return andThen(filled, async, (result) => void (args[to] = result ?? target));
+    return andThen(filled, async, (result) => {
+      args[to] = result ?? target;
+      return result === null && source != null ? SKIPPED : undefined;
+    });
   }
 }
 

@@ -4,7 +4,7 @@ import type { DtoSupport } from '../../support/dto-support.js';
 import { INTERCEPTOR } from '../tokens.js';
 import { Declaration } from './declaration.js';
 import { bind } from './interceptor-binding.js';
-import { MethodTransfer } from './method-transfer.js';
+import { MethodTransfer, SKIPPED } from './method-transfer.js';
 import { convertStream, isStream } from './streams.js';
 import type { TransferableMethod } from './transferable-method.js';
 
@@ -27,7 +27,8 @@ export class TransferInterceptor {
     const transfers = this.transfers.get(method) ?? this.prepare(method);
     if (method.async) return interceptAsync(transfers, method, instance, args);
     const shortcut = transfers.length === 1 && transfers[0].onlyReturns ? transfers[0].outbound : undefined;
-    if (shortcut === undefined) for (const transfer of transfers) transfer.before(args, false);
+    if (shortcut === undefined)
+      for (const transfer of transfers) if (transfer.before(args, false) === SKIPPED) return null;
     const result = method.body.apply(instance, args);
     // Telling lists, promises and streams apart costs as much as a small transfer, so a known class skips that.
     if (shortcut !== undefined && (result as object | undefined)?.constructor === shortcut.familiar) {
@@ -54,7 +55,8 @@ async function interceptAsync(
   instance: unknown,
   args: unknown[],
 ): Promise<unknown> {
-  for (const transfer of transfers) if (transfer.hasBefore) await transfer.before(args, true);
+  for (const transfer of transfers)
+    if (transfer.hasBefore && (await transfer.before(args, true)) === SKIPPED) return null;
   return convertLater(transfers, method.body.apply(instance, args), args);
 }
 

@@ -20,9 +20,15 @@ export async function forgetLoads(
   write: PendingWrite,
 ): Promise<void> {
   const mayBeLoad = ({ entity, member, added, wasLoaded }: HookEdit): boolean => {
-    const row = rows.get(entity);
+    const [row, isEagerColumn] = [
+      rows.get(entity),
+      member.property.kind === 'column' && member.property.eager,
+    ];
     if (wasLoaded || member.valueIn(entity) === undefined) return false;
-    return row === undefined || (row.stored !== undefined && (row.stored.isStandIn || added !== undefined));
+    return (
+      row === undefined ||
+      (row.stored !== undefined && (row.stored.isStandIn || added !== undefined || isEagerColumn))
+    );
   };
   for (const [model, alike] of groupBy(edits.all().filter(mayBeLoad), (edit) => edit.model)) {
     const selection = including(

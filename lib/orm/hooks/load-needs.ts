@@ -37,9 +37,7 @@ export class NeedsLoader {
     const gaps = entities
       .filter((entity) => !Object.isFrozen(entity))
       .flatMap((entity) =>
-        wanted
-          .filter(([member]) => member.valueIn(entity) === undefined)
-          .map(([member]) => ({ entity, member })),
+        wanted.filter(([member]) => lacks(entity, member)).map(([member]) => ({ entity, member })),
       );
     for (const [member, below] of wanted) {
       const lacking = gaps.flatMap((gap) => (gap.member === member && rows.get(gap.entity)) || []);
