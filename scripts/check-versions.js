@@ -31,6 +31,7 @@ const SETS = {
       ...nest('10.4'),
       ...inScope('@nestjs', ['graphql', 'apollo'], '12'),
       ...inScope('@nestjs', ['event-emitter', 'mapped-types'], '2'),
+      '@nestjs/passport': '11',
       '@nestjs/swagger': '8',
       '@nestjs/typeorm': '10',
       '@apollo/server': '4',
@@ -46,7 +47,7 @@ const SETS = {
     packages: {
       ...nest('11'),
       ...inScope('@nestjs', ['graphql', 'apollo'], '13'),
-      ...inScope('@nestjs', ['swagger', 'typeorm'], '11'),
+      ...inScope('@nestjs', ['passport', 'swagger', 'typeorm'], '11'),
       '@nestjs/event-emitter': '3',
       '@nestjs/mapped-types': '2',
       ...inScope('@mikro-orm', ['core', 'decorators', 'libsql', 'postgresql', 'mariadb'], '7.2.5'),

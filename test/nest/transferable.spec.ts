@@ -220,6 +220,21 @@ describe.each(SYNTHESIZERS)('@Transferable (%s)', (synthesizer) => {
       expect(heard).toEqual([['save', adaDto(), adaWritten()]]);
     });
 
+    it.each([
+      ['one argument', { argument: 0 }, (value) => value.name],
+      ['a pair', {}, (_dto, user) => user.name],
+      ['an async method', { argument: 0 }, async (value) => value.name],
+    ])('does not run the method where a listener only logs the failure of %s', async (_form, form, body) => {
+      const heard = [];
+      const options = {
+        listeners: { onEntityFailed: () => void heard.push('failed') },
+        logger: { error() {}, warn() {} },
+      };
+      const call = await method({ before: DTO_TO_ENTITY, ...keys, ...form }, body, options);
+      const broken = Object.defineProperty(adaDto(), 'name', { get: () => JSON.parse('{') });
+      expect([await call(broken, new User()), heard]).toEqual([null, ['failed']]);
+    });
+
     it('returns a new entity in place of null', async () => {
       expect(
         (await method({ after: DTO_TO_ENTITY, ...keys }, (_dto, _extra) => null))(adaDto(), 'extra'),
