@@ -31,7 +31,7 @@ const BELOW_PLUGINS = RANKS.slice(0, -2).flat();
 const PACKAGES = {
   mapping: '@standard-schema',
   schema: '@standard-schema',
-  nest: '@nestjs|rxjs|reflect-metadata',
+  nest: '@nestjs|rxjs|reflect-metadata|(node:)?async_hooks',
   'plugins/typeorm': 'typeorm',
   'plugins/mikro-orm': '@mikro-orm',
   'plugins/drizzle': 'drizzle-orm',

@@ -91,7 +91,7 @@ interface NestedSteps<Dto, Entity> extends PathSteps<Dto, Entity> {
 
 interface RetrieverSteps {
   retriever(retriever: AdapterRef<EntityRetriever>): this;
-  onMissing(policy: 'error' | 'null'): this;
+  onMissing(policy: 'error' | 'null' | 'create'): this;
 }
 
 interface OrderSteps {

@@ -47,6 +47,12 @@ export const ormErrors = mistakes({
   hookValue: (member: string, reason: string): string =>
     `beforeSave has set ${member}, which cannot be stored. ${reason}`,
   unknownNeed: saveWarnings.unknownNeed,
+  createsOnlyInRepository: (): string =>
+    "Only DtoRepository can store the row that onMissing: 'create' asks for.",
+  createsByNoUniqueKey: (entity: string, key: readonly string[]): string =>
+    `onMissing: 'create' needs a unique key of ${entity} that includes the column ${key.join(' and ')}, or two writes could make the row twice.`,
+  createsIncompleteRow: (entity: string, lacking: readonly string[]): string =>
+    `onMissing: 'create' cannot make a ${entity} from its key, since that also needs ${lacking.join(' and ')}. Give it a default, or a value in rowFilter.`,
   linksNewEntity: (member: string, entity: string): string =>
     `${member} was given a ${entity} that has no key. ${NOT_STORED_BY_LINK}`,
   incompleteKey: (entity: string, parts: readonly string[]): string =>

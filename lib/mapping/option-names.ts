@@ -70,6 +70,6 @@ export const CHOICES: ReadonlyMap<string, readonly unknown[]> = new Map<string, 
   ['version', [true, false, 'required']],
   ['mode', ['patch', 'replace']],
   ['accessors', ['properties', 'methods']],
-  ['onMissing', ['error', 'null']],
+  ['onMissing', ['error', 'null', 'create']],
   ['onUnknownKey', ['add', 'reject']],
 ]);

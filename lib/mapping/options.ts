@@ -141,8 +141,8 @@ export interface DtoFieldOptions<Entity = unknown>
 export interface RetrieverOptions {
   /** Default: the adapter under the key `'retriever'`, else the ORM plug-in's. */
   readonly retriever?: AdapterRef<EntityRetriever>;
-  /** What a key that finds nothing gives. Default: `'error'`, a `NOT_FOUND`. */
-  readonly onMissing?: 'error' | 'null';
+  /** What a key that finds nothing gives. With `'create'`, the repository makes a reference's row. Default: `'error'`, a `NOT_FOUND`. */
+  readonly onMissing?: 'error' | 'null' | 'create';
 }
 
 /** The options of `@DtoParent`. */

@@ -54,6 +54,8 @@ const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } =
 
   parent(binding) {
     if (!binding.nests) return void binding.report(mappingMessages.parentWithoutField());
+    if ((binding.options as RetrieverOptions).onMissing === 'create')
+      binding.report(mappingMessages.needsOption("onMissing: 'create'", '@DtoReference'));
     const target = binding.target(true);
     const ref = binding.ref(target);
     if (ref === undefined) return undefined;
@@ -168,6 +170,7 @@ function lookupFor(
     retriever: binding.adapter('retriever', retriever) as AdapterUse,
     entity,
     required: onMissing !== 'null',
+    creates: onMissing === 'create',
     key: () => (key ??= new RelatedKey(keyPaths(), entity?.likely, binding.access)),
   };
 }

@@ -4,8 +4,8 @@ import { Converters } from '../adapters/converters.js';
 import { isBuiltIn } from '../adapters/type-table.js';
 import { type ColumnModel, type Describer, isModelled } from '../entity-model/entity-model.js';
 import type { PropertyAccess } from '../entity-model/orm-plugin.js';
-import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Binding } from '../mapping/mapping.js';
+import type { MappingStore } from '../mapping/mapping-store.js';
 import type { DtoOptions, Naming } from '../mapping/options.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import type { Comparator, OrderTerm } from './ordering.js';
@@ -103,6 +103,8 @@ export interface Lookup {
   readonly retriever: AdapterUse;
   readonly entity: Bean | undefined;
   readonly required: boolean;
+  /** Whether a key that finds no row makes one. */
+  readonly creates: boolean;
   /** The properties of the fetched entity that the keys are values of. */
   key(): RelatedKey;
 }

@@ -3,6 +3,7 @@ import { type EntityModel, modelOf } from '../entity-model/entity-model.js';
 import { DATABASE_OF, type OrmPlugin, type StoringPlugin } from '../entity-model/orm-plugin.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { ormErrors } from '../errors/orm-messages.js';
+import { checkCreatable } from '../orm/changes/creatable-rows.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
 import type { TransactionRunner } from '../orm/connection/transaction-runner.js';
 import { ColumnSelection } from '../orm/select/column-selection.js';
@@ -47,6 +48,12 @@ export class Resource {
     this.entityClass = this.ref.entity?.declared ?? type;
     const fields = mappedFields(this.ref, model);
     this.writes = writesOf(fields);
+    for (const { field, end } of fields) {
+      const key = field.kind === 'reference' && field.lookup.creates ? field.lookup.key() : undefined;
+      const mayGetMore =
+        cache.rowFilter !== undefined || (end?.kind === 'relation' && (end.foreignKey?.length ?? 0) > 1);
+      if (key?.model) checkCreatable(key.model, key.paths, mayGetMore ? undefined : []);
+    }
     this.isRecursive =
       plan.recursive || fields.some(({ field }) => isNested(field) && isRecursive(field.ref));
   }

@@ -50,7 +50,7 @@ function cluesIn(error: unknown): Clues {
   const [chain, words] = [chainOf(error), wordsOf(error)];
   const said = (pattern: RegExp): string[] => words.map((text) => pattern.exec(text)).findLast(Boolean) ?? [];
   const first = (valueIn: (link: Fields) => unknown): string | undefined =>
-    chain.map((link) => toArray(valueIn(link) ?? undefined).join()).find(Boolean);
+    chain.map((link) => toArray((valueIn(link) ?? []) as string[]).join()).find(Boolean);
   const [, columns, values] = /\((.+?)\)=\((.*)\)/s.exec(first(({ detail }) => detail) ?? '') ?? [];
   const [, entry, index] = said(/Duplicate entry '(.*)' for key '(.*)'/s);
   const [, listed, table] = said(/UNIQUE constraint failed: ((\w+)\..*|.*)/);

@@ -16,6 +16,7 @@ import type { Match } from '../orm/query/row-query.js';
 import { fieldsBeyondDepth } from '../orm/select/fields-beyond-depth.js';
 import { classOf } from '../reflection/classes.js';
 import { describe, toArray } from '../reflection/values.js';
+import { MissingRows } from './missing-rows.js';
 import type { Operation } from './operation.js';
 import type { WriteOptions } from './repository.options.js';
 
@@ -56,7 +57,13 @@ export async function writeBody<Dto>(
   }
 
   const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
-  const record = new WriteRecord(graph, body, operation.groups, visible, beyondDepth);
+  const { create: createMissing } = new MissingRows(operation, call);
+  const record = new WriteRecord(graph, body, {
+    groups: operation.groups,
+    visible,
+    beyondDepth,
+    createMissing,
+  });
   const { write, changes, again } = await call.pauseFor(async () => {
     const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (record.changes = all));
     const root = await operation.map(body, loaded, replaces, record, keepLog);

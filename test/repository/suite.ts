@@ -7,6 +7,7 @@ import { itHidesRelatedRows } from './hidden-row-cases.js';
 import { itTrustsHooks } from './hook-cases.js';
 import { itKeepsLinks } from './link-cases.js';
 import { itGuardsLinks } from './link-guard-cases.js';
+import { itCreatesMissingRows } from './missing-row-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
 import { itSeesOtherWriters } from './other-writer-cases.js';
 import { itReads } from './read-cases.js';
@@ -103,6 +104,7 @@ export function describeRepository(name, subject, setting?) {
     describe('with tenants', () => itKeepsTenantsApart(shop));
     describe('with related rows that rowFilter hides', () => itHidesRelatedRows(shop));
     describe('with links that any code sets', () => itGuardsLinks(shop));
+    describe("with onMissing: 'create'", () => itCreatesMissingRows(shop));
     describe('with a hook', () => itTrustsHooks(shop));
     describe('used wrongly', () => itNamesMistakes(shop));
     describe('in transactions', () => itRunsInTransactions(shop));

@@ -50,7 +50,11 @@ function linkTo(
   const holding = key === null || !call.rowTracker ? undefined : (owner ?? ownerOfLink(field, holder));
   const relation = holding && path.steps[path.steps.length - 1].on(holding).relation;
   if (relation && call.rowTracker?.isPartialKey(relation, lookup.key().paths))
-    return linkLater({ owner: holding, relation, paths: lookup.key().paths, key }, fetcher, call);
+    return linkLater(
+      { owner: holding, relation, paths: lookup.key().paths, key, creates: lookup.creates },
+      fetcher,
+      call,
+    );
   const fetched = key === null ? null : fetcher.fetch(key, call, lookup.required && !isLinked);
   return after(fetched, (next) => {
     if (next === null && isLinked) return undefined;
@@ -61,7 +65,7 @@ function linkTo(
 }
 
 function linkLater(
-  link: Pick<PartialLink, 'owner' | 'relation' | 'paths' | 'key'>,
+  link: Pick<PartialLink, 'owner' | 'relation' | 'paths' | 'key' | 'creates'>,
   fetcher: Fetcher,
   call: Call,
 ): unknown {

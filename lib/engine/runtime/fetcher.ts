@@ -1,10 +1,11 @@
 import type { EntityRetriever } from '../../adapters/adapter.interfaces.js';
 import type { KeySet } from '../../entity-model/key-index.js';
 import { BY_PROPERTY, type PropertyRetriever } from '../../entity-model/orm-plugin.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { Lookup } from '../../plan/plan.js';
-import { type Class, nameOf } from '../../reflection/classes.js';
+import { type Class, type Fields, nameOf } from '../../reflection/classes.js';
 import { hasMethod, isObject } from '../../reflection/values.js';
 import { AdapterSlot, missingMethod } from './adapter-slot.js';
 import type { Call } from './call.js';
@@ -55,6 +56,7 @@ export class Fetcher {
     const request = (batch.later?.[position] ?? batch.first) as Request;
     const take = (): unknown => {
       const entity = request.entityFor(key);
+      if (entity == null && required && this.lookup.creates) return this.create(key, call);
       if (isObject(entity))
         call.rowTracker?.fetched(entity, {
           retriever: batch.source.retriever,
@@ -65,6 +67,18 @@ export class Fetcher {
       throw this.missing(key);
     };
     return request.answer ? call.wait(request.answer).chain(take) : take();
+  }
+
+  private create(key: unknown, call: Call): unknown {
+    const { model, paths } = this.lookup.key();
+    if (call.rowTracker === undefined || model === undefined) throw ormErrors.createsOnlyInRepository();
+    return call.wait(
+      call.rowTracker.createMissing(
+        model,
+        paths,
+        paths.length > 1 ? paths.map((path) => (key as Fields)[path]) : [key],
+      ),
+    );
   }
 
   private batch(call: Call): Batch {

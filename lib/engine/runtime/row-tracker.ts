@@ -1,4 +1,5 @@
-import type { RelationModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Change } from './changes.js';
@@ -18,6 +19,7 @@ export interface PartialLink {
   readonly relation: RelationModel;
   readonly paths: readonly string[];
   readonly key: unknown;
+  readonly creates: boolean;
   /** What the application's own retriever has found for the key, if the field has one. */
   readonly found: object | undefined;
   readonly missing: () => TransferFailure;
@@ -33,6 +35,8 @@ export interface RowTracker {
   isBeyondDepth(dto: object, field: string): boolean;
   /** Told of each entity that a retriever has given. */
   fetched(entity: object, how: Fetch): void;
+  /** Stores a row that has just these values, unless another write is quicker, and gives its entity. */
+  createMissing(model: EntityModel, paths: readonly string[], key: KeyValues): Promise<object>;
   /** Whether a key leaves out a part of a composite foreign key, by which the row itself then narrows the search. */
   isPartialKey(relation: RelationModel, paths: readonly string[]): boolean;
   /** Takes over setting such a link, once the other parts are known. */

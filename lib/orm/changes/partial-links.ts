@@ -46,8 +46,14 @@ export async function setPartialLinks(
     const selection = including(write.select(model, true), [...paths, ...whole]);
     selection.includeEager();
     const keys = alike.map(({ values }) => values);
-    const found = await visibleByKeys(write, { model, paths }, keys, (query) =>
+    const stored = await visibleByKeys(write, { model, paths }, keys, (query) =>
       session.loadToLink(selection, query),
+    );
+    const found = await Promise.all(
+      stored.map(
+        async (target, at) =>
+          target ?? (alike[at].link.creates ? record.createMissing(model, paths, keys[at]) : undefined),
+      ),
     );
     alike.forEach(({ link, row, key }, at) => {
       const [target, member] = [found[at], key.link as NonNullable<ForeignKey['link']>];

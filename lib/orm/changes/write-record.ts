@@ -8,7 +8,7 @@ import {
   propertyAt,
   type RelationModel,
 } from '../../entity-model/entity-model.js';
-import { sameKey } from '../../entity-model/keys.js';
+import { type KeyValues, sameKey } from '../../entity-model/keys.js';
 import { BY_PROPERTY } from '../../entity-model/orm-plugin.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { rowFailures } from '../../errors/row-messages.js';
@@ -46,6 +46,14 @@ export interface Origin {
   readonly byHook?: string;
 }
 
+/** What the record needs of the repository's call. */
+export interface RecordedCall extends Pick<RowTracker, 'createMissing'> {
+  readonly groups: readonly string[];
+  readonly visible: VisibleRows | undefined;
+  /** For each object of the body, the fields that a read would have left out. */
+  readonly beyondDepth?: ReadonlyMap<object, readonly string[]> | undefined;
+}
+
 /** What the mapping did in one write, beyond what the entities show. */
 export class WriteRecord implements RowTracker {
   readonly requestedMoves = new Map<object, RequestedMove>();
@@ -57,20 +65,28 @@ export class WriteRecord implements RowTracker {
   private readonly linkings = new Map<object, Map<string, Pending>>();
   private readonly fetchedOnes = new Map<object, Fetch | undefined>();
 
+  readonly groups: readonly string[];
+
   constructor(
     private readonly graph: StoredGraph,
     private readonly body: object,
-    readonly groups: readonly string[],
-    private readonly visible: VisibleRows | undefined,
-    private readonly beyondDepth?: ReadonlyMap<object, readonly string[]>,
-  ) {}
+    private readonly call: RecordedCall,
+  ) {
+    this.groups = call.groups;
+  }
+
+  async createMissing(model: EntityModel, paths: readonly string[], key: KeyValues): Promise<object> {
+    const entity = await this.call.createMissing(model, paths, key);
+    this.fetched(entity);
+    return entity;
+  }
 
   wrote(target: object, dto: object, plan: Plan): void {
     this.sources.set(target, { dto: dto as Fields, plan });
   }
 
   isBeyondDepth(dto: object, field: string): boolean {
-    return this.beyondDepth?.get(dto)?.includes(field) === true;
+    return this.call.beyondDepth?.get(dto)?.includes(field) === true;
   }
 
   /** Without `how`, the repository has fetched it by itself. */
@@ -87,7 +103,7 @@ export class WriteRecord implements RowTracker {
   }
 
   isPartialKey(relation: RelationModel, paths: readonly string[]): boolean {
-    return stayingParts(relation, paths, this.visible).length > 0;
+    return stayingParts(relation, paths, this.call.visible).length > 0;
   }
 
   linkLater(link: PartialLink): void {

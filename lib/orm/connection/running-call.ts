@@ -63,6 +63,11 @@ export class RunningCall<Handle = unknown> {
     }
   }
 
+  /** Runs work that no query of the finder may come between. */
+  undisturbed<T>(work: () => Promise<T>): Promise<T> {
+    return this.queries.run(work);
+  }
+
   /** Runs code whose calls go between this one's statements, as those of the ORM's listeners do. */
   alongside<T>(code: () => Promise<T>): Promise<T> {
     return this.enter(false, code);

@@ -32,6 +32,6 @@ export const savepointIn: Connection<EntityManager>['savepointIn'] = (transactio
 };
 
 export const poolOf: Connection<EntityManager>['poolOf'] = ({ config }) => {
-  const driver = config.get('driverOptions') as Fields | undefined;
+  const driver: Fields | undefined = config.get('driverOptions');
   return { identity: config, size: poolSizeIn(driver?.options, driver?.pool, driver, config.get('pool')) };
 };
