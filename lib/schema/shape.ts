@@ -42,6 +42,8 @@ export interface AnyShape {
 
 /** A place for a value: a property, or each item of a list. */
 export interface Slot {
+  /** Set for a list from which null removes every item, so that its rules judge null as an empty one. */
+  readonly isEmptiedByNull?: boolean;
   readonly shape: Shape;
   readonly nullable: boolean;
   /** The user's `schema`. */

@@ -219,3 +219,36 @@ it("keeps a tuple's further items apart from those of the list that it narrows",
     ].map(passes),
   ).toEqual([true, false, false]);
 });
+
+describe('a rule in a PATCH', () => {
+  @Dto({ schema: z.object({ quantity: z.number().default(1) }).partial() })
+  class LineDto {
+    @DtoField() id: number;
+    @DtoField() quantity: number;
+  }
+
+  @Dto({ schema: z.object({ status: z.string().default('open') }).partial() })
+  class OrderDto {
+    @DtoField() status: string;
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id', schema: z.array(z.any()).min(1) }) lines;
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id' }) @cv.IsOptional() @cv.ArrayMinSize(1) gifts;
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id', schema: z.array(z.any()).max(3) }) returns;
+  }
+  const verdict = (mode, body) => verdictOf(schemaOf(new DtoSupport(), OrderDto, mode), body);
+
+  it('gives a default only to what is new', () => {
+    expect(verdict('patch', { lines: [{ id: 1 }, {}] }).value).toEqual({
+      lines: [{ id: 1 }, { quantity: 1 }],
+    });
+    expect(verdict('create', {}).value).toEqual({ status: 'open' });
+  });
+
+  it.each(['lines', 'gifts'])('refuses null for %s as it does an empty list', (name) => {
+    const { faults } = verdict('patch', { [name]: null });
+    expect([faults.length, faults]).toEqual([1, verdict('patch', { [name]: [] }).faults]);
+  });
+
+  it('takes null for a list that may be empty', () => {
+    expect(verdict('patch', { returns: null }).value).toEqual({ returns: null });
+  });
+});

@@ -130,7 +130,7 @@ function writeReference({ field, fetcher }: PipesByKind['reference'], write: Fie
       if (from === to && ${builder.ref(knowsMore, 'knowsMore')}(old, related, ${builder.ref(property, 'property')})) break field;
       if (from !== to && path !== undefined) call.log.add(${pathOf(field.name)}, 'set', old, related);
     } else if (path !== undefined) break inline;`;
-  return js`const related = ${isPlainKey(VALUE)} && call.options?.rowTracker === undefined ? ${builder.ref(fetcher, 'fetcher')}.fetched(value, call) : undefined;
+  return js`const related = ${isPlainKey(VALUE)} ? ${builder.ref(fetcher, 'fetcher')}.fetched(value, call) : undefined;
     if (related == null) break inline;
     ${!write.creates && property.orm?.showsKey && js`if (${member(ENTITY, property.name)} === related) break field;`}
     ${write.open(false)}

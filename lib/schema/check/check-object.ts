@@ -123,14 +123,20 @@ function finish(shape: ObjectShape, copy: Fields, failed: boolean, run: CheckRun
 
 function judged(shape: ObjectShape, sent: readonly string[], sound: Fields, run: CheckRun): unknown[] {
   let dto: object | undefined;
-  return shape.properties().flatMap(({ name, decorators, ignored, groups, required }) => {
+  return shape.properties().flatMap(({ name, decorators, ignored, groups, required, isEmptiedByNull }) => {
     if (decorators === undefined || ignored || !run.isIn(groups)) return [];
     const isSound = Object.hasOwn(sound, name);
     // A value that is wrong or missing has been reported already.
     if (!isSound && (sent.includes(name) || required !== false || !decorators.judgeAbsence)) return [];
     const report = (message: string | undefined): unknown => message && run.fail(message, name);
+    // `@IsOptional` would pass null, and so let a list be emptied that must have items.
+    const isEmptied = isEmptiedByNull && sound[name] === null && !decorators.rules.demandValue;
+    const values = isEmptied ? { ...sound, [name]: [] } : sound;
+    const owner = isEmptied
+      ? instanceWith(shape.dtoClass ?? Object, values)
+      : (dto ??= instanceWith(shape.dtoClass ?? Object, sound));
     return decorators.rules
-      .judge((dto ??= instanceWith(shape.dtoClass ?? Object, sound)), isSound ? sound[name] : undefined)
+      .judge(owner, isSound ? values[name] : undefined)
       .map((verdict) => (isThenable(verdict) ? run.later(verdict, report) : report(verdict)));
   });
 }

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { issueMessages } from '../../errors/issue-messages.js';
 import { formatKey, type Segment } from '../../errors/transfer-failure.js';
-import { isArray, isPlainObject, isThenable } from '../../reflection/values.js';
+import { isArray, isObject, isPlainObject, isThenable } from '../../reflection/values.js';
 import { holdsDtos, type Shape } from '../shape.js';
 import { type CheckRun, FAILED } from './check-run.js';
 
@@ -29,7 +29,8 @@ function segmentOf(step: PropertyKey | StandardSchemaV1.PathSegment): Segment {
 
 /**
  * A rule for a DTO names the fields that it is about, and most libraries drop the others from their output. Those
- * are put back, or the write would lose them, and an item its key.
+ * are put back, or the write would lose them, and an item its key. What it adds to a PATCH, such as a default, is
+ * taken out, or that would reset a field which the client has left alone.
  */
 export function withDropped(output: unknown, checked: unknown, shape: Shape): unknown {
   if (output === checked || !holdsDtos(shape)) return output;
@@ -40,11 +41,20 @@ export function withDropped(output: unknown, checked: unknown, shape: Shape): un
     return output.length === checked.length ? output.map(restore) : output;
   }
   if (!isPlainObject(output) || !isPlainObject(checked)) return output;
-  const restored = Object.entries(output).map(([name, value]): [string, unknown] => {
-    const inner = shape.kind === 'map' ? shape.value.shape : shapeOfProperty(shape, name);
-    return [name, inner ? withDropped(value, checked[name], inner) : value];
-  });
+  const isPatch = patchesStored(shape, checked);
+  const restored = Object.entries(output)
+    .filter(([name]) => !isPatch || checked[name] !== undefined)
+    .map(([name, value]): [string, unknown] => {
+      const inner = shape.kind === 'map' ? shape.value.shape : shapeOfProperty(shape, name);
+      return [name, inner ? withDropped(value, checked[name], inner) : value];
+    });
   return { ...(shape.kind !== 'map' && checked), ...Object.fromEntries(restored) };
+}
+
+function patchesStored(shape: Shape, body: object): boolean {
+  if (shape.kind === 'item')
+    return patchesStored(hasKey(body, shape.keys) ? shape.stored : shape.added, body);
+  return 'variant' in shape && shape.variant === 'patch';
 }
 
 function shapeOfProperty(shape: Shape, name: string): Shape | undefined {
@@ -52,4 +62,11 @@ function shapeOfProperty(shape: Shape, name: string): Shape | undefined {
   const objects =
     shape.kind === 'subtypes' ? [...shape.members.values()] : shape.kind === 'object' ? [shape] : [];
   return objects.flatMap((object) => object.properties()).find((it) => it.name === name)?.shape;
+}
+
+/** The empty key of a form's new row is none. */
+export function hasKey(item: unknown, keys: readonly string[]): boolean {
+  if (!isObject(item)) return false;
+  for (let index = 0; index < keys.length; index++) if ((item[keys[index]] ?? '') !== '') return true;
+  return false;
 }

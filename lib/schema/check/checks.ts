@@ -1,6 +1,5 @@
 import { issueMessages } from '../../errors/issue-messages.js';
 import type { Segment } from '../../errors/transfer-failure.js';
-import { isObject } from '../../reflection/values.js';
 import {
   holdsDtos,
   type ObjectShape,
@@ -13,7 +12,7 @@ import {
 import { listCheck, mapCheck } from './check-containers.js';
 import { checkData } from './check-data.js';
 import { objectCheck, subtypesCheck } from './check-object.js';
-import { applyRule, withDropped } from './check-rule.js';
+import { applyRule, hasKey, withDropped } from './check-rule.js';
 import { type Check, type CheckRun, FAILED } from './check-run.js';
 
 // A shape's check is a tree of closures, so it runs where code generation is forbidden.
@@ -27,7 +26,8 @@ const CHECKS: { [K in Shape['kind']]: (shape: Extract<Shape, { kind: K }>) => Ch
   subtypes: (shape) => subtypesCheck(shape, checkOf),
   item(shape) {
     const stored = checkOf(shape.stored);
-    if (!tellsNewItemsApart(shape)) return stored;
+    const hasRule = shape.added.kind === 'subtypes' || shape.added.rule !== undefined;
+    if (!hasRule && !tellsNewItemsApart(shape)) return stored;
     const added = checkOf(shape.added);
     return (value, run, at) => (hasKey(value, shape.keys) ? stored : added)(value, run, at);
   },
@@ -64,6 +64,11 @@ function slotCheck(slot: Slot): Check {
   const check = withRule(checkOf(shape), shape, rule);
   // The check of an object says itself that null is none.
   if (!nullable && (shape.kind === 'object' || shape.kind === 'item')) return check;
+  if (nullable && rule && slot.isEmptiedByNull)
+    return (value, run, at) =>
+      value === null
+        ? run.after(check([], run, at), (it) => (it === FAILED ? it : null))
+        : check(value, run, at);
   return (value, run, at) => (value === null ? checkNull(nullable, run, at) : check(value, run, at));
 }
 
@@ -102,11 +107,4 @@ function withRule(check: Check, shape: Shape, rule: Slot['rule']): Check {
             output === FAILED ? FAILED : accept(output, checked, run, at),
           ),
     );
-}
-
-/** The empty key of a form's new row is none. */
-function hasKey(item: unknown, keys: readonly string[]): boolean {
-  if (!isObject(item)) return false;
-  for (let index = 0; index < keys.length; index++) if ((item[keys[index]] ?? '') !== '') return true;
-  return false;
 }

@@ -77,6 +77,7 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
     rule: field.rule,
     nullable: mayBeNone || (!refusesNull && !isNeeded) || (isStored && writes && mayBeFiltered(facts)),
     nullIsAbsent: mayBeNone,
+    isEmptiedByNull: writes && removesItems(field),
     ignored: false,
     groups: isKey ? undefined : field.writeGroups,
     readGroups,
