@@ -91,6 +91,11 @@ export class ColumnSelection {
     return this.property !== undefined && this.parent?.cameThrough(this.property) === true;
   }
 
+  /** The nearest part above this one that is a row. */
+  get owningRow(): ColumnSelection | undefined {
+    return this.parent?.property?.kind === 'embedded' ? this.parent.owningRow : this.parent;
+  }
+
   private cameThrough(property: PropertyModel): boolean {
     return this.property === property || this.parent?.cameThrough(property) === true;
   }

@@ -50,8 +50,15 @@ export class GraphFinder {
     orderLists(selection, entities);
   }
 
-  private readonly isPutOff = (below: ColumnSelection): boolean =>
-    (below.repeats && !below.isKeyOnly) || this.visible?.narrows(below) === true;
+  /** `populate` loses a link that it joins to a filtered table, so it loads a list and no more. */
+  private readonly isPutOff = (below: ColumnSelection): boolean => {
+    const { owningRow: above, isKeyOnly, repeats } = below;
+    if (this.visible?.narrows(below)) return true;
+    return (
+      !isKeyOnly &&
+      (repeats || (above?.property?.kind === 'relation' && above.property.toMany && this.isPutOff(above)))
+    );
+  };
 
   private select(selection: ColumnSelection, query: RowQuery, more?: object): Promise<object[]> {
     const options = this.optionsWith({ ...hintsFor(selection, this.em, this.isPutOff), ...more });
@@ -122,15 +129,11 @@ export class GraphFinder {
     owners: object[],
     filter: readonly Match[],
   ): Promise<void> {
-    const hints = hintsFor(below, this.em, this.isPutOff);
-    const inside = (paths: readonly string[]): string[] => paths.map((path) => `${name}.${path}`);
-    const fields = inside([...below.model.primaryKey, ...hints.fields]);
-    const where = filter.length > 0 ? { [name]: flatConditionOf(filter) } : {};
-    await this.em.populate(
-      owners,
-      [name, ...inside(hints.populate)] as never,
-      this.optionsWith({ fields, where }),
+    const fields = [...below.model.primaryKey, ...hintsFor(below, this.em, this.isPutOff).fields].map(
+      (path) => `${name}.${path}`,
     );
+    const where = filter.length > 0 ? { [name]: flatConditionOf(filter) } : {};
+    await this.em.populate(owners, [name] as never, this.optionsWith({ fields, where }));
   }
 
   private heldBy(owners: readonly object[], below: ColumnSelection): object[] {
