@@ -15,7 +15,7 @@ itIsJudgedByTheRows("the repository's write on MikroORM is stored right or refus
   },
 });
 
-itKeepsTenantsIsolated(
-  'one tenant on MikroORM learns nothing of another, and changes none of its rows',
-  MIKRO_ORM,
-);
+itKeepsTenantsIsolated('one tenant on MikroORM learns nothing of another, and changes none of its rows', {
+  ...MIKRO_ORM,
+  rareCases: { 'keeps a link below a filtered list': [1, 1502], 'keeps an eager one too': [1, 9375] },
+});

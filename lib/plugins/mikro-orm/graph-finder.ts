@@ -50,7 +50,7 @@ export class GraphFinder {
     orderLists(selection, entities);
   }
 
-  /** `populate` loses a link that it joins to a filtered table, so it loads a list and no more. */
+  /** `populate` joins a filtered table twice, and then loses the link. So it loads a list, and no relation below it. */
   private readonly isPutOff = (below: ColumnSelection): boolean => {
     const { owningRow: above, isKeyOnly, repeats } = below;
     if (this.visible?.narrows(below)) return true;
@@ -133,7 +133,7 @@ export class GraphFinder {
       (path) => `${name}.${path}`,
     );
     const where = filter.length > 0 ? { [name]: flatConditionOf(filter) } : {};
-    await this.em.populate(owners, [name] as never, this.optionsWith({ fields, where }));
+    await this.em.populate(owners, [name] as never, this.optionsWith({ fields, where, lookup: false }));
   }
 
   private heldBy(owners: readonly object[], below: ColumnSelection): object[] {
