@@ -55,8 +55,8 @@ const withoutMadeKeys = (value) =>
 const prepared = new WeakSet();
 
 async function startMadeKeysHigh({ database, tables }) {
-  if (prepared.has(database) || dialect === 'postgres') return;
-  prepared.add(database);
+  if (prepared.has(tables) || dialect === 'postgres') return;
+  prepared.add(tables);
   for (const { name } of tables.filter(({ serial }) => serial))
     await database.execute(
       dialect === 'sqlite'

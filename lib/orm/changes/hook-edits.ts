@@ -56,10 +56,6 @@ export class HookEdits {
       const edits = [...this.columnEdits(row), ...this.linkEdits(row), ...this.listEdits(row)];
       for (const edit of edits)
         getOrCreate(this.edits, row.entity, () => new Map<string, HookEdit>()).set(edit.member.path, edit);
-      bringInStep(
-        row.entity,
-        edits.map(({ member }) => member),
-      );
     }
   }
 

@@ -8,7 +8,7 @@ import type { PendingWrite } from './pending-write.js';
 
 /** The entity that each key names among the rows that the caller can see. The result has gaps. */
 export function visibleByKeys(
-  { visible }: PendingWrite,
+  { visible, graph }: PendingWrite,
   { model, paths }: { readonly model: EntityModel; readonly paths: readonly string[] },
   keys: readonly KeyValues[],
   find: (query: RowQuery) => Promise<object[]>,
@@ -17,7 +17,9 @@ export function visibleByKeys(
   const filter = visible ? visible.matches(model) : [];
   const findSome = (some: readonly KeyValues[]): Promise<object[]> =>
     filter ? find({ matches: [{ paths, keys: some }, ...filter, ...further], visible }) : Promise.resolve([]);
-  return fetchByKeys(keyQueryOf(model, paths, findSome), keys);
+  return keys.length === 0
+    ? Promise.resolve([])
+    : graph.takingInLoads(() => fetchByKeys(keyQueryOf(model, paths, findSome), keys));
 }
 
 export function including(selection: ColumnSelection, paths: readonly string[]): ColumnSelection {

@@ -19,7 +19,7 @@ export class StoredRow {
     readonly entity: object,
     readonly model: EntityModel,
     /** Set where the entity only stands for its key, so that nothing can have been written into it. */
-    readonly isStandIn: boolean,
+    private readonly isStandIn: boolean,
   ) {
     const { columns, links, lists } = rowPropertiesOf(model);
     this.key = primaryKeyIn(entity, model);
@@ -102,6 +102,18 @@ export class StoredGraph {
           row.lists[index]?.forEach((item) => reach(item, list));
       });
     }
+  }
+
+  /** Runs queries that may put more of a row into its entity, which is no change. */
+  async takingInLoads<T>(queries: () => Promise<T>): Promise<T> {
+    const gaps = [...this.rows.values()].flatMap((row) => {
+      const { columns, links } = rowPropertiesOf(row.model);
+      const members = row.model.orm.hasIdentityMap ? [...columns, ...links] : [];
+      return members.filter((it) => it.valueIn(row.entity) === undefined).map((member) => ({ row, member }));
+    });
+    const result = await queries();
+    for (const { row, member } of gaps) row.takeIn(member);
+    return result;
   }
 
   get(entity: object): StoredRow | undefined {

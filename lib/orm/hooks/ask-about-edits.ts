@@ -20,15 +20,10 @@ export async function forgetLoads(
   write: PendingWrite,
 ): Promise<void> {
   const mayBeLoad = ({ entity, member, added, wasLoaded }: HookEdit): boolean => {
-    const [row, isEagerColumn] = [
-      rows.get(entity),
-      member.property.kind === 'column' && member.property.eager,
-    ];
-    if (wasLoaded || member.valueIn(entity) === undefined) return false;
-    return (
-      row === undefined ||
-      (row.stored !== undefined && (row.stored.isStandIn || added !== undefined || isEagerColumn))
-    );
+    const row = rows.get(entity);
+    if (wasLoaded || member.valueIn(entity) === undefined || (row && !row.stored)) return false;
+    // The row at the top lacks only links and columns that no fetch would fill, such as a password.
+    return row === undefined || added !== undefined || row.via !== undefined;
   };
   for (const [model, alike] of groupBy(edits.all().filter(mayBeLoad), (edit) => edit.model)) {
     const selection = including(

@@ -1,5 +1,6 @@
+import { groupBy } from '../../reflection/lists.js';
 import { checkLinks } from '../changes/check-links.js';
-import { HookEdits } from '../changes/hook-edits.js';
+import { bringInStep, HookEdits } from '../changes/hook-edits.js';
 import { setPartialLinks } from '../changes/partial-links.js';
 import type { PendingWrite } from '../changes/pending-write.js';
 import { draftOf, workOutChanges } from '../changes/work-out-changes.js';
@@ -30,6 +31,11 @@ export async function changesAfterHook(
   edits.collect();
   record.hookEdits = edits;
   await forgetLoads(edits, draft.rows, write);
+  for (const [entity, own] of groupBy(edits.all(), (edit) => edit.entity))
+    bringInStep(
+      entity,
+      own.map(({ member }) => member),
+    );
   await sortOutBrought(edits, write);
   const result = await workOutChanges(write);
   checkHookEdits(edits, draft, result.changes, write);

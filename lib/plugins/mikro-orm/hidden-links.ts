@@ -11,7 +11,7 @@ import { toArray } from '../../reflection/values.js';
 import { entityIn } from './entity-state.js';
 import { entityNameOf, type Metadata, type Prop } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
-import { accessorValuesOf, loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
+import { loadedPropertiesOf, setQuietly, snapshotOf, stateOf } from './private-parts.js';
 
 // Where a filter hides a related row, MikroORM gives null and drops the foreign key. The key could then be neither
 // read nor cleared. So a load that gives such nulls is followed by one query for their keys.
@@ -79,7 +79,7 @@ async function loadKeys(
 /** Has a link read as null, as MikroORM's own filters do. A flush would lose one that is in a key or an embeddable. */
 export function hideLink(owner: Fields, { name, holder }: RelationModel, isFlushed: boolean): void {
   if (isFlushed && (holder.primaryKey.length === 0 || holder.primaryKey.includes(name))) return;
-  const [snapshot = {}, values] = [snapshotOf(owner), accessorValuesOf(owner)];
+  const snapshot = snapshotOf(owner) ?? {};
   const linked = entityIn(owner, name);
   if (linked)
     getOrCreate(foreignKeys, name, () => new WeakMap<object, unknown>()).set(
@@ -87,7 +87,7 @@ export function hideLink(owner: Fields, { name, holder }: RelationModel, isFlush
       stateOf(linked).getPrimaryKeys(true),
     );
   if (name in snapshot) snapshot[name] = null;
-  (name in values ? values : owner)[name] = null;
+  setQuietly(owner, name, null);
 }
 
 function storedKey(owner: Fields, { name }: Prop): unknown {

@@ -1,4 +1,4 @@
-import { Collection, type EntityManager, type helper, RawQueryFragment, wrap } from '@mikro-orm/core';
+import { Collection, type EntityManager, type helper, RawQueryFragment, Utils, wrap } from '@mikro-orm/core';
 import { ormErrors } from '../../errors/orm-messages.js';
 import type { Fields } from '../../reflection/classes.js';
 import { rememberProperties } from '../../reflection/remember.js';
@@ -35,6 +35,11 @@ export const loadedPropertiesOf = (entity: object): Set<string> => recordOf(enti
 
 /** The values of the properties that have MikroORM's accessors. A change here reaches no other entity. */
 export const accessorValuesOf = (entity: object): Fields => recordOf(entity).__data;
+
+export function setQuietly(owner: Fields, name: string, value: unknown): void {
+  const values = Utils.isEntity(owner) ? accessorValuesOf(owner) : {};
+  (name in values ? values : owner)[name] = value;
+}
 
 /** The values that a flush compares an entity with. */
 export const snapshotOf = (entity: object): Fields | undefined => recordOf(entity).__originalEntityData;

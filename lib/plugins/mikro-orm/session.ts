@@ -20,6 +20,7 @@ import { conditionOf } from './conditions.js';
 import { classOfModel, metadataOf } from './describe-entity.js';
 import { flushChanges } from './flush-changes.js';
 import { GraphFinder } from './graph-finder.js';
+import { keepingEdits } from './keep-edits.js';
 import { entitiesBelow } from './list-order.js';
 import { entityNameOf } from './metadata.js';
 import { keepingRawFragments } from './private-parts.js';
@@ -64,13 +65,13 @@ export class MikroOrmSession implements Session {
   }
 
   async load(selection: ColumnSelection, query: RowQuery, edited: RelationSet): Promise<object[]> {
-    const entities = await this.loadLocked(selection, query, edited);
+    const entities = await keepingEdits(this.em, () => this.loadLocked(selection, query, edited));
     if (this.em.config.get('forceUndefined')) restoreNulls(selection, entities);
     return entities;
   }
 
   loadToLink(selection: ColumnSelection, query: RowQuery): Promise<object[]> {
-    return find(this.em, selection, query);
+    return keepingEdits(this.em, () => find(this.em, selection, query));
   }
 
   private async loadLocked(
