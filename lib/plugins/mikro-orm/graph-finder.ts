@@ -50,7 +50,7 @@ export class GraphFinder {
     orderLists(selection, entities);
   }
 
-  /** `populate` joins a filtered table twice, and then loses the link. So it loads a list, and no relation below it. */
+  /** `populate` may join what lies below a list, which could not be locked, so that is put off as well. */
   private readonly isPutOff = (below: ColumnSelection): boolean => {
     const { owningRow: above, isKeyOnly, repeats } = below;
     if (this.visible?.narrows(below)) return true;
@@ -133,7 +133,8 @@ export class GraphFinder {
       (path) => `${name}.${path}`,
     );
     const where = filter.length > 0 ? { [name]: flatConditionOf(filter) } : {};
-    await this.em.populate(owners, [name] as never, this.optionsWith({ fields, where, lookup: false }));
+    // It plans its joins by the configured strategy. Under another it would join a table twice, and lose the link.
+    await this.em.populate(owners, [name] as never, this.optionsWith({ fields, where, strategy: undefined }));
   }
 
   private heldBy(owners: readonly object[], below: ColumnSelection): object[] {

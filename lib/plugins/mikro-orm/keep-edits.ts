@@ -24,9 +24,10 @@ export async function keepingEdits<T>(em: EntityManager, queries: () => Promise<
 }
 
 function rememberMember(entity: object, member: RowProperty): (() => void) | undefined {
-  const [owner, { name, kind }] = [member.ownerIn(entity), member.property];
+  const [owner, { property }] = [member.ownerIn(entity), member];
+  const { name } = property;
   const value = owner?.[name];
-  if (!owner || value === undefined || (kind === 'column' && member.property.transient)) return undefined;
+  if (!owner || value === undefined || (property.kind === 'column' && property.transient)) return undefined;
   if (!Utils.isCollection<object>(value))
     return () => void (owner[name] === value || setQuietly(owner, name, value));
   const items = value.isInitialized() ? value.getItems(false) : undefined;

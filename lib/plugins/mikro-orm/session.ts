@@ -175,7 +175,7 @@ function storedCondition(model: EntityModel, matches: readonly Match[]): never {
 /** MikroORM passes a lock on to the queries for the collections, so theirs count too. */
 function mayJoin(selection: ColumnSelection): boolean {
   const isJoinedAnyway = (it: PropertyModel): boolean =>
-    it.kind === 'relation' && !it.toMany && (it.eager || !it.foreignKey || it.related().hidesRows());
+    it.kind === 'relation' && (it.eager || (!it.toMany && (!it.foreignKey || it.related().hidesRows())));
   return selection.flatten().some(({ model, property, isKeyOnly }) => {
     const isJoined = property?.kind === 'relation' && !(property.toMany && property.exclusive);
     return !isKeyOnly && (isJoined || [...model.properties.values()].some(isJoinedAnyway));
