@@ -12,6 +12,10 @@ itIsJudgedByTheRows("the repository's write on MikroORM is stored right or refus
     'writes no reference whose lazy column comes with its fetch': [2026, 10_788, PATCH],
     'writes no loaded row that is fetched again': [2026, 10_792, PATCH],
     'keeps an edit to a row that is then fetched as a reference': [2026, 13_036, PATCH],
+    'keeps a new link while it loads what a hook needs': [7, 342],
+    'writes no row that it has loaded for a hook': [7, 2452],
+    'writes no unlinked row that a hook fetches': [7, 2490],
+    'keeps the hidden link of a row that a hook fetches': [7, 3531],
   },
 });
 

@@ -40,6 +40,7 @@ export class HookEdits {
         this.before.set(entity, new StoredRow(entity, graph.concrete(entity, declared), false));
     };
     reach(root, model);
+    for (const row of graph.all()) reach(row.entity, row.model);
     for (const row of this.before.values()) {
       const { links, lists } = rowPropertiesOf(row.model);
       links.forEach(({ property }, at) => reach(row.linked[at], property.related()));

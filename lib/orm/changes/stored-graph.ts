@@ -106,7 +106,7 @@ export class StoredGraph {
 
   /** Runs queries that may put more of a row into its entity, which is no change. */
   async takingInLoads<T>(queries: () => Promise<T>): Promise<T> {
-    const gaps = [...this.rows.values()].flatMap((row) => {
+    const gaps = this.all().flatMap((row) => {
       const { columns, links } = rowPropertiesOf(row.model);
       const members = row.model.orm.hasIdentityMap ? [...columns, ...links] : [];
       return members.filter((it) => it.valueIn(row.entity) === undefined).map((member) => ({ row, member }));
@@ -114,6 +114,10 @@ export class StoredGraph {
     const result = await queries();
     for (const { row, member } of gaps) row.takeIn(member);
     return result;
+  }
+
+  all(): StoredRow[] {
+    return [...this.rows.values()];
   }
 
   get(entity: object): StoredRow | undefined {

@@ -30,8 +30,7 @@ export async function forgetLoads(
       write.select(model, false),
       alike.map(({ member }) => member.path),
     );
-    for (const { member } of alike.filter(({ added }) => added))
-      selection.nested.get(member.path)?.includeColumns();
+    for (const { member } of alike) selection.nested.get(member.path)?.includeColumns();
     const copies = await copiesOf(alike, selection, write);
     alike.forEach((edit, at) => {
       if (!copies[at] || !holdsSame(edit.member, edit.entity, copies[at])) return;
