@@ -31,7 +31,7 @@ export async function forgetLoads(
       alike.map(({ member }) => member.path),
     );
     for (const { member } of alike) selection.nested.get(member.path)?.includeColumns();
-    const copies = await copiesOf(alike, selection, write);
+    const copies = await copiesOf(alike, selection, write, false);
     alike.forEach((edit, at) => {
       if (!copies[at] || !holdsSame(edit.member, edit.entity, copies[at])) return;
       edits.forget(edit);
@@ -45,7 +45,7 @@ export async function sortOutBrought(edits: HookEdits, write: PendingWrite): Pro
   const { rows } = compareGraph(write.root, write.model, write.stored, write);
   const brought = [...rows.values()].filter(({ entity, stored }) => !stored && edits.hasBrought(entity));
   for (const [model, alike] of groupBy(brought, (row) => row.model)) {
-    const copies = await copiesOf(alike, write.select(model, false), write);
+    const copies = await copiesOf(alike, write.select(model, false), write, true);
     alike.forEach(({ entity, columns, links }, at) => {
       if (copies[at]) edits.linked.add(entity);
       else bringInStep(entity, [...columns.keys(), ...links.keys()]);
@@ -57,11 +57,12 @@ function copiesOf(
   all: readonly { readonly entity: object }[],
   selection: ColumnSelection,
   write: PendingWrite,
+  withHidden: boolean,
 ): Promise<(object | undefined)[]> {
   const { model } = including(selection, selection.model.primaryKey);
   const keys = all.map(({ entity }) => primaryKeyIn(entity, model));
   const find = (query: RowQuery): Promise<object[]> =>
-    write.session.read(selection, { ...query, withHidden: true });
+    write.session.read(selection, { ...query, withHidden });
   return visibleByKeys({ ...write, visible: undefined }, { model, paths: model.primaryKey }, keys, find);
 }
 
