@@ -62,17 +62,16 @@ export class MissingRows {
   };
 
   /** Two writes that insert the same keys in opposite orders would deadlock. */
-  private storeWaiting(): Promise<void> {
+  private async storeWaiting(): Promise<void> {
     const rows = [...(this.waiting?.rows ?? [])].sort(([one], [other]) => (one < other ? -1 : 1));
     this.waiting = undefined;
-    return this.call.undisturbed(async () => {
-      for (const [, row] of rows)
-        await this.operation.resource.transactions
-          .write(undefined, (own) => this.store(row, own))
-          .catch((error: unknown) => {
-            if (refusalIn(error) !== 'notUnique') throw error;
-          });
-    });
+    const pieces = rows.map(
+      ([, row]) =>
+        (own: RunningCall) =>
+          this.store(row, own),
+    );
+    for (const error of await this.operation.resource.transactions.attemptEach(this.call, pieces))
+      if (refusalIn(error) !== 'notUnique') throw error;
   }
 
   /** This runs in a savepoint, so that losing a race leaves the write's transaction usable. */

@@ -57,12 +57,12 @@ const prepared = new WeakSet();
 async function startMadeKeysHigh({ database, tables }) {
   if (prepared.has(tables) || dialect === 'postgres') return;
   prepared.add(tables);
-  for (const { name } of tables.filter(({ serial }) => serial))
-    await database.execute(
-      dialect === 'sqlite'
-        ? `INSERT INTO sqlite_sequence VALUES ('${name}', ${FIRST_MADE_KEY})`
-        : `ALTER TABLE "${name}" AUTO_INCREMENT = ${FIRST_MADE_KEY}`,
-    );
+  if (dialect === 'sqlite')
+    await database.execute(`INSERT INTO sqlite_sequence SELECT name, ${FIRST_MADE_KEY} FROM sqlite_master
+      WHERE sql LIKE '%AUTOINCREMENT%' AND name NOT IN (SELECT name FROM sqlite_sequence)`);
+  else
+    for (const { name } of tables.filter(({ serial }) => serial))
+      await database.execute(`ALTER TABLE "${name}" AUTO_INCREMENT = ${FIRST_MADE_KEY}`);
 }
 
 /** What the caller gets, and the rows that it can see afterwards. The others have to be as they were. */

@@ -1,5 +1,5 @@
 import { expect, it } from '@jest/globals';
-import { Dto, DtoField, DtoReference, MappingError } from 'nestjs-geda/core';
+import { Dto, DtoReference, MappingError } from 'nestjs-geda/core';
 import { rejectionOf } from '../support/helpers.js';
 
 export function itCreatesMissingRows({ repositories, repositoryOf, refusalOf, rows, execute, entities }) {
@@ -7,13 +7,16 @@ export function itCreatesMissingRows({ repositories, repositoryOf, refusalOf, ro
 
   @Dto(() => Order)
   class TaggedDto {
-    @DtoField() note;
+    @DtoReference('customer') customerId;
     @DtoReference({ value: 'taggings.tag', many: true, onMissing: 'create' }) tags;
   }
   const newTags = () => rows('tags', 'code label', `"code" NOT IN ('new', 'gift', 'rush')`);
 
   it('makes each missing row once, and none where the write fails', async () => {
     const orders = repositoryOf(TaggedDto);
+    expect((await refusalOf(() => orders.patch(2, { customerId: 9, tags: ['lost'] }))).path).toBe(
+      'customerId',
+    );
     await refusalOf(() =>
       orders.patch(2, { tags: ['sale'] }, { onChanges: () => Promise.reject(new Error('No')) }),
     );

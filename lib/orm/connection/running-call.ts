@@ -29,6 +29,7 @@ export class RunningCall<Handle = unknown> {
   readonly end: Promise<void>;
   hasEnded = false;
   hasSaved = false;
+  takesQueries = true;
   /** The failure of a joined call that could not be undone by itself, and so is this call's too. */
   fatal: { readonly error: unknown } | undefined = undefined;
   private takesCalls = true;
@@ -89,6 +90,7 @@ export class RunningCall<Handle = unknown> {
   async stopTakingCalls(): Promise<void> {
     this.takesCalls = false;
     if (this.beside.size > 0) await Promise.allSettled(this.beside);
+    this.takesQueries = false;
     await this.queries.run(() => Promise.resolve());
   }
 

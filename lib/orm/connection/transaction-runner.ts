@@ -76,6 +76,23 @@ export class TransactionRunner<Handle = unknown> {
     );
   }
 
+  /** Runs each piece of work in a savepoint of a write that has paused, and gives the errors of those that fail. */
+  attemptEach(call: RunningCall, pieces: readonly Work<void>[]): Promise<unknown[]> {
+    const scope = { call, isPaused: true };
+    const attemptAll = async (): Promise<unknown[]> => {
+      const errors: unknown[] = [];
+      for (const work of pieces)
+        if (!call.fatal) await this.join(scope, work).catch((error: unknown) => errors.push(error));
+      return errors;
+    };
+    // Once the write has failed, they are not wanted.
+    return call.admit(
+      scope,
+      () => call.undisturbed(attemptAll),
+      () => Promise.resolve([]),
+    );
+  }
+
   /** A callback may catch the failure of a write that it makes, which must then have changed no row. */
   private async join<T>({ call: outer, isPaused }: Scope, work: Work<T>): Promise<T> {
     const { connection } = this;

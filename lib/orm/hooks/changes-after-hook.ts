@@ -21,10 +21,12 @@ export async function changesAfterHook(
     await setPartialLinks(draft.rows, write, false);
     draft = draftOf(write);
   }
-  // The hook must see no row that the caller cannot, and no link that leads nowhere.
-  await checkLinks(draft, write);
   giveNewRowsLists(draft.rows);
-  if (needs) await new NeedsLoader(draft.rows, write).load(needs, [root]);
+  if (needs) {
+    // A link that leads nowhere is the sender's fault, and must not make the hook fail.
+    await checkLinks(draft, write);
+    await new NeedsLoader(draft.rows, write).load(needs, [root]);
+  }
 
   const edits = new HookEdits(root, model, graph);
   await hook();

@@ -15,26 +15,24 @@ import type { Draft } from '../changes/work-out-changes.js';
 export function checkHookEdits(edits: HookEdits, draft: Draft, changes: Draft, write: PendingWrite): void {
   const removed = new Set(changes.removals.map(({ row }) => row.entity));
   const compared = groupBy(changes.lists, ({ owner }) => owner.entity);
+  // An ORM may keep the far side of a relation in step with what the hook has set.
+  const isEcho = (item: object, { inverse }: RelationModel): boolean =>
+    edits.at(item, inverse) !== undefined || (edits.hasBrought(item) && changes.rows.has(item));
   const reasonAgainst = (edit: HookEdit): string | undefined => {
     const { entity, member, added, removed: left = [] } = edit;
     const [row, value, { property }] = [changes.rows.get(entity), member.valueIn(entity), member];
     const isLink = property.kind === 'relation' && added === undefined;
-    if (
-      removed.has(entity)
-        ? !(isLink && value)
-        : !row && draft.rows.has(entity) && !draft.rows.get(entity)?.stored
-    )
-      return undefined;
+    const isUnmade = !row && draft.rows.has(entity) && !draft.rows.get(entity)?.stored;
+    if (removed.has(entity) ? !(isLink && value) : isUnmade) return undefined;
     if (added !== undefined) {
-      // An ORM may keep the far side of a relation in step.
-      const isEcho =
-        edit.wasLoaded || value === undefined
-          ? [...added, ...left].every(
-              (it) => edits.at(it, (property as RelationModel).inverse) ?? changes.rows.has(it),
-            )
-          : false;
-      if (isEcho || compared.get(entity)?.some(({ list }) => list === member)) return undefined;
-      return row && !edit.wasLoaded ? hookReasons.notLoaded : hookReasons.onlyLinked;
+      const isCompared = compared.get(entity)?.some(({ list }) => list === member);
+      const isUnloaded = !edit.wasLoaded && value !== undefined;
+      if (
+        isCompared ||
+        (!isUnloaded && [...added, ...left].every((item) => isEcho(item, property as RelationModel)))
+      )
+        return undefined;
+      return row && isUnloaded ? hookReasons.notLoaded : hookReasons.onlyLinked;
     }
     if (row === undefined) return hookReasons.onlyLinked;
     if (!isLink)
