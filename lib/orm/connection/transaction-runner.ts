@@ -30,9 +30,8 @@ export class TransactionRunner<Handle = unknown> {
 
   /** For the plug-in's retriever. */
   finder(): RowFinder {
-    return (
-      scopeOn(this.connection.identity)?.call.finder ?? this.connection.finder(this.handleFor(undefined))
-    );
+    const call = scopeOn(this.connection.identity)?.call;
+    return call?.takesQueries ? call.finder : this.connection.finder(this.handleFor(undefined));
   }
 
   read<T>(given: unknown, work: (call: Reading) => Promise<T>): Promise<T> {
