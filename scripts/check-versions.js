@@ -91,7 +91,11 @@ try {
     console.log(`\n# ${name}`);
     const cwd = join(scratch, name);
     prepare(cwd, packages);
-    const env = { ...process.env, PATH: join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH };
+    const env = {
+      JUDGE_CASES: '60',
+      ...process.env,
+      PATH: join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH,
+    };
     const run = (command, ...args) => execFileSync(command, args, { cwd, env, stdio: 'inherit' });
     const test = (patterns) => [
       'npm',
