@@ -85,6 +85,8 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
       if (current) return set(current, { title: value });
       return value === null ? undefined : link(Object.assign(create(target, value, {}), { title: value }));
     }
+    if (value === null && !relation.nullable)
+      outcome.refusable = 'the check of a body sees a null that a later field would overwrite';
     if (value === null) return link(undefined);
     if (kind === 'foreignKey' && !byRepository)
       return link(byKey(target, value) ?? refuse('a foreign key names no row'));
