@@ -50,9 +50,10 @@ export async function setPartialLinks(
       session.loadToLink(selection, query),
     );
     const found = await Promise.all(
-      stored.map(
-        async (target, at) =>
-          target ?? (alike[at].link.creates ? record.createMissing(model, paths, keys[at]) : undefined),
+      stored.map((target, at) =>
+        target === undefined && alike[at].link.creates
+          ? record.createMissing(model, paths, keys[at])
+          : Promise.resolve(target),
       ),
     );
     alike.forEach(({ link, row, key }, at) => {
