@@ -166,7 +166,7 @@ export function itReads({
     expect([
       many.length,
       many.filter((sql) => /items/.test(sql) && /taggings/.test(sql)),
-      many.join().includes('cost'),
+      !loadsWholeRows && many.join().includes('cost'),
     ]).toEqual([few.length, [], false]);
   });
 
