@@ -15,9 +15,13 @@ export async function transact<T>(
   if (dialectOfManager(manager) !== 'sqlite') lendConnectionsToForks(fork);
   const options = { clear: true, ...(readsCommitted && { isolationLevel: IsolationLevel.READ_COMMITTED }) };
   let own: EntityManager | undefined;
+  const inside = (transaction: EntityManager): Promise<T> => work((own = transaction));
+  // A wrapper may be bound to an entity manager whose transactions are disabled.
+  const ensured = (given: EntityManager): Promise<T> =>
+    given.isInTransaction() ? inside(given) : fork.transactional(inside, options);
   try {
     // The application may have wrapped the method of its own entity manager.
-    return (await manager.transactional.call(fork, (transaction) => work((own = transaction)), options)) as T;
+    return (await manager.transactional.call(fork, ensured, options)) as T;
   } finally {
     // What a callback has put off until later still finds this entity manager in its context.
     own?.resetTransactionContext();
