@@ -91,7 +91,14 @@ function membersNamed(row: RowWrite, { table, names, entry }: Clues): RowPropert
   // MySQL tells only the values, and the name of an index.
   if (table === undefined && entry !== undefined)
     return keys.find(isEntry) ?? (named.length > 0 ? named : all.filter((member) => isEntry([member])));
-  return named;
+  if (named.length > 0) return named;
+  // Prisma tells only the constraint's name, which need not hold those of its columns.
+  const written = keys.slice(1).filter((members) => isWritten({ row, members }));
+  return names.includes('pkey') ? keys[0] : written.length === 1 ? written[0] : [];
+}
+
+function isWritten({ row, members }: Suspect): boolean {
+  return members.some((member) => row.columns.has(member as never) || row.links.has(member as never));
 }
 
 function valuesOf({ row, members }: Suspect): unknown[] {
@@ -117,8 +124,6 @@ async function culpritAmong(
   { entry }: Clues,
   operation: Operation,
 ): Promise<Suspect | undefined> {
-  const isWritten = ({ row, members }: Suspect): boolean =>
-    members.some((member) => row.columns.has(member as never) || row.links.has(member as never));
   const suspects = all.filter(isWritten);
   if (suspects.length < 2) return suspects.at(0);
   const twins = [...groupBy(all, (it) => `${it.row.model.table} ${entryOf(it)}`).values()].filter(

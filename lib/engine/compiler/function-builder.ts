@@ -48,7 +48,7 @@ export class FunctionBuilder extends Scope {
   /** What a write takes from a DTO for a field, as `sentValue` has it. */
   sent(field: FieldPlan, dto = js`dto`, classMapper = this.classMapper): Code {
     const general = js`${this.ref(sentValue, 'sentValue')}(${this.ref(field, 'field')}, ${dto}, call)`;
-    if (!this.isPlainOnDto(field, classMapper)) return general;
+    if (!field.reads || !this.isPlainOnDto(field, classMapper)) return general;
     const value = js`${member(dto, field.name)}${absenceIsNull(field, classMapper.source.replaces) && js` ?? null`}`;
     const tests = [...new Set([field.writeGroups, field.readGroups])].flatMap((groups) =>
       groups ? this.isIn(groups) : [],
