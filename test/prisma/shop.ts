@@ -1,7 +1,7 @@
 import { prismaOrm } from 'nestjs-geda/prisma';
 import pg from 'pg';
 import { PLAIN_HOOK } from '../repository/shop.js';
-import { dialect, inDialect } from '../support/database-server.js';
+import { dialect, embedded, inDialect } from '../support/database-server.js';
 import { connectPrisma, native, prismaFor } from './database.js';
 
 const ID = 'id Int @id @default(autoincrement())';
@@ -113,6 +113,8 @@ const generated = await prismaFor(`
 export const PRISMA_SHOP = {
   entities: generated.models,
   pg,
+  // PGlite's adapter drops the error.
+  swallowsFailedCommits: embedded === 'pglite',
   hook: {
     ...PLAIN_HOOK,
     load: async (order, name, _type, { transaction }) =>

@@ -4,7 +4,15 @@ import { Dto, DtoCollection, DtoField } from 'nestjs-geda/core';
 import { dialect } from '../support/database-server.js';
 import { rejectionOf } from '../support/helpers.js';
 
-export function itReportsRefusals({ repositories, repositoryOf, refusalOf, execute, entities, where }) {
+export function itReportsRefusals({
+  repositories,
+  repositoryOf,
+  refusalOf,
+  execute,
+  entities,
+  where,
+  swallowsFailedCommits,
+}) {
   async function withConstraint(add, drop, work) {
     await execute(add);
     await work().finally(() => execute(drop));
@@ -43,16 +51,17 @@ export function itReportsRefusals({ repositories, repositoryOf, refusalOf, execu
 
   if (dialect !== 'postgres') return;
 
-  it('takes a constraint that fails at the commit for a conflict', () =>
-    withConstraint(
-      'ALTER TABLE "tags" ADD CONSTRAINT "one_label" UNIQUE ("label") DEFERRABLE INITIALLY DEFERRED',
-      'ALTER TABLE "tags" DROP CONSTRAINT "one_label"',
-      async () => {
-        const { tags } = repositories();
-        await tags.patch('new', { label: 'Same' });
-        expect((await refusalOf(() => tags.patch('gift', { label: 'Same' }))).code).toBe('CONFLICT');
-      },
-    ));
+  if (!swallowsFailedCommits)
+    it('takes a constraint that fails at the commit for a conflict', () =>
+      withConstraint(
+        'ALTER TABLE "tags" ADD CONSTRAINT "one_label" UNIQUE ("label") DEFERRABLE INITIALLY DEFERRED',
+        'ALTER TABLE "tags" DROP CONSTRAINT "one_label"',
+        async () => {
+          const { tags } = repositories();
+          await tags.patch('new', { label: 'Same' });
+          expect((await refusalOf(() => tags.patch('gift', { label: 'Same' }))).code).toBe('CONFLICT');
+        },
+      ));
 
   it('refuses a value that is too long for its index', () =>
     withConstraint('CREATE INDEX "by_extras" ON "orders" ("extras")', 'DROP INDEX "by_extras"', async () => {
