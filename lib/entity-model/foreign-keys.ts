@@ -35,7 +35,7 @@ export function foreignKeysOf(model: EntityModel): readonly ForeignKey[] {
           link,
           paths,
           target: link.property.related(),
-          writers: paths.map((_, at) => writersOf(model, link, at)),
+          writers: paths.map((_, at) => findWriters(model, link, at)),
         };
       }),
       ...[...bare, ...(model.bareForeignKeys?.() ?? [])].map(({ target, paths, own }) => ({
@@ -47,8 +47,15 @@ export function foreignKeysOf(model: EntityModel): readonly ForeignKey[] {
   });
 }
 
-/** All that can set the column in which a member keeps its value, or one part of its key. */
-export function writersOf(model: EntityModel, member: RowProperty, position = 0): ColumnWriter[] {
+const knownWriters = new WeakMap<RowProperty, readonly ColumnWriter[]>();
+
+/** All that can set the column in which a member keeps its value. */
+export function writersOf(model: EntityModel, member: RowProperty): readonly ColumnWriter[] {
+  return getOrCreate(knownWriters, member, () => findWriters(model, member, 0));
+}
+
+/** `position` picks one of the columns of a composite key. */
+function findWriters(model: EntityModel, member: RowProperty, position: number): ColumnWriter[] {
   const wanted = columnNamesOf(member)[position];
   return [...rowPropertiesOf(model).byPath.values()].flatMap((other) => {
     const { property } = other;

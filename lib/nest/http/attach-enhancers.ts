@@ -23,12 +23,11 @@ export function attachEnhancers(
   filter: MessageErrorsFilter | undefined,
   callers: RequestCallers | undefined,
 ): void {
-  for (const [name, method] of methodsOf(type))
+  const methods = methodsOf(type);
+  for (const [name, method] of methods)
     if (hasAny(method, [...SSE, ...FIELD_RESOLVER]))
       wrapHandler(type, name, callers, hasAny(method, FIELD_RESOLVER));
-  const handlers = methodsOf(type)
-    .map(([, method]) => method)
-    .filter((method) => hasAny(method, HANDLERS));
+  const handlers = methods.map(([, method]) => method).filter((method) => hasAny(method, HANDLERS));
   if (handlers.length === 0) return;
   const interceptors = [filter && new ClientErrorsInterceptor(), callers];
   const streams = handlers.some((handler) => hasAny(handler, SSE));

@@ -79,10 +79,9 @@ export function compareGraph(
 
   /** What the application's own code has linked counts as stored if it has its key. */
   function isStoredElsewhere(entity: object, relation: RelationModel): boolean {
-    const related = relation.related();
-    const hasKey = tokenOfKey(primaryKeyIn(entity, related)) !== undefined;
     const { hookEdits } = record;
     if (record.wasFetched(entity) || hookEdits?.linked.has(entity)) return true;
+    const hasKey = tokenOfKey(primaryKeyIn(entity, relation.related())) !== undefined;
     if (hookEdits?.hasBrought(entity))
       return hasKey && !writes.edited.has(relation) && !(relation.exclusive && !relation.foreignKey);
     return !mayWriteThrough(writes, relation) || (hasKey && !writes.edited.has(relation));

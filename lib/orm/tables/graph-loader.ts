@@ -25,7 +25,7 @@ export interface LoadOptions {
   /** The least lock that each query takes. */
   readonly locks: RowLock | undefined;
   /** Set where the entities are for a write: the rows behind these relations are locked, and each row has one entity. */
-  readonly edited?: RelationSet;
+  readonly edited?: RelationSet | undefined;
   readonly visible?: VisibleRows | undefined;
 }
 

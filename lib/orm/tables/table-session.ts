@@ -1,4 +1,5 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { RelationSet } from '../../entity-model/relation-set.js';
 import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import { RecentValues } from '../../reflection/caches.js';
 import type { Session } from '../connection/connection.js';
@@ -18,6 +19,16 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
     ...query,
     matches: matchesOnCells(model, query.matches, (relation) => tables.join(relation)),
   });
+  const load = (
+    selection: ColumnSelection,
+    query: RowQuery,
+    into: typeof known | undefined,
+    edited?: RelationSet,
+  ): Promise<object[]> =>
+    new GraphLoader(tables, into, { locks, edited, visible: query.visible }).load(
+      selection,
+      onCells(selection.model, query),
+    );
   return {
     finder: {
       ...tables.catalog,
@@ -25,28 +36,13 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
         const selection = selections.get(model, paths.join(), () =>
           ordinarySelection(model, paths, { alwaysLoaded: ownKeyParts, writes: true }),
         );
-        return new GraphLoader(tables, known, { locks }).load(
-          selection,
-          onCells(model, { matches: [{ paths, keys }, ...filter] }),
-        );
+        return load(selection, { matches: [{ paths, keys }, ...filter] }, known);
       },
     },
-    read: (selection, query) =>
-      new GraphLoader(tables, undefined, { locks, visible: query.visible }).load(
-        selection,
-        onCells(selection.model, query),
-      ),
+    read: (selection, query) => load(selection, query, undefined),
     count: (model, query) => tables.count(model, { ...onCells(model, query), locks }),
-    load: (selection, query, edited) =>
-      new GraphLoader(tables, known, { locks, edited, visible: query.visible }).load(
-        selection,
-        onCells(selection.model, query),
-      ),
-    loadToLink: (selection, query) =>
-      new GraphLoader(tables, known, { locks, visible: query.visible }).load(
-        selection,
-        onCells(selection.model, query),
-      ),
+    load: (selection, query, edited) => load(selection, query, known, edited),
+    loadToLink: (selection, query) => load(selection, query, known),
     save: (changes, again) => writer.save(changes, again),
     keyOf: (entity, model) => writer.valuesOf(entity, model, tables.keyCells(model)),
 

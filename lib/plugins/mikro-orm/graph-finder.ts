@@ -39,15 +39,10 @@ export class GraphFinder {
     const { order = [], skip: offset, take: limit } = query;
     const orderBy = order.map(({ path, descending }) => nestedRecord([path], [descending ? 'desc' : 'asc']));
     const entities = await this.select(selection, query, { orderBy, offset, limit, ...more });
-    await this.loadBelow(selection, entities);
-    return entities;
-  }
-
-  /** Loads the later stages for entities whose own is done. */
-  async loadBelow(selection: ColumnSelection, entities: readonly object[]): Promise<void> {
     await this.loadStages(selection, entities);
-    for (const conceal of this.concealments.splice(0)) conceal();
+    for (const conceal of this.concealments) conceal();
     orderLists(selection, entities);
+    return entities;
   }
 
   /** `populate` may join what lies below a list, which could not be locked, so that is put off as well. */
