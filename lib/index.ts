@@ -77,6 +77,7 @@ export {
   type VerifyOptions,
   type WriteOptions,
 } from './core.js';
+export type { BodyIssue, IssueCode } from './errors/issues.js';
 export type { DtoBodyOptions } from './nest/http/body-declaration.js';
 export { DtoBody } from './nest/http/dto-body.decorator.js';
 export { completeOpenApi } from './nest/http/open-api/complete-open-api.js';

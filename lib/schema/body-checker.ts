@@ -1,16 +1,21 @@
+import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { MapperCache } from '../assembler/mapper-cache.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
-import { TransferError } from '../errors/geda.error.js';
+import { transferFor } from '../engine/runtime/call.js';
+import { TransferError, type TransferIssue } from '../errors/geda.error.js';
+import { issues } from '../errors/issues.js';
 import { isStackOverflow, pathTo, tooDeepForStack } from '../errors/transfer-failure.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { callOptions } from '../support/call-options.js';
 import type { DtoSupport } from '../support/dto-support.js';
+import { formatIssues } from '../support/format-issues.js';
 import { type Check, CheckRun, Later } from './check/check-run.js';
 import { checkOf } from './check/checks.js';
+import { readForm } from './check/read-form.js';
 import { MappingDescriber } from './describe/describe-mapping.js';
-import type { DtoShape, SchemaMode } from './shape.js';
+import { Refusal, type SchemaMode, type Shape } from './shape.js';
 
 /** Picks a DTO's mapping. */
 export interface MappingChoice {
@@ -22,13 +27,17 @@ export interface MappingChoice {
 export interface CheckOptions {
   /** Default: those of the support's `perCall`. */
   readonly groups?: readonly string[] | undefined;
+  /** For `formatIssue`. Default: one with the `locals` of `perCall`. */
+  readonly transfer?: Transfer | undefined;
   readonly isForm?: boolean;
 }
 
-/** How a check ended. With faults, there is no value. */
+/** How a check ended. With issues, there is no value. */
 export interface Checked {
   readonly value: unknown;
   readonly run: CheckRun;
+  /** One for each of the run's faults. */
+  readonly issues: readonly TransferIssue[];
 }
 
 const MODES = ['create', 'patch', 'replace', 'response'];
@@ -37,21 +46,21 @@ const describers = new WeakMap<MapperCache, MappingDescriber>();
 
 /** Checks one kind of body for one DTO. It follows the support's registries as they change. */
 export class BodyChecker {
-  private known: { readonly cache: MapperCache; readonly shape: DtoShape; check?: Check } | undefined =
+  private known: { readonly cache: MapperCache; readonly shape: Shape; check?: Check } | undefined =
     undefined;
 
-  /** `given` are the entity's properties that a new row gets from elsewhere. */
+  /** With `isList`, the body is an array of them. `given` are the entity's properties that a new row gets from elsewhere. */
   constructor(
     private readonly support: DtoSupport,
     private readonly dto: Class | string,
     private readonly mode: SchemaMode,
-    private readonly choice: MappingChoice,
+    private readonly choice: MappingChoice & { readonly isList?: boolean },
     private readonly given: readonly string[] = [],
   ) {
     if (!MODES.includes(mode)) throw usageErrors.unknownName('mode', String(mode), MODES);
   }
 
-  get shape(): DtoShape {
+  get shape(): Shape {
     return this.current().shape;
   }
 
@@ -61,29 +70,36 @@ export class BodyChecker {
     return (known.check ??= checkOf(known.shape));
   }
 
-  /** Gives a promise only if a rule has. */
-  check(body: unknown, { groups, isForm = false }: CheckOptions): Checked | Promise<Checked> {
+  /** Gives a promise only if a rule has. A `Refusal` stands for a body that could not be read. */
+  check(body: unknown, { groups, transfer, isForm }: CheckOptions): Checked | Promise<Checked> {
     const known = this.current();
     const check = known.check ?? this.prepare();
-    const { perCall } = this.support;
-    const named =
-      groups === undefined && perCall === undefined ? [] : callOptions({ groups }, perCall)?.groups;
-    const run = new CheckRun(known.cache.limits, named ?? [], isForm);
-    const outcome = withinStack(check, body, run);
-    return outcome instanceof Later
-      ? outcome.outcome.then((value) => ({ value, run }))
-      : { value: outcome, run };
+    const { perCall, formatIssue } = this.support;
+    const isUnknown = groups === undefined && perCall === undefined;
+    const caller = isUnknown ? undefined : callOptions({ groups, locals: transfer?.locals }, perCall);
+    const run = new CheckRun(known.cache.limits, caller?.groups ?? []);
+    const conclude = (value: unknown): Checked => {
+      if (run.faults.length === 0) return { value, run, issues: [] };
+      const found = run.faults.map((fault) => ({ ...fault, path: fault.path.reduce(pathTo, '') }));
+      return {
+        value,
+        run,
+        issues: formatIssues(found, formatIssue, transfer ?? transferFor(caller, undefined)),
+      };
+    };
+    if (body instanceof Refusal) return conclude(run.fail(body.issue));
+    const outcome = withinStack(check, body, run, isForm ? known.shape : undefined);
+    return outcome instanceof Later ? outcome.outcome.then(conclude) : conclude(outcome);
   }
 
   /** Gives the checked copy, or throws a `TransferError` with all the faults. */
   async accept(body: unknown, options: CheckOptions): Promise<object> {
-    const { value, run } = await this.check(body, options);
-    if (run.faults.length === 0) return value as object;
-    const issues = run.faults.map(({ path, message }) => ({ path: path.reduce(pathTo, ''), message }));
-    const [{ path, message }] = issues;
+    const { value, run, issues: all } = await this.check(body, options);
+    if (all.length === 0) return value as object;
+    const [{ path, message }] = all;
     const error = new TransferError(run.exceededLimit ? 'LIMIT_EXCEEDED' : 'INVALID_VALUE', message, {
       path,
-      issues,
+      issues: all,
       direction: 'DTO_TO_ENTITY',
     });
     this.current().cache.noticeFailure(error);
@@ -100,20 +116,19 @@ export class BodyChecker {
       cache,
       () => new MappingDescriber(cache, support.refusesUnknownFields),
     );
-    return (this.known = {
-      cache,
-      shape: describer.describe(ref, undefined, this.mode, { keys: [], given: this.given }),
-    });
+    const one = describer.describe(ref, undefined, this.mode, { keys: [], given: this.given });
+    const list: Shape = { kind: 'list', item: { shape: one, nullable: false }, maxItems: undefined };
+    return (this.known = { cache, shape: choice.isList ? list : one });
   }
 }
 
 /** `limits.maxDepth` may allow more than the call stack does. */
-function withinStack(check: Check, body: unknown, run: CheckRun): unknown {
+function withinStack(check: Check, body: unknown, run: CheckRun, shapeOfForm: Shape | undefined): unknown {
   try {
-    return check(body, run, undefined);
+    return check(readForm(body, shapeOfForm), run, undefined);
   } catch (error) {
     if (!isStackOverflow(error)) throw error;
     run.path = [];
-    return run.exceed(tooDeepForStack(error), undefined);
+    return run.exceed(issues.tooDeep(tooDeepForStack(error)), undefined);
   }
 }

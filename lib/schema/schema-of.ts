@@ -69,9 +69,9 @@ export function schemaOf<Dto extends object, Mode extends SchemaMode>(
   };
 }
 
-function resultOf<Value>({ value, run: { faults } }: Checked): StandardSchemaV1.Result<Value> {
+function resultOf<Value>({ value, run: { faults }, issues }: Checked): StandardSchemaV1.Result<Value> {
   if (faults.length === 0) return { value: value as Value };
   const keyOf = (segment: Segment): PropertyKey =>
     typeof segment === 'object' ? formatKey(segment.key) : segment;
-  return { issues: faults.map(({ path, message }) => ({ message, path: path.map(keyOf) })) };
+  return { issues: faults.map(({ path }, at) => ({ message: issues[at].message, path: path.map(keyOf) })) };
 }

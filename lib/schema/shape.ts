@@ -1,5 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Class } from '../reflection/classes.js';
+import { type Issue, issues } from '../errors/issues.js';
+import type { Class, Fields } from '../reflection/classes.js';
+import { isObject } from '../reflection/values.js';
 
 // A shape says what a value has to be. The checker and the JSON Schema are both made from it, and from nothing else.
 
@@ -21,7 +23,15 @@ export type DtoShape = ObjectShape | SubtypesShape;
 
 /** Why a value is not of the type that was asked for. */
 export class Refusal {
-  constructor(readonly message: string) {}
+  readonly issue: Issue;
+
+  constructor(issue: Issue | string) {
+    this.issue = typeof issue === 'string' ? issues.unreadable(issue) : issue;
+  }
+
+  get message(): string {
+    return this.issue.message;
+  }
 }
 
 export interface ScalarShape {
@@ -32,12 +42,14 @@ export interface ScalarShape {
   /** Set where an ordinary text or a whole number has only to keep within the bounds in `json`. */
   readonly onlyBounds: boolean;
   /** Says what is wrong with a value that has the right type. */
-  fault(value: never): string | undefined;
+  fault(value: never): any; // eslint-disable-line @typescript-eslint/no-explicit-any
 }
 
 /** Any data, as a JSON column takes it. */
 export interface AnyShape {
   readonly kind: 'any';
+  /** Set where a JSON column is known to hold it. Other data of no known type may be meant as text. */
+  readonly isJson?: boolean;
 }
 
 /** A place for a value: a property, or each item of a list. */
@@ -75,6 +87,8 @@ export interface PropertyShape extends Slot {
   readonly readGroups?: readonly string[] | undefined;
   /** Whether it has to be there: for everyone, or for the callers in some groups. */
   readonly required: boolean | readonly string[];
+  /** Set where leaving it out stands for null, as in a PUT, for a caller who can read it. */
+  readonly isReplaced?: boolean;
   /** The properties that cannot be stored without this one. */
   readonly requiredBy?: readonly string[];
   /** Set for a key or a version, where null says that there is none. */
@@ -91,8 +105,8 @@ export interface DecoratorRules {
   readonly json: JsonSchema;
   /** Whether they are known to refuse null and undefined. */
   readonly demandValue: boolean;
-  /** Gives a message for each that a value fails. */
-  judge(dto: object, value: unknown): (string | undefined | Promise<string | undefined>)[];
+  /** Gives an issue for each that a value fails. */
+  judge(dto: object, value: unknown): (Issue | undefined | Promise<Issue | undefined>)[];
 }
 
 export interface ObjectShape {
@@ -146,4 +160,28 @@ export function holdsDtos(shape: Shape): boolean {
   if (shape.kind === 'list') return holdsDtos(shape.item.shape);
   if (shape.kind === 'object') return shape.dtoClass !== undefined;
   return shape.kind !== 'scalar' && shape.kind !== 'any';
+}
+
+/** The empty key of a form's new row is none. */
+export function hasKey(item: unknown, keys: readonly string[]): boolean {
+  if (!isObject(item)) return false;
+  for (let index = 0; index < keys.length; index++) if ((item[keys[index]] ?? '') !== '') return true;
+  return false;
+}
+
+/** Which of a shape's objects a value is: a stored item or a new one, and of which subtype. */
+export function objectShapeOf(shape: Shape, value: Fields): ObjectShape | undefined {
+  if (shape.kind === 'item')
+    return objectShapeOf(hasKey(value, shape.keys) ? shape.stored : shape.added, value);
+  if (shape.kind === 'subtypes')
+    return shape.members.get(value[shape.discriminator] as string) ?? shape.unnamed;
+  return shape.kind === 'object' ? shape : undefined;
+}
+
+/** The place of what an object or a map has under a name. */
+export function slotIn(shape: Shape, value: Fields, name: string): Slot | undefined {
+  if (shape.kind === 'map') return shape.value;
+  return objectShapeOf(shape, value)
+    ?.properties()
+    .find((property) => property.name === name);
 }

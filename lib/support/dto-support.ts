@@ -44,13 +44,22 @@ export class DtoSupport {
   readonly perCall: DtoSupportOptions['perCall'];
   /** @internal */
   readonly refusesUnknownFields: boolean;
+  /** @internal */
+  readonly formatIssue: DtoSupportOptions['formatIssue'];
   private readonly listeners = new Listeners();
   private readonly transfers: Transfers;
 
   constructor(options: DtoSupportOptions = {}) {
-    const { adapters, beanFactory = new DefaultBeanFactory(), logger = console, perCall } = options;
-    if (perCall !== undefined && typeof perCall !== 'function')
-      throw usageErrors.badOption('perCall', 'a function', describe(perCall));
+    const {
+      adapters,
+      beanFactory = new DefaultBeanFactory(),
+      logger = console,
+      perCall,
+      formatIssue,
+    } = options;
+    for (const [name, given] of Object.entries({ perCall, formatIssue }))
+      if (given !== undefined && typeof given !== 'function')
+        throw usageErrors.badOption(name, 'a function', describe(given));
     const { unknownFields = 'refuse' } = options;
     if (!UNKNOWN_FIELDS.includes(unknownFields))
       throw usageErrors.unknownName('choice for unknownFields', String(unknownFields), UNKNOWN_FIELDS);
@@ -63,6 +72,7 @@ export class DtoSupport {
     this.registries = new NamedRegistries(new Engine(this.adapters, { ...options, orm }), beanFactory);
     this.transfers = new Transfers(this.registries, this.listeners, logger, perCall);
     this.perCall = perCall;
+    this.formatIssue = formatIssue;
     this.extend(options);
   }
 

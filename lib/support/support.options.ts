@@ -5,6 +5,7 @@ import type { Registry } from '../dsl/registry.interfaces.js';
 import type { Limits } from '../engine/runtime/call.js';
 import type { Change } from '../engine/runtime/changes.js';
 import type { OrmPlugin } from '../entity-model/orm-plugin.js';
+import type { BodyIssue } from '../errors/issues.js';
 import type { Naming } from '../mapping/options.js';
 import type { Class } from '../reflection/classes.js';
 import type { DtoEvent, DtoEventListener } from './events.js';
@@ -32,6 +33,13 @@ export interface DtoSupportOptions {
   readonly rowFilter?: RowFilter;
   /** What checking a body does with a property that the DTO does not declare. Default: `'refuse'`. */
   readonly unknownFields?: 'refuse' | 'ignore';
+  /**
+   * Gives the text of each issue of a body, or undefined to keep its `message`.
+   *
+   * @example
+   * formatIssue: ({ code, params }, { locals }) => translate(locals.language, code, params)
+   */
+  readonly formatIssue?: (issue: BodyIssue, transfer: Transfer) => string | undefined;
   readonly limits?: Partial<Limits>;
   /** Default: `'compiled'`. */
   readonly synthesizer?: Synthesizer;

@@ -1,14 +1,14 @@
 import { isMapLike } from '../../engine/runtime/containers.js';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { issues } from '../../errors/issues.js';
 import type { Fields } from '../../reflection/classes.js';
-import { isArray, isMap, isPlainObject, isRecordLike, isSet } from '../../reflection/values.js';
+import { isArray, isMap, isRecordLike, isSet } from '../../reflection/values.js';
 import { holdsDtos, type ListShape, type MapShape } from '../shape.js';
-import { type Check, type CheckRun, FAILED } from './check-run.js';
+import { type Check, FAILED } from './check-run.js';
 
 export function listCheck({ maxItems, wanted }: ListShape, checkItem: Check): Check {
   return (value, run, at) => {
-    const items = isArray(value) ? value : itemsIn(value, run);
-    if (items === undefined) return run.fail(issueMessages.expected('an array', value), at);
+    const items = isArray(value) ? value : isSet(value) ? [...value] : undefined;
+    if (items === undefined) return run.fail(issues.notAnArray(value), at);
     if (!run.admits(items.length, maxItems, at)) return FAILED;
     const copy = new Array<unknown>(items.length);
     let count = 0;
@@ -31,7 +31,7 @@ export function listCheck({ maxItems, wanted }: ListShape, checkItem: Check): Ch
 export function mapCheck({ maxItems, key: keySlot }: MapShape, checkKey: Check, checkValue: Check): Check {
   const keysAreItems = holdsDtos(keySlot.shape);
   return (value, run, at) => {
-    if (!isMapLike(value)) return run.fail(issueMessages.expected('an object of keys and values', value), at);
+    if (!isMapLike(value)) return run.fail(issues.notAMap(value), at);
     const keys = isMap(value) ? [...value.keys()] : Object.keys(value);
     if (!run.admits(keys.length, maxItems, at)) return FAILED;
     const outcomes: unknown[] = [];
@@ -50,15 +50,6 @@ export function mapCheck({ maxItems, key: keySlot }: MapShape, checkKey: Check, 
       return isMap(value) ? new Map(entries) : Object.fromEntries(entries);
     });
   };
-}
-
-/** A form sends one item as a text, none as an empty one, and many under their numbers. */
-function itemsIn(value: unknown, { isForm }: CheckRun): readonly unknown[] | undefined {
-  if (isSet(value)) return [...value];
-  if (!isForm) return undefined;
-  if (typeof value === 'string') return value === '' ? [] : [value];
-  const isNumbered = isPlainObject(value) && Object.keys(value).every((key) => /^\d{1,9}$/.test(key));
-  return isNumbered ? Object.values(value) : undefined;
 }
 
 /** The filter sees the item unchecked, so one that throws leaves the verdict to the check. */

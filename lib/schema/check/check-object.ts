@@ -1,4 +1,4 @@
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import { formatKey } from '../../errors/transfer-failure.js';
 import { classOf, type Fields } from '../../reflection/classes.js';
 import { isObject, isPlainObject, isRecordLike, isThenable } from '../../reflection/values.js';
@@ -22,7 +22,7 @@ export function objectCheck(shape: ObjectShape, checkOf: (slot: Slot) => Check):
 
   return (value, run, at) => {
     const isPlain = (isObject(value) && value.constructor === Object) || isPlainObject(value);
-    if (!isPlain && !isRecordLike(value)) return run.fail(issueMessages.expected('an object', value), at);
+    if (!isPlain && !isRecordLike(value)) return run.fail(issues.notAnObject(value), at);
     const body = value;
     const copied = isPlain ? copier.copy(body) : undefined;
     if (copied !== undefined && isFlat) return copied;
@@ -62,16 +62,16 @@ export function subtypesCheck(shape: SubtypesShape, checkOf: (shape: Shape) => C
     [...shape.members].map(([name, member]) => [name, checkOf(member)]),
   );
   const unnamed = shape.unnamed && checkOf(shape.unnamed);
-  const message = issueMessages.notOneOf([...shape.members.keys()]);
+  const unknownSubtype = issues.notOneOf([...shape.members.keys()]);
   const nameByClass = (dto: object): unknown =>
     [...shape.members].find(([, { dtoClass }]) => dtoClass === classOf(dto))?.[0];
   return (value, run, at) => {
-    if (!isRecordLike(value)) return run.fail(issueMessages.expected('an object', value), at);
+    if (!isRecordLike(value)) return run.fail(issues.notAnObject(value), at);
     const name = run.isIn(groups) ? value[discriminator] : undefined;
     const implied = name === undefined && run.isIn(groups) ? nameByClass(value) : undefined;
     if (implied !== undefined) return members.get(implied)?.(named(value, discriminator, implied), run, at);
     const check = name === undefined ? unnamed : members.get(name);
-    return check ? check(value, run, at) : run.fail(message, at, discriminator);
+    return check ? check(value, run, at) : run.fail(unknownSubtype, at, discriminator);
   };
 }
 
@@ -89,7 +89,7 @@ function isMissed({ name, required, requiredBy }: PropertyShape, body: Fields, r
   const isRequired = typeof required === 'boolean' ? required : run.isIn(required);
   const other = isRequired ? undefined : requiredBy?.find((sibling) => body[sibling] != null);
   if (isRequired || other !== undefined)
-    run.fail(other === undefined ? issueMessages.required() : issueMessages.requiredBy(other), name);
+    run.fail(other === undefined ? issues.required() : issues.requiredBy(other), name);
   return isRequired || other !== undefined;
 }
 
@@ -102,7 +102,7 @@ function hasUnknown(shape: ObjectShape, names: ReadonlySet<string>, body: Fields
   let found = false;
   for (const name of Object.keys(body)) {
     if (names.has(name) || body[name] === undefined) continue;
-    run.fail(issueMessages.unknown(name, known), formatKey(name));
+    run.fail(issues.unknown(name, known), formatKey(name));
     found = true;
     if (run.stopped) break;
   }
@@ -128,7 +128,7 @@ function judged(shape: ObjectShape, sent: readonly string[], sound: Fields, run:
     const isSound = Object.hasOwn(sound, name);
     // A value that is wrong or missing has been reported already.
     if (!isSound && (sent.includes(name) || required !== false || !decorators.judgeAbsence)) return [];
-    const report = (message: string | undefined): unknown => message && run.fail(message, name);
+    const report = (issue: Issue | undefined): unknown => issue && run.fail(issue, name);
     // `@IsOptional` would pass null, and so let a list be emptied that must have items.
     const isEmptied = isEmptiedByNull && sound[name] === null && !decorators.rules.demandValue;
     const values = isEmptied ? { ...sound, [name]: [] } : sound;

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { issues } from '../../errors/issues.js';
 import { formatKey, type Segment } from '../../errors/transfer-failure.js';
-import { isArray, isObject, isPlainObject, isThenable } from '../../reflection/values.js';
-import { holdsDtos, type Shape } from '../shape.js';
+import { isArray, isPlainObject, isThenable } from '../../reflection/values.js';
+import { hasKey, holdsDtos, type Shape } from '../shape.js';
 import { type CheckRun, FAILED } from './check-run.js';
 
 /** Runs a rule of the user's, and gives its output. */
@@ -15,8 +15,10 @@ export function applyRule(
   if (run.stopped) return FAILED;
   const conclude = (result: StandardSchemaV1.Result<unknown>): unknown => {
     if (result.issues === undefined) return result.value;
-    for (const { message, path = [] } of result.issues) run.fail(message, at, ...[...path].map(segmentOf));
-    return result.issues.length > 0 ? FAILED : run.fail(issueMessages.expectedForm('a valid value'), at);
+    const { vendor } = rule['~standard'];
+    for (const own of result.issues)
+      run.fail(issues.ofSchema(vendor, own), at, ...[...(own.path ?? [])].map(segmentOf));
+    return result.issues.length > 0 ? FAILED : run.fail(issues.ofSchema(vendor, undefined), at);
   };
   const result = rule['~standard'].validate(value);
   return isThenable(result) ? run.later(result, conclude) : conclude(result);
@@ -62,11 +64,4 @@ function shapeOfProperty(shape: Shape, name: string): Shape | undefined {
   const objects =
     shape.kind === 'subtypes' ? [...shape.members.values()] : shape.kind === 'object' ? [shape] : [];
   return objects.flatMap((object) => object.properties()).find((it) => it.name === name)?.shape;
-}
-
-/** The empty key of a form's new row is none. */
-export function hasKey(item: unknown, keys: readonly string[]): boolean {
-  if (!isObject(item)) return false;
-  for (let index = 0; index < keys.length; index++) if ((item[keys[index]] ?? '') !== '') return true;
-  return false;
 }

@@ -1,5 +1,6 @@
 import type { Limits } from '../../engine/runtime/call.js';
 import { countFailure } from '../../engine/runtime/containers.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import type { Segment } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import { isInGroups } from '../../mapping/mapping.js';
@@ -12,9 +13,8 @@ export const FAILED = Symbol('failed');
 
 const MOST_ISSUES = 100;
 
-export interface Fault {
+export interface Fault extends Issue {
   readonly path: readonly Segment[];
-  readonly message: string;
 }
 
 /** The outcome of a check that waits for a rule of the user's. */
@@ -37,11 +37,9 @@ export class CheckRun {
   /** Whether any outcome may be a `Later`. */
   waits = false;
 
-  /** `isForm` says that the body came as a form, which has no way to send an empty list or a list of one. */
   constructor(
     readonly limits: Limits,
     readonly groups: readonly string[],
-    readonly isForm: boolean,
   ) {}
 
   isIn(groups: readonly string[] | undefined): boolean {
@@ -56,22 +54,22 @@ export class CheckRun {
     if (at !== undefined) this.path.pop();
   }
 
-  fail(message: string, ...at: (Segment | undefined)[]): typeof FAILED {
+  fail(issue: Issue, ...at: (Segment | undefined)[]): typeof FAILED {
     if (this.stopped) return FAILED;
     const path = [...this.path, ...at.filter((segment) => segment !== undefined)];
-    this.stopped = this.faults.push({ path, message }) === MOST_ISSUES;
+    this.stopped = this.faults.push({ ...issue, path }) === MOST_ISSUES;
     return FAILED;
   }
 
-  exceed({ message }: Error, at: Segment | undefined): typeof FAILED {
+  exceed(issue: Issue, at: Segment | undefined): typeof FAILED {
     this.exceededLimit ||= !this.stopped;
-    return this.fail(message, at);
+    return this.fail(issue, at);
   }
 
   /** Counts a level of nesting. Past the limit the check ends, since the data may be a cycle. */
   descend(at: Segment | undefined): boolean {
     if (++this.depth <= this.limits.maxDepth) return true;
-    this.exceed(failures.tooDeep(this.limits.maxDepth), at);
+    this.exceed(issues.tooDeep(failures.tooDeep(this.limits.maxDepth)), at);
     this.stopped = true;
     return false;
   }
@@ -79,8 +77,9 @@ export class CheckRun {
   /** Whether a container is small enough to look into. */
   admits(count: number, maxItems: number | undefined, at: Segment | undefined): boolean {
     const failure = countFailure(count, this.limits, maxItems);
-    if (failure !== undefined) this.exceed(failure, at);
-    return failure === undefined;
+    if (failure === undefined) return true;
+    this.exceed(issues.tooManyItems(failure, Math.min(maxItems ?? Infinity, this.limits.maxItems)), at);
+    return false;
   }
 
   /** Goes on, at the present path, once a promise has settled. */

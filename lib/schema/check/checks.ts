@@ -1,7 +1,10 @@
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import type { Segment } from '../../errors/transfer-failure.js';
+import { isArray, toArray } from '../../reflection/values.js';
 import {
+  hasKey,
   holdsDtos,
+  type JsonSchema,
   type ObjectShape,
   Refusal,
   type ScalarShape,
@@ -12,7 +15,7 @@ import {
 import { listCheck, mapCheck } from './check-containers.js';
 import { checkData } from './check-data.js';
 import { objectCheck, subtypesCheck } from './check-object.js';
-import { applyRule, hasKey, withDropped } from './check-rule.js';
+import { applyRule, withDropped } from './check-rule.js';
 import { type Check, type CheckRun, FAILED } from './check-run.js';
 
 // A shape's check is a tree of closures, so it runs where code generation is forbidden.
@@ -73,17 +76,21 @@ function slotCheck(slot: Slot): Check {
 }
 
 function checkNull(nullable: boolean, run: CheckRun, at: Segment | undefined): unknown {
-  return nullable ? null : run.fail(issueMessages.notNull(), at);
+  return nullable ? null : run.fail(issues.notNull(), at);
 }
 
 /** A rule gets a value of the right type, and its output has to fit the column, so it may trim. */
 function scalarCheck({ nullable, rule }: Slot, shape: ScalarShape): Check {
+  const withType = (issue: Issue): Issue =>
+    issue.code === 'invalid_type'
+      ? { ...issue, params: { expected: typeIn(shape.json), ...issue.params } }
+      : issue;
   const check: Check = (sent, run, at) => {
     const value = sent == null ? null : shape.read(sent);
     if (value === null) return checkNull(nullable, run, at);
-    if (value instanceof Refusal) return run.fail(value.message, at);
+    if (value instanceof Refusal) return run.fail(withType(value.issue), at);
     const fault = shape.fault(value as never);
-    return fault === undefined ? value : run.fail(fault, at);
+    return fault === undefined ? value : run.fail(withType(new Refusal(fault).issue), at);
   };
   if (rule === undefined) return check;
   return (sent, run, at) => {
@@ -93,6 +100,10 @@ function scalarCheck({ nullable, rule }: Slot, shape: ScalarShape): Check {
       output === FAILED ? FAILED : check(output, run, at),
     );
   };
+}
+
+function typeIn({ format, type, anyOf }: JsonSchema): unknown {
+  return isArray(anyOf) ? typeIn(anyOf[0] as JsonSchema) : (format ?? toArray(type)[0]);
 }
 
 function withRule(check: Check, shape: Shape, rule: Slot['rule']): Check {

@@ -1,4 +1,4 @@
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import { usageErrors } from '../../errors/usage-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
@@ -49,7 +49,9 @@ interface Storage {
     always: boolean,
     strictGroups: boolean,
   ): Metadata[];
-  getTargetValidatorConstraints(type: unknown): readonly { readonly instance: Constraint }[];
+  getTargetValidatorConstraints(
+    type: unknown,
+  ): readonly { readonly name?: string; readonly instance: Constraint }[];
 }
 
 type Verdicts = ReturnType<DecoratorRules['judge']>;
@@ -144,10 +146,12 @@ function run(metadata: Metadata, type: Class, object: object, value: unknown): V
   const args = { targetName: type.name, property, object, value, constraints };
   const values =
     each && (isCollection(value) || isMap(value)) ? [...(isMap(value) ? value.values() : value)] : [value];
-  return (storage()?.getTargetValidatorConstraints(constraintCls) ?? []).map(({ instance }) => {
+  return (storage()?.getTargetValidatorConstraints(constraintCls) ?? []).map(({ instance, name }) => {
     const outcomes = values.map((item) => instance.validate(item, args));
-    const verdict = (all: unknown[]): string | undefined =>
-      all.every(Boolean) ? undefined : messageOf(metadata, instance, args);
+    const verdict = (all: unknown[]): Issue | undefined =>
+      all.every(Boolean)
+        ? undefined
+        : issues.ofDecorator(messageOf(metadata, instance, args), metadata.name ?? name, constraints);
     return outcomes.some(isThenable) ? Promise.all(outcomes).then(verdict) : verdict(outcomes);
   });
 }
@@ -175,7 +179,7 @@ function nestedJudge(owner: Class, name: string): (value: unknown) => Verdicts {
   if (names.length === 0) throw mistakeAt(`${nameOf(owner)}.${name}`, mappingMessages.unknownNestedClass());
   let rules: (DecoratorRules | undefined)[] | undefined;
   return (value) => {
-    if (!isRecordLike(value)) return [issueMessages.expected('an object', value)];
+    if (!isRecordLike(value)) return [issues.notAnObject(value)];
     const instance = instanceWith(type, value);
     rules ??= names.map((inner) => decoratorRulesOf(type, inner, false));
     return rules.flatMap((rule, at) => rule?.judge(instance, value[names[at]]) ?? []);
