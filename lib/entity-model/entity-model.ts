@@ -113,6 +113,8 @@ export interface ColumnModel extends PropertyBase, ColumnDomain {
   readonly hasDefault: boolean;
   /** Whether the database or the ORM makes the value: a serial key, a timestamp, a version or a formula. */
   readonly generated: boolean;
+  /** Set where the database alone may make it: a generated column, an `ALWAYS` identity or a formula. */
+  readonly isComputed?: boolean;
   /** The conversion that the application has declared for a value on its way into the column. */
   readonly toDatabase: ((value: unknown) => unknown) | undefined;
   /** Whether that conversion is the application's own, so that the column says nothing of the property's type. */

@@ -23,6 +23,8 @@ const REFUSALS: readonly (readonly [Refusal, readonly unknown[], RegExp])[] = [
     ['23514', '54000', 1264, 1265, 1292, 1366, 1406, 3819, 4025, 'P2000', 'P2020'],
     /^(SQLITE_\w+: )?CHECK constraint failed|^(Argument `\w+`: Invalid value provided|Invalid value for argument `\w+`)/m,
   ],
+  // A value for a generated column or an identity, which Prisma's schema cannot declare.
+  ['refusedValue', ['428C9', 1906, 3105], /cannot (UPDATE|INSERT into) generated column "/],
   [
     'noValue',
     [],

@@ -8,7 +8,7 @@ import { toArray } from '../../reflection/values.js';
 import { isEntity, wasLeftOut } from './entity-state.js';
 import { setTwins } from './foreign-key-twins.js';
 import { LinkSnapshot } from './link-snapshot.js';
-import { isToOne, type Prop, targetOf } from './metadata.js';
+import { isGeneratedAlways, isToOne, type Prop, targetOf } from './metadata.js';
 import { stateOf } from './private-parts.js';
 
 /** What every property's description starts from. */
@@ -48,6 +48,7 @@ export function describeColumn(
     hasDefault: (prop.default ?? prop.defaultRaw ?? prop.onCreate) !== undefined,
     generated:
       computed || Boolean(prop.autoincrement || prop.version || prop.onUpdate || prop.serializedPrimaryKey),
+    isComputed: isGeneratedAlways(prop) || (prop.formula !== undefined && twins.length === 0),
     toDatabase: customType && ((value): unknown => customType.convertToDatabaseValue(value, platform)),
     transformed: customType !== undefined && !isBuiltInType(customType, platform),
     joinsWithCommas: customType instanceof types.array && base.holder.orm.dialect !== 'postgres',

@@ -19,6 +19,7 @@ import { noteEnclosure, wasLeftOut } from './entity-state.js';
 import {
   allMetadata,
   findMetadata,
+  isGeneratedAlways,
   isToOne,
   type Metadata,
   ownProps,
@@ -227,7 +228,7 @@ function baseOf(
   samples: readonly (Fields | undefined)[],
 ): PropertyBasics {
   const stored = [prop, ...twins].some((it) => it.persist !== false && !it.formula && !it.version);
-  const computed = prop.generated !== undefined && !/default/.test(String(prop.generated));
+  const computed = isGeneratedAlways(prop);
   return {
     name: prop.name,
     holder,

@@ -43,6 +43,11 @@ export function isToOne({ kind }: Prop): boolean {
   return kind === ReferenceKind.MANY_TO_ONE || kind === ReferenceKind.ONE_TO_ONE;
 }
 
+/** Whether the column is generated, or an identity that takes no value of the application's. */
+export function isGeneratedAlways({ generated }: Prop): boolean {
+  return generated !== undefined && !/^by default\b/i.test(String(generated));
+}
+
 /** Undefined for a scalar, and for a polymorphic embeddable, which has several classes. */
 export function targetOf({ targetMeta }: Prop): Class | undefined {
   const type: unknown = targetMeta?.polymorphs ? undefined : targetMeta?.class;

@@ -12,7 +12,7 @@ import type { ColumnDescription, RelationDescription, TableDescription } from '.
 
 /** `links` are the relations whose foreign key the column is a part of. */
 export function plainColumn(
-  { isComputed, ...column }: ColumnDescription,
+  column: ColumnDescription,
   holder: EntityModel,
   links: readonly RelationDescription[],
 ): ColumnModel {
@@ -33,8 +33,8 @@ export function plainColumn(
     holder,
     eager: true,
     hasInitialValue: false,
-    inserts: !isComputed,
-    updates: !isComputed,
+    inserts: !column.isComputed,
+    updates: !column.isComputed,
     toDatabase: undefined,
     // A tenant's column may be a part of several foreign keys, and all of just one.
     foreignKeyOf: (links.find(({ own }) => own.length === 1) ?? links.at(0))?.name,

@@ -16,23 +16,19 @@ export interface TableDescription {
   readonly relations: readonly RelationDescription[];
 }
 
-export interface ColumnDescription
-  extends
-    ColumnDomain,
-    Pick<
-      ColumnModel,
-      | 'name'
-      | 'nullable'
-      | 'isArray'
-      | 'hasDefault'
-      | 'generated'
-      | 'valueType'
-      | 'transformed'
-      | 'databaseNames'
-    > {
-  /** Set where only the database can write it. */
-  readonly isComputed?: boolean;
-}
+export type ColumnDescription = ColumnDomain &
+  Pick<
+    ColumnModel,
+    | 'name'
+    | 'nullable'
+    | 'isArray'
+    | 'hasDefault'
+    | 'generated'
+    | 'isComputed'
+    | 'valueType'
+    | 'transformed'
+    | 'databaseNames'
+  >;
 
 export interface RelationDescription extends Join, Pick<RelationModel, 'name' | 'inverse' | 'implied'> {
   /** A `link` has its foreign key in this table, `child` and `children` in the other, and `joined` in a hidden one. */

@@ -37,7 +37,8 @@ const TYPES = new Map<unknown, ColumnType>([
 export function describeColumn(column: Column, holder: Holder, base: PropertyBasics): ColumnModel {
   const { driver } = dataSourceOf(column.entityMetadata);
   const { transformer, propertyName: name } = column;
-  const computed = column.isVirtualProperty || column.asExpression !== undefined;
+  const computed =
+    column.isVirtualProperty || column.asExpression !== undefined || column.generatedIdentity === 'ALWAYS';
   const stamped = column.isCreateDate || column.isUpdateDate || column.isVersion;
   const sql = column.isVirtualProperty ? '' : driver.normalizeType(column);
   const length = sql === '' ? '' : driver.getColumnLength(column);
@@ -65,6 +66,7 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     isArray: column.isArray || column.type === 'simple-array' || column.type === 'set',
     hasDefault: column.default !== undefined,
     generated: column.isGenerated || computed || stamped,
+    isComputed: computed,
     toDatabase:
       transformer && ((value) => toArray(transformer).reduce((at, step): unknown => step.to(at), value)),
     transformed: transformer !== undefined,
