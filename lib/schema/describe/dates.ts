@@ -1,6 +1,6 @@
 import { dayOf } from '../../adapters/days.js';
 import { momentInUtc, parseDate } from '../../adapters/parse-date.js';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import { isDate } from '../../reflection/values.js';
 import type { ScalarShape } from '../shape.js';
 import { integer } from './numbers.js';
@@ -10,8 +10,8 @@ import { fromText, parsed, scalar } from './scalars.js';
 const [FIRST, LAST] = ['0001-01-01T00:00:00.000Z', '9999-12-31T23:59:59.999Z'];
 const [EARLIEST, LATEST] = [Date.parse(FIRST), Date.parse(LAST)];
 
-function yearFault(time: number): string | undefined {
-  return time >= EARLIEST && time <= LATEST ? undefined : issueMessages.outOfRange(FIRST, LAST);
+function yearFault(time: number): Issue | undefined {
+  return time >= EARLIEST && time <= LATEST ? undefined : issues.outOfRange(FIRST, LAST);
 }
 
 function readDate(parse: (value: unknown) => unknown): ScalarShape['read'] {

@@ -1,7 +1,7 @@
 import type { TypeConverter } from '../../adapters/adapter.interfaces.js';
 import { enumNamesOf, nameAmong } from '../../adapters/converters.js';
 import type { ColumnModel, ColumnType } from '../../entity-model/entity-model.js';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import { type ConversionPart, hasCustomConverter } from '../../plan/plan.js';
 import { isObject } from '../../reflection/values.js';
 import { type AnyShape, Refusal, type ScalarShape, type Shape } from '../shape.js';
@@ -75,7 +75,7 @@ const SHAPES: Record<Meaning, Describe> = {
     isResponse && column?.uuidAsText ? text() : uuid(column?.uuidAsText !== false),
   enum: (_, __, { column }) => oneOf(column?.members ?? []),
   binary: (_, { length }) => bytes(length),
-  json: () => ANY,
+  json: () => ({ kind: 'any', isJson: true }),
   other: () => ANY,
   unknown: () => ANY,
 };
@@ -128,12 +128,12 @@ function checkedAsStored(shape: ScalarShape, { conversion, column }: ValueFacts)
   const converter = conversion?.converter as { convertToEntity: (value: unknown) => unknown } | undefined;
   const domain = column?.transformed ? undefined : column;
   if (converter === undefined && domain === undefined) return shape;
-  const storedFault = (value: unknown): string | undefined => {
+  const storedFault = (value: unknown): Issue | undefined => {
     const stored = converter ? parsed(converter.convertToEntity, value) : value;
-    if (stored instanceof Refusal) return stored.message;
+    if (stored instanceof Refusal) return stored.issue;
     if (isObject(stored) || domain === undefined) return undefined;
     if (domain.members?.every((member) => String(member) !== String(stored)))
-      return issueMessages.notOneOf(domain.members);
+      return issues.notOneOf(domain.members);
     return domain.type === 'text'
       ? textFault(String(stored), domain.length)
       : rangeFault(Number(stored), domain.range && typeof stored === 'number' ? domain.range : undefined);

@@ -1,7 +1,7 @@
 import { digitsOf, withoutExponent } from '../../adapters/decimals.js';
 import { parseNumber } from '../../adapters/parse-number.js';
 import type { ColumnDomain } from '../../entity-model/entity-model.js';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import { Refusal, type ScalarShape } from '../shape.js';
 import { fromText, scalar } from './scalars.js';
 
@@ -19,7 +19,7 @@ const numberFromText = fromText('a number', parseNumber);
 
 function readNumber(value: unknown): unknown {
   if (typeof value !== 'number') return numberFromText(value);
-  return Number.isFinite(value) ? value : new Refusal(issueMessages.expectedForm('a finite number'));
+  return Number.isFinite(value) ? value : new Refusal(issues.expectedForm('a finite number'));
 }
 
 export function anyNumber(): ScalarShape {
@@ -34,10 +34,8 @@ export function integer(range: Range): ScalarShape {
     { type: 'integer', ...(range && { minimum, maximum }) },
     readNumber,
     (value) => {
-      if (!Number.isInteger(value)) return issueMessages.expectedForm('a whole number');
-      return range && (value < minimum || value > maximum)
-        ? issueMessages.outOfRange(minimum, maximum)
-        : undefined;
+      if (!Number.isInteger(value)) return issues.expectedForm('a whole number');
+      return range && (value < minimum || value > maximum) ? issues.outOfRange(minimum, maximum) : undefined;
     },
   );
   return { ...shape, onlyBounds: true };
@@ -48,8 +46,8 @@ export const ANY_SAFE_INTEGER = { min: -SAFE, max: SAFE };
 export function singlePrecision(): ScalarShape {
   const { max, least } = SINGLE_PRECISION;
   return scalar<number>({ type: 'number', minimum: -max, maximum: max }, readNumber, (value) => {
-    if (Math.abs(value) > max) return issueMessages.outOfRange(-max, max);
-    return value !== 0 && Math.abs(value) < least ? issueMessages.tooSmall() : undefined;
+    if (Math.abs(value) > max) return issues.outOfRange(-max, max);
+    return value !== 0 && Math.abs(value) < least ? issues.tooSmall() : undefined;
   });
 }
 
@@ -62,9 +60,9 @@ export function decimal({ precision, scale }: Digits): ScalarShape {
     ...(bound < Infinity && { exclusiveMinimum: -bound, exclusiveMaximum: bound }),
   };
   return scalar<number>(json, readNumber, (value) => {
-    if (Math.abs(value) >= bound) return issueMessages.tooManyDigits(whole);
+    if (Math.abs(value) >= bound) return issues.tooManyDigits(whole);
     const fits = scale === undefined || Number(value.toFixed(Math.min(scale, 100))) === value;
-    return fits ? undefined : issueMessages.tooManyDecimals(scale);
+    return fits ? undefined : issues.tooManyDecimals(scale);
   });
 }
 
@@ -81,7 +79,7 @@ export function decimalText({ precision, scale = MOST_DIGITS }: Digits): ScalarS
   return scalar<string>({ type: 'string', pattern }, read, (value) => {
     if (form.test(value)) return undefined;
     const hasTooManyDecimals = form.test(value.split('.')[0]);
-    return hasTooManyDecimals ? issueMessages.tooManyDecimals(scale) : issueMessages.tooManyDigits(whole);
+    return hasTooManyDecimals ? issues.tooManyDecimals(scale) : issues.tooManyDigits(whole);
   });
 }
 
@@ -91,13 +89,13 @@ export function integerText(range: Range): ScalarShape {
   return scalar<string>({ type: 'string', pattern }, fromText('a whole number as text', String), (value) =>
     form.test(value)
       ? rangeFault(BigInt(value), range)
-      : issueMessages.expectedForm('a whole number in digits, with no grouping'),
+      : issues.expectedForm('a whole number in digits, with no grouping'),
   );
 }
 
-export function rangeFault(value: number | bigint, range: Range): string | undefined {
+export function rangeFault(value: number | bigint, range: Range): Issue | undefined {
   return range && (value < range.min || value > range.max)
-    ? issueMessages.outOfRange(range.min, range.max)
+    ? issues.outOfRange(range.min, range.max)
     : undefined;
 }
 

@@ -1,6 +1,6 @@
 import { parseBoolean } from '../../adapters/type-table.js';
 import { TransferError } from '../../errors/geda.error.js';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { type Issue, issues } from '../../errors/issues.js';
 import { isArray, isObject, isPlainObject } from '../../reflection/values.js';
 import { type JsonSchema, Refusal, type ScalarShape } from '../shape.js';
 
@@ -15,13 +15,13 @@ const TIME = '^([01]\\d|2[0-3]):[0-5]\\d(:[0-5]\\d(\\.\\d{1,6})?)?(Z|[+-](0\\d|1
 export function scalar<T>(
   json: JsonSchema,
   read: Read,
-  fault?: (value: T) => string | undefined,
+  fault?: (value: T) => Issue | undefined,
 ): ScalarShape {
   return { kind: 'scalar', json, read, onlyBounds: false, fault: fault ?? (() => undefined) };
 }
 
 export function expected(what: string, value: unknown): Refusal {
-  return new Refusal(issueMessages.expected(what, value));
+  return new Refusal(issues.expected(what, value));
 }
 
 /** Gives what a built-in conversion makes of a value, or why it would not. */
@@ -29,7 +29,7 @@ export function parsed<T>(parse: (value: unknown) => T, value: unknown): T | Ref
   try {
     return parse(value);
   } catch (error) {
-    if (error instanceof TransferError) return new Refusal(error.detail);
+    if (error instanceof TransferError) return new Refusal(issues.unreadable(error.detail));
     throw error;
   }
 }
@@ -42,18 +42,18 @@ export function fromText(what: string, parse: (text: unknown) => unknown): Read 
   };
 }
 
-export function textFault(text: string, maxLength = Infinity): string | undefined {
+export function textFault(text: string, maxLength = Infinity): Issue | undefined {
   // A character takes one or two code units.
   if (text.length > maxLength && (text.length > 2 * maxLength || [...text].length > maxLength))
-    return issueMessages.tooLong(maxLength, 'characters');
-  return UNSTORABLE.test(text) ? issueMessages.unstorableText() : undefined;
+    return issues.tooLong(maxLength, 'characters');
+  return UNSTORABLE.test(text) ? issues.unstorableText() : undefined;
 }
 
 export function text(maxLength?: number, withoutCommas = false): ScalarShape {
   const shape = scalar<string>(
     { type: 'string', maxLength, pattern: withoutCommas ? '^[^,]*$' : undefined },
     (value) => (typeof value === 'string' ? value : expected('a text', value)),
-    (value) => (withoutCommas && value.includes(',') ? issueMessages.comma() : textFault(value, maxLength)),
+    (value) => (withoutCommas && value.includes(',') ? issues.comma() : textFault(value, maxLength)),
   );
   return { ...shape, onlyBounds: !withoutCommas };
 }
@@ -74,20 +74,20 @@ export function booleanText(): ScalarShape {
 export function uuid(isText: boolean): ScalarShape {
   const read = fromText('a UUID', (text) => (isText ? text : (text as string).toLowerCase()));
   return scalar<string>({ type: 'string', format: 'uuid' }, read, (value) =>
-    UUID.test(value) ? undefined : issueMessages.expectedForm('a UUID'),
+    UUID.test(value) ? undefined : issues.expectedForm('a UUID'),
   );
 }
 
 export function timeOfDay(): ScalarShape {
   const form = new RegExp(TIME);
   return scalar<string>({ type: 'string', pattern: TIME }, fromText('a time', String), (value) =>
-    form.test(value) ? undefined : issueMessages.expectedForm('a time of day, as hh:mm or hh:mm:ss'),
+    form.test(value) ? undefined : issues.expectedForm('a time of day, as hh:mm or hh:mm:ss'),
   );
 }
 
 /** `respell` gives the member that another spelling stands for. */
 export function oneOf(members: readonly unknown[], respell?: (text: string) => unknown): ScalarShape {
-  const message = issueMessages.notOneOf(members);
+  const message = issues.notOneOf(members);
   const types = [...new Set(members.map((member) => typeof member))];
   const read: Read = (value) => {
     if (!types.includes(typeof value) && typeof value !== 'string') return new Refusal(message);
@@ -125,7 +125,7 @@ export function bytes(maxLength = Infinity): ScalarShape {
   const read: Read = (value) => {
     if (ArrayBuffer.isView(value)) return value;
     if (!isPlainObject(value) || value.type !== 'Buffer' || !isArray(value.data) || !value.data.every(isByte))
-      return new Refusal(issueMessages.expectedForm("bytes, as { type: 'Buffer', data: [...] }"));
+      return new Refusal(issues.expectedForm("bytes, as { type: 'Buffer', data: [...] }"));
     return (globalThis.Buffer ?? Uint8Array).from(value.data as number[]);
   };
   return scalar<Uint8Array>(
@@ -135,11 +135,11 @@ export function bytes(maxLength = Infinity): ScalarShape {
       required: ['type', 'data'],
     },
     read,
-    ({ byteLength }) => (byteLength > maxLength ? issueMessages.tooLong(maxLength, 'bytes') : undefined),
+    ({ byteLength }) => (byteLength > maxLength ? issues.tooLong(maxLength, 'bytes') : undefined),
   );
 }
 
 /** Refuses every value. */
-export function nothing(message: string): ScalarShape {
+export function nothing(message: Issue | string): ScalarShape {
   return scalar({ not: {} }, () => new Refusal(message));
 }
