@@ -17,6 +17,10 @@ export const failures = {
     invalid(`Expected a key of the form { ${parts.join(', ')} }, with a value for each.`),
   editsNewLink: (): TransferFailure =>
     invalid('Another field links a different row here. Change the link and that row in two requests.'),
+  editedTwice: (): TransferFailure =>
+    invalid(
+      'Another field of the body changes this in a different way. Change it in one place, or alike in both.',
+    ),
   keyChanged: (): TransferFailure => invalid('The key of a stored row cannot be changed.'),
   namesAnotherRow: (entity: string): TransferFailure =>
     invalid(

@@ -20,6 +20,21 @@ describeEveryWay('unusual input', ({ Dto, DtoField, DtoCollection, DtoMap, creat
     @DtoCollection({ dto: LineDto, matchBy: 'id', onUnknownKey: 'reject' }) lines;
   }
 
+  it('overwrites a stored NaN, through an async converter too', async () => {
+    const converter = { convertToEntity: async (value) => value };
+    @Dto()
+    class ScoreDto {
+      @DtoField() plain;
+      @DtoField({ converter, writeOnly: true }) converted;
+      @DtoField('inner.score') inner;
+    }
+    const scores = { plain: NaN, converted: NaN, inner: { score: NaN } };
+    await createSupport().assembleEntityAsync({ plain: 1, converted: 2, inner: 3 }, scores, {
+      dtoClass: ScoreDto,
+    });
+    expect(scores).toEqual({ plain: 1, converted: 2, inner: { score: 3 } });
+  });
+
   it('writes through a DTO bean key that the factory lacks, by the class that was sent', () => {
     const keys = { dtoBeanKey: 'lineDto', entityBeanKeys: 'line' };
     @Dto()

@@ -38,6 +38,17 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     }
   }
 
+  /** A cell that the body reaches twice keeps its one edit. */
+  function edit(table, row, cells) {
+    const stored = before[table.name][originals[table.name].indexOf(row)];
+    for (const [name, value] of Object.entries(cells)) {
+      const isEdited = byRepository && stored && !isDeepStrictEqual(row[name], json(stored[name] ?? null));
+      if (isEdited && isDeepStrictEqual(value, json(stored[name] ?? null))) continue;
+      if (isEdited && !isDeepStrictEqual(value, row[name])) refuse('a cell is edited twice');
+      set(row, { [name]: value });
+    }
+  }
+
   function fetch(table, key) {
     const row = byKey(table, key);
     return row && isShown(row) ? row : refuse('a key names no row');
@@ -82,7 +93,7 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
       outcome.refusable = 'one field links a row that another edits';
     if (kind === 'path') {
       if (value === null && byRepository) refuse('a title is null');
-      if (current) return set(current, { title: value });
+      if (current) return edit(target, current, { title: value });
       return value === null ? undefined : link(Object.assign(create(target, value, {}), { title: value }));
     }
     if (value === null && !relation.nullable)
@@ -179,7 +190,7 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
       if (byRepository && field.name === 'title' && value === null) refuse('a title is null');
       if (field.kind === 'key') {
         if (row[field.name] !== value) refuse('a key is changed');
-      } else if (field.kind === 'column') set(row, { [field.name]: json(value) });
+      } else if (field.kind === 'column') edit(table, row, { [field.name]: json(value) });
       else if (field.kind === 'jsonPath')
         set(row, { data: row.data || value !== null ? { ...row.data, x: value } : null });
       else if (field.kind === 'city') set(row, { address_city: value });

@@ -15,6 +15,7 @@ const generated = await prismaFor(`
     email String? @unique ${SHORT}
     orders Order[]
     folders Folder[]
+    sites Site[]
     @@map("customers")
   }
   model Product {
@@ -108,6 +109,48 @@ const generated = await prismaFor(`
     shelf Shelf? @relation(fields: [shelfId, room], references: [id, room])
     label String? ${SHORT}
     @@map("boxes")
+  }
+  model Company {
+    ${ID}
+    name String? ${SHORT}
+    mainId Int?
+    main Site? @relation("main", fields: [mainId], references: [id])
+    sites Site[] @relation("all")
+    pages Page[]
+    drafts Draft[]
+    @@map("companies")
+  }
+  model Site {
+    ${ID}
+    companyId Int
+    company Company @relation("all", fields: [companyId], references: [id])
+    mainOf Company[] @relation("main")
+    position Int
+    code String ${native('VarChar(3)')}
+    flagship Boolean @default(false)
+    name String? ${SHORT}
+    managerId Int
+    manager Customer @relation(fields: [managerId], references: [id])
+    hours Json?
+    @@map("sites")
+  }
+  model Page {
+    companyId Int
+    company Company @relation(fields: [companyId], references: [id])
+    lang String @default("en")
+    title String ${SHORT}
+    views Int @default(0)
+    deletedAt DateTime?
+    @@id([companyId, lang])
+    @@map("pages")
+  }
+  model Draft {
+    token String @default(uuid()) ${dialect === 'postgres' ? '@db.Uuid' : ''}
+    lang String
+    companyId Int
+    company Company @relation(fields: [companyId], references: [id])
+    @@id([token, lang])
+    @@map("drafts")
   }`);
 
 export const PRISMA_SHOP = {

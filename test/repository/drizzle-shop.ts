@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { relations, sql } from 'drizzle-orm';
 import { drizzleOrm, entityOf } from 'nestjs-geda/drizzle';
 import pg from 'pg';
@@ -8,6 +9,7 @@ import { PLAIN_HOOK } from './shop.js';
 
 const { serial, text, json } = column;
 const int = () => column.int().notNull();
+const uuid = () => (dialect === 'postgres' ? core.uuid() : text()).notNull();
 const time = () => on(core.timestamp, core.datetime, () => core.integer({ mode: 'timestamp_ms' }));
 
 const customers = table('customers', { id: serial(), tenant: int(), name: text().notNull(), email: text() });
@@ -51,7 +53,7 @@ const coupons = table(
   'coupons',
   {
     orderId: int(),
-    code: (dialect === 'postgres' ? core.uuid() : text()).notNull(),
+    code: uuid(),
     issuer: text(),
     deletedAt: time(),
   },
@@ -62,10 +64,53 @@ const shelves = table('shelves', { id: int(), room: int(), name: text() }, (own)
 ]);
 const boxes = table('boxes', { id: serial(), room: int(), shelfId: column.int(), label: text() });
 
+const companies = table('companies', { id: serial(), name: text(), mainId: column.int() });
+const sites = table('sites', {
+  id: serial(),
+  companyId: int(),
+  position: int(),
+  code: text(3).notNull(),
+  flagship: on(core.boolean, core.boolean, () => core.integer({ mode: 'boolean' }))
+    .notNull()
+    .default(false),
+  name: text(),
+  managerId: int(),
+  hours: json(),
+});
+const pages = table(
+  'pages',
+  {
+    companyId: int(),
+    lang: text(2).notNull().default('en'),
+    title: text().notNull(),
+    views: int().default(0),
+    deletedAt: time(),
+  },
+  (own) => [core.primaryKey({ columns: [own.companyId, own.lang] })],
+);
+const drafts = table(
+  'drafts',
+  { token: uuid().$defaultFn(randomUUID), lang: text(2).notNull(), companyId: int() },
+  (own) => [core.primaryKey({ columns: [own.token, own.lang] })],
+);
+
 const to = (one, field, key) => one(key.table, { fields: [field], references: [key] });
 const schema = {
   ...{ customers, products, tags, orders, items, remarks, taggings, folders, coupons, shelves, boxes },
+  ...{ companies, sites, pages, drafts },
   ...[
+    relations(companies, ({ one, many }) => ({
+      main: one(sites, { fields: [companies.mainId], references: [sites.id], relationName: 'main' }),
+      sites: many(sites, { relationName: 'all' }),
+      pages: many(pages),
+      drafts: many(drafts),
+    })),
+    relations(sites, ({ one }) => ({
+      company: one(companies, { fields: [sites.companyId], references: [companies.id], relationName: 'all' }),
+      manager: to(one, sites.managerId, customers.id),
+    })),
+    relations(pages, ({ one }) => ({ company: to(one, pages.companyId, companies.id) })),
+    relations(drafts, ({ one }) => ({ company: to(one, drafts.companyId, companies.id) })),
     relations(customers, ({ many }) => ({ orders: many(orders), folders: many(folders) })),
     relations(orders, ({ one, many }) => ({
       customer: to(one, orders.customerId, customers.id),
@@ -105,6 +150,10 @@ const tables = {
   Coupon: coupons,
   Shelf: shelves,
   Box: boxes,
+  Company: companies,
+  Site: sites,
+  Page: pages,
+  Draft: drafts,
 };
 
 export const DRIZZLE_SHOP = {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { Collection, EntityCaseNamingStrategy } from '@mikro-orm/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
@@ -113,7 +114,49 @@ class Box {
   @text(true) label;
 }
 
-const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder, Coupon, Shelf, Box };
+@Entity({ tableName: 'companies' })
+class Company {
+  @serial() id;
+  @text(true) name;
+  @ManyToOne(() => Site, { fieldName: 'mainId', nullable: true }) main;
+  @OneToMany(() => Site, 'company') sites = new Collection(this);
+  @OneToMany(() => Page, 'company') pages = new Collection(this);
+  @OneToMany(() => Draft, 'company') drafts = new Collection(this);
+}
+
+@Entity({ tableName: 'sites' })
+class Site {
+  @serial() id;
+  @ManyToOne(() => Company, { fieldName: 'companyId' }) company;
+  @integer() position;
+  @Property({ type: 'string', length: 3 }) code;
+  @Property({ type: 'boolean', default: false }) flagship;
+  @text(true) name;
+  @integer({ persist: false }) managerId;
+  @ManyToOne(() => Customer, { fieldName: 'managerId' }) manager;
+  @Property({ type: 'json', nullable: true }) hours;
+}
+
+@Entity({ tableName: 'pages' })
+class Page {
+  @ManyToOne(() => Company, { fieldName: 'companyId', primary: true }) company;
+  @PrimaryKey({ type: 'string', default: 'en' }) lang;
+  @text() title;
+  @integer() views = 0;
+  @Property({ type: 'datetime', nullable: true }) deletedAt;
+}
+
+@Entity({ tableName: 'drafts' })
+class Draft {
+  @PrimaryKey({ type: 'uuid', onCreate: () => randomUUID() }) token;
+  @PrimaryKey({ type: 'string' }) lang;
+  @ManyToOne(() => Company, { fieldName: 'companyId' }) company;
+}
+
+const entities = {
+  ...{ Customer, Product, Tag, Order, Item, Remark, Tagging, Folder, Coupon, Shelf, Box },
+  ...{ Company, Site, Page, Draft },
+};
 
 export const MIKRO_ORM_SHOP = {
   entities,

@@ -18,6 +18,10 @@ import { wrapMethod } from '../support/helpers.js';
 import { PLAIN_HOOK } from './shop.js';
 
 const text = (nullable = false) => Column('varchar', { length: 40, nullable });
+const json = () =>
+  Column(({ sqlite: 'simple-json', postgres: 'jsonb', mariadb: 'json' } as const)[dialect], {
+    nullable: true,
+  });
 const required = { nullable: false };
 
 @Entity('customers')
@@ -52,10 +56,7 @@ class Order {
   @VersionColumn({ type: 'int' }) version;
   @text(true) note;
   @Column('int') margin = 0;
-  @Column(({ sqlite: 'simple-json', postgres: 'jsonb', mariadb: 'json' } as const)[dialect], {
-    nullable: true,
-  })
-  extras;
+  @json() extras;
   @ManyToOne(() => Customer, 'orders', required) customer;
   @OneToMany(() => Item, 'order') items;
   @OneToMany(() => Tagging, 'order') taggings;
@@ -127,7 +128,50 @@ class Box {
   @text(true) label;
 }
 
-const entities = { Customer, Product, Tag, Order, Item, Remark, Tagging, Folder, Coupon, Shelf, Box };
+@Entity('companies')
+class Company {
+  @PrimaryGeneratedColumn() id: number;
+  @text(true) name;
+  @ManyToOne(() => Site) main;
+  @OneToMany(() => Site, 'company') sites;
+  @OneToMany(() => Page, 'company') pages;
+  @OneToMany(() => Draft, 'company') drafts;
+}
+
+@Entity('sites')
+class Site {
+  @PrimaryGeneratedColumn() id: number;
+  @ManyToOne(() => Company, 'sites', required) company;
+  @Column('int') position;
+  @Column('varchar', { length: 3 }) code;
+  @Column('boolean', { default: false }) flagship;
+  @text(true) name;
+  @Column('int') managerId;
+  @ManyToOne(() => Customer, required) manager;
+  @json() hours;
+}
+
+@Entity('pages')
+class Page {
+  @PrimaryColumn('int') companyId;
+  @PrimaryColumn('varchar', { default: 'en' }) lang;
+  @ManyToOne(() => Company, 'pages') company;
+  @text() title;
+  @Column('int') views = 0;
+  @DeleteDateColumn() deletedAt;
+}
+
+@Entity('drafts')
+class Draft {
+  @PrimaryColumn(dialect === 'postgres' ? 'uuid' : 'varchar', { generated: 'uuid' }) token;
+  @PrimaryColumn('varchar') lang;
+  @ManyToOne(() => Company, 'drafts', required) company;
+}
+
+const entities = {
+  ...{ Customer, Product, Tag, Order, Item, Remark, Tagging, Folder, Coupon, Shelf, Box },
+  ...{ Company, Site, Page, Draft },
+};
 
 export const TYPEORM_SHOP = {
   entities,

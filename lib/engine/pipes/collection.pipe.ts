@@ -3,8 +3,8 @@ import type { FieldPlan } from '../../plan/plan.js';
 import { isCollection } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { incomingItems, itemsOf } from '../runtime/containers.js';
-import { editContainer } from '../runtime/edit-path.js';
 import type { Place } from '../runtime/edit.js';
+import { editContainer } from '../runtime/edit-path.js';
 import { after, each, gatherItems, type Pending } from '../runtime/pending.js';
 import { readPath, readRelation } from '../runtime/read-path.js';
 import type { NamedKeys } from '../runtime/row-moves.js';
@@ -12,6 +12,7 @@ import { checkItem, ItemMatcher } from './collections/item-matcher.js';
 import {
   allStay,
   arrange,
+  asStored,
   commitItems,
   filled,
   isInStoredOrder,
@@ -122,14 +123,15 @@ export class CollectionPipe implements Pipe<'collection'> {
   private sync(incoming: Incoming, entity: object, current: unknown, place: Place, call: Call): unknown {
     const { field, mapper } = this;
     const { dtos, segments } = incoming;
-    const stored = storedItems(current, field.where);
+    const held = storedItems(current, field.where);
+    const stored = asStored(held, place, call);
     const shown = this.shownOf(stored);
 
     return after(this.match(incoming, stored, shown, call), (matches) => {
       this.guard(dtos, stored, matches, place, call, shown);
       const write = (dto: unknown, index: number): unknown => {
         const old =
-          matches[index] === NEW ? this.matcher.movedHere(dto, stored, place, call) : stored[matches[index]];
+          matches[index] === NEW ? this.matcher.movedHere(dto, held, place, call) : stored[matches[index]];
         return withParent(field, mapper.write(dto, old, call, place), old, entity, place, call);
       };
       return after(each(dtos, call, write, segments), (results) =>

@@ -4,12 +4,13 @@ import { type Segment, within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
+import { sameItems } from '../../reflection/equality.js';
 import { describe, isObject } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { reportValue } from '../runtime/changes.js';
 import { entriesOf, type Entry, isMapLike, itemsOf } from '../runtime/containers.js';
-import { editContainer } from '../runtime/edit-path.js';
 import type { Place } from '../runtime/edit.js';
+import { editContainer } from '../runtime/edit-path.js';
 import { assign } from '../runtime/journal.js';
 import { after, each, type Pending } from '../runtime/pending.js';
 import { readRelation, requireLoaded } from '../runtime/read-path.js';
@@ -17,6 +18,7 @@ import type { NamedKeys } from '../runtime/row-moves.js';
 import { ItemMatcher } from './collections/item-matcher.js';
 import {
   arrange,
+  asStored,
   commitItems,
   itemsIn,
   type Order,
@@ -73,7 +75,7 @@ export class MapPipe implements Pipe<'map'> {
 
   private sync(incoming: readonly Entry[], current: unknown, place: Place, call: Call): unknown {
     const { field, mapper } = this;
-    const entries = this.storedEntries(current);
+    const entries = this.storedEntries(current, place, call);
     const stored = this.nestedIn(entries);
     const segments = this.segmentsOf(incoming);
 
@@ -102,7 +104,8 @@ export class MapPipe implements Pipe<'map'> {
         reportItems(sync, order, call);
         if (field.itemKey) return commitItems(itemsIn(sync, order), sync, current, place, field, call);
         const next = this.entriesAfter(sync, order, incoming, entries, call);
-        return commitEntries(next, current, place, field, call);
+        const merged = call.rowTracker?.edits.itemsToHold(place, next);
+        return commitEntries(merged ? distinct(merged) : next, current, place, field, call);
       });
     });
   }
@@ -161,19 +164,20 @@ export class MapPipe implements Pipe<'map'> {
       }
       // An item that is matched by its own fields may have moved to another key.
       if (old !== undefined && matchBy.length > 0) reportValue(call, old[0], key, { key });
-      return [old === undefined || matchBy.length > 0 ? key : old[0], sync.results[index]];
+      const entry = [old === undefined || matchBy.length > 0 ? key : old[0], sync.results[index]] as const;
+      return old && sameItems(old, entry) ? old : entry;
     });
   }
 
-  private storedEntries(current: unknown): Entry[] {
+  private storedEntries(current: unknown, place: Place, call: Call): readonly Entry[] {
     const { itemKey, where } = this.field;
     if (itemKey) {
-      const entries = this.keyed(storedItems(current, where));
+      const entries = this.keyed(asStored(storedItems(current, where), place, call));
       for (const [key, item] of entries)
         if (key === undefined && isObject(item)) requireLoaded([itemKey], item);
       return entries;
     }
-    if (current == null || isMapLike(current)) return entriesOf(current ?? {});
+    if (current == null || isMapLike(current)) return asStored(entriesOf(current ?? {}), place, call);
     throw mistakeAt(
       where,
       mappingMessages.wrongStoredValue(describe(current), 'a map, or else entityCollectionMapKey'),

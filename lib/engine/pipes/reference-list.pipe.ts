@@ -4,13 +4,14 @@ import { getOrCreate } from '../../reflection/caches.js';
 import { isCollection, isObject, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
 import { incomingItems, itemsOf } from '../runtime/containers.js';
-import { editContainer, plainObjectFor } from '../runtime/edit-path.js';
 import type { Place } from '../runtime/edit.js';
+import { editContainer, plainObjectFor } from '../runtime/edit-path.js';
 import { assign } from '../runtime/journal.js';
 import { after, each, gather, type Pending } from '../runtime/pending.js';
 import { readRelation, requireLoaded } from '../runtime/read-path.js';
 import {
   arrange,
+  asStored,
   commitItems,
   itemsIn,
   reportItems,
@@ -80,7 +81,7 @@ export class ReferenceListPipe extends ReferencePipe {
   }
 
   private syncLinks(keys: unknown[], current: unknown, place: Place, call: Call): unknown {
-    const stored = storedItems(current, this.field.where);
+    const stored = asStored(storedItems(current, this.field.where), place, call);
     const linked = stored.map((entity) => this.keyOf(entity) ?? entity);
     return after(this.fetchNew(keys, call.rowTracker ? linked : [], call), (fetched) => {
       const sync = this.match(stored, linked, fetched, (entity) => entity);
@@ -101,7 +102,7 @@ export class ReferenceListPipe extends ReferencePipe {
   private syncRows(keys: unknown[], current: unknown, place: Place, call: Call): unknown {
     const { path, where } = this.field;
     const [list, link] = path.steps.slice(-2);
-    const stored = storedItems(current, where);
+    const stored = asStored(storedItems(current, where), place, call);
     const newRow = (entity: unknown): object => {
       const row = list.bean?.create() ?? plainObjectFor(place, where);
       assign(link.on(row), row, undefined, entity, call, true);

@@ -9,7 +9,7 @@ import { report } from '../runtime/changes.js';
 import type { Place } from '../runtime/edit.js';
 import { editPath } from '../runtime/edit-path.js';
 import type { Fetcher } from '../runtime/fetcher.js';
-import { after, Pending } from '../runtime/pending.js';
+import { after } from '../runtime/pending.js';
 import type { PartialLink } from '../runtime/row-tracker.js';
 
 type LinkField = FieldPlan<'reference' | 'parent'>;
@@ -23,30 +23,16 @@ export function relink(
   call: Call,
   fresh: boolean,
 ): unknown {
-  const { steps } = field.path;
-  const owner = fresh || (key === null && !call.rowTracker) ? undefined : ownerOfLink(field, holder);
-  const link = (): unknown => linkTo(field, fetcher, key, holder, call, fresh, owner);
-  if (owner === undefined || call.rowTracker === undefined) return link();
-  const { name } = steps[steps.length - 1];
-  const result = after(call.rowTracker.linkUnderWay(owner, name), link);
-  if (result instanceof Pending) call.rowTracker.noteLinking(owner, name, result);
-  return result;
-}
-
-function linkTo(
-  field: LinkField,
-  fetcher: Fetcher,
-  key: unknown,
-  holder: object,
-  call: Call,
-  fresh: boolean,
-  owner: object | undefined,
-): unknown {
   const { path, where, lookup } = field;
+  const owner = fresh || (key === null && !call.rowTracker) ? undefined : ownerOfLink(field, holder);
+  const linked = owner && linkedKey(field, owner);
   // The row that is linked may be soft-deleted, and a client must still be able to send back what it got.
-  const isLinked = key !== null && owner !== undefined && sameKey(linkedKey(field, owner), key);
-  if (call.rowTracker && (isLinked || (key === null && owner !== undefined && hidesKey(field, owner))))
-    return undefined;
+  const isLinked = sameKey(linked, key);
+  if (owner !== undefined && call.rowTracker) {
+    const [{ name }, { edits }] = [path.steps[path.steps.length - 1], call.rowTracker];
+    const shown = hidesKey(field, owner) ? null : linked;
+    if (!edits.relinks(owner, name, lookup.key().paths, shown, key)) return undefined;
+  }
   const holding = key === null || !call.rowTracker ? undefined : (owner ?? ownerOfLink(field, holder));
   const relation = holding && path.steps[path.steps.length - 1].on(holding).relation;
   if (relation && call.rowTracker?.isPartialKey(relation, lookup.key().paths))

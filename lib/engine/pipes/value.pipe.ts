@@ -59,8 +59,8 @@ export class ValuePipe implements Pipe<'value'> {
     if (value === undefined) return undefined;
     const { path, where } = this.field;
     let reached: { readonly old: unknown; readonly place: Place } | undefined;
-    const apply = (old: unknown, place: Place): unknown => {
-      reached = { old, place };
+    const apply = (old: unknown, place: Place, latest: unknown): unknown => {
+      reached = { old: latest, place };
       return this.replacement(old, value, place);
     };
     const edit = { steps: path.steps, where, end: 'value', creates: value !== null, apply } as const;

@@ -2,6 +2,7 @@ import type { ValueConverter } from '../../adapters/adapter.interfaces.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { AdapterSlot } from '../runtime/adapter-slot.js';
 import type { Call } from '../runtime/call.js';
+import { after } from '../runtime/pending.js';
 import type { Pipe } from './pipe.js';
 
 /** A field that its converter derives from the whole entity. A converter with one method makes it one-way. */
@@ -20,8 +21,10 @@ export class VirtualPipe implements Pipe<'virtual'> {
 
   write(value: unknown, entity: object, _holder: object, call: Call): unknown {
     const { beanFactory } = call.environment;
-    return call.resolve(
+    const settle = this.field.reads ? call.rowTracker?.edits.watch(entity) : undefined;
+    const written = call.resolve(
       this.converter.get(call).convertToEntity?.(value, entity, beanFactory, call.transfer),
     );
+    return settle ? after(written, settle) : written;
   }
 }

@@ -21,8 +21,6 @@ export function editPath(edit: Edit, owner: object, call: Call, fresh: boolean, 
   // Null is what a read shows of a row that `rowFilter` hides.
   if (!edit.creates && end !== 'link' && call.rowTracker && isFilteredLink(owner, property.name))
     return undefined;
-  // The repository never writes a row that a body only refers to.
-  if (end !== 'link' && call.rowTracker?.linkUnderWay(owner, property.name)) throw failures.editsNewLink();
   if (!fresh) property.orm?.beforeEdit?.(owner, call);
   const unloaded = end !== 'value' && property.orm?.isLoaded?.(owner) === false;
   // A lazy relation is not worth a query where nothing is stored, or where the old link goes unseen.
@@ -83,19 +81,27 @@ function visit(
 ): unknown {
   const { owner, property } = place;
   const last = index === edit.steps.length - 1;
-  const mark = call.undo;
-  const working = thaw(current, property, last ? edit.end : 'step');
-  const outcome = last ? edit.apply(working, place) : enter(edit, index, place, working, call);
-
+  const end = last ? edit.end : 'step';
+  const [mark, edits] = [call.undo, call.rowTracker?.edits];
+  const start = edits ? edits.startOf(place, current, end, edit.creates) : current;
+  const countBefore = edits?.count;
+  const working = thaw(start, property, end);
+  const outcome = last ? edit.apply(working, place, current) : enter(edit, index, place, working, call);
+  if (edits && edits.count !== countBefore) {
+    // The repository never writes a row that a body only refers to.
+    if (edits.isRelinked(owner, property.name)) throw failures.editsNewLink();
+    if (start !== current) throw failures.editedTwice();
+  }
   return after(outcome, (next) => {
+    if (edits?.admits(place, start, next === working ? undefined : next) === false) return;
     const changed = call.undo !== mark;
     const cutsLink = last && next === null && property.orm?.hidesLink?.(owner) === true;
-    const alwaysSets = cutsLink || (last && edit.end === 'value' && property.storage === 'accessor');
+    const alwaysSets = cutsLink || (end === 'value' && property.storage === 'accessor');
     if (!alwaysSets && next === working && (!changed || working === current)) {
-      const inside = !last || edit.end === 'content' || edit.end === 'step';
+      const inside = end === 'content' || end === 'step';
       if (changed && inside && held === current) notifyOwner(place, current, call);
     } else if (property.writable) {
-      const lazy = held !== current && property.orm?.set === undefined;
+      const lazy = !Object.is(held, current) && property.orm?.set === undefined;
       assign(property, owner, held, lazy ? Promise.resolve(next) : next, call, place.fresh);
     }
   });

@@ -20,8 +20,8 @@ export interface Edit {
   readonly end: 'value' | 'link' | 'content' | 'step';
   /** Whether missing steps are made. */
   readonly creates: boolean;
-  /** Gives what the property should hold: `current` itself to leave it. */
-  apply(current: unknown, place: Place): unknown;
+  /** Gives what the property should hold: `current` itself to leave it. `latest` differs where another field has edited it. */
+  apply(current: unknown, place: Place, latest?: unknown): unknown;
 }
 
 /** A write of null that found a step missing. */

@@ -2,8 +2,8 @@ import type { EntityModel, RelationModel } from '../../entity-model/entity-model
 import type { KeyValues } from '../../entity-model/keys.js';
 import type { TransferFailure } from '../../errors/transfer-failure.js';
 import type { Plan } from '../../plan/plan.js';
+import type { CellEdits } from './cell-edits.js';
 import type { Change } from './changes.js';
-import type { Pending } from './pending.js';
 import type { NamedKeys } from './row-moves.js';
 
 /** How an entity was asked for. */
@@ -29,6 +29,7 @@ export interface PartialLink {
 
 /** Follows a write whose rows the repository is going to store, and so needs no guard against an ORM's own save. */
 export interface RowTracker {
+  readonly edits: CellEdits;
   /** Told of each object that a DTO is written into. */
   wrote(target: object, dto: object, plan: Plan): void;
   /** Whether a field lies deeper than a read goes, so that its absence says nothing. */
@@ -41,10 +42,6 @@ export interface RowTracker {
   isPartialKey(relation: RelationModel, paths: readonly string[]): boolean;
   /** Takes over setting such a link, once the other parts are known. */
   linkLater(link: PartialLink): void;
-  /** Told of a link that is going to be set once its entity has been fetched. */
-  noteLinking(owner: object, relation: string, done: Pending): void;
-  /** A body may reach one row twice, and the later field then has to know of the link that the earlier one sets. */
-  linkUnderWay(owner: object, relation: string): Pending | undefined;
   /** For an item whose key matches none of the `siblings`: the row of another parent that it names, if any. */
   rowToMove(
     relation: RelationModel,

@@ -20,10 +20,14 @@ export function keptValue(kept: unknown): unknown {
 }
 
 /** Whether storing a value would leave the column as it was loaded. */
-export function isAsKept(kept: unknown, value: unknown, column: ColumnModel | EmbeddedModel): boolean {
+export function isAsKept(
+  kept: unknown,
+  value: unknown,
+  column: ColumnModel | EmbeddedModel | undefined,
+): boolean {
   if (!(kept instanceof KeptObject)) return kept === value || Object.is(kept, value);
   if (
-    column.kind === 'column' &&
+    column?.kind === 'column' &&
     column.type === 'timestamp' &&
     isDate(kept.value) &&
     typeof value === 'string'
@@ -31,7 +35,7 @@ export function isAsKept(kept: unknown, value: unknown, column: ColumnModel | Em
     return sameValue(kept.content, new Date(value));
   if (!isObject(value) || !sameValue(kept.content, contentOf(value, new Set()))) return false;
   // Two instances of a class may differ in what they do not show.
-  const isOpaque = value !== kept.value && column.kind === 'column' && column.transformed === true;
+  const isOpaque = value !== kept.value && column?.kind === 'column' && column.transformed === true;
   return (
     !isOpaque ||
     sameValue(kept.value, value) ||

@@ -1,5 +1,5 @@
+import type { CellEdits } from '../../engine/runtime/cell-edits.js';
 import type { Change } from '../../engine/runtime/changes.js';
-import type { Pending } from '../../engine/runtime/pending.js';
 import type { NamedKeys } from '../../engine/runtime/row-moves.js';
 import type { Fetch, PartialLink, RowTracker } from '../../engine/runtime/row-tracker.js';
 import {
@@ -21,11 +21,11 @@ import {
 } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan, Plan } from '../../plan/plan.js';
-import { getOrCreate } from '../../reflection/caches.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isArray, isMap, isObject, toArray } from '../../reflection/values.js';
 import type { VisibleRows } from '../query/row-query.js';
 import { dtosIn } from '../select/wanted-fields.js';
+import { EditedCells } from './edited-cells.js';
 import type { HookEdits } from './hook-edits.js';
 import type { RowWrite } from './row-changes.js';
 import { stayingParts } from './staying-parts.js';
@@ -62,10 +62,10 @@ export class WriteRecord implements RowTracker {
   changes: Change[] = [];
   hookEdits: HookEdits | undefined = undefined;
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
-  private readonly linkings = new Map<object, Map<string, Pending>>();
   private readonly fetchedOnes = new Map<object, Fetch | undefined>();
 
   readonly groups: readonly string[];
+  readonly edits: CellEdits;
 
   constructor(
     private readonly graph: StoredGraph,
@@ -73,6 +73,7 @@ export class WriteRecord implements RowTracker {
     private readonly call: RecordedCall,
   ) {
     this.groups = call.groups;
+    this.edits = new EditedCells(graph, (entity) => this.sources.get(entity)?.dto);
   }
 
   async createMissing(model: EntityModel, paths: readonly string[], key: KeyValues): Promise<object> {
@@ -108,14 +109,6 @@ export class WriteRecord implements RowTracker {
 
   linkLater(link: PartialLink): void {
     this.partialLinks.push(link);
-  }
-
-  noteLinking(owner: object, relation: string, done: Pending): void {
-    getOrCreate(this.linkings, owner, () => new Map<string, Pending>()).set(relation, done);
-  }
-
-  linkUnderWay(owner: object, relation: string): Pending | undefined {
-    return this.linkings.get(owner)?.get(relation);
   }
 
   wasFetched(entity: object): boolean {

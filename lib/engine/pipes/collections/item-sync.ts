@@ -33,6 +33,11 @@ export function storedItems(current: unknown, where: string): readonly unknown[]
   return itemsOf(current);
 }
 
+/** The items that the sender of a body saw, although another of its fields may have changed the list since. */
+export function asStored<Item>(items: readonly Item[], place: Place, call: Call): readonly Item[] {
+  return call.rowTracker ? call.rowTracker.edits.itemsAsStored(place, items) : items;
+}
+
 /** Unmatched stored items that `keeps` accepts stay in their places, whichever order the others take. */
 export function arrange(
   { stored, matches }: Sync,
@@ -73,15 +78,17 @@ export function reportItems(sync: Sync, order: Order, call: Call): void {
 
 /** Puts the items into the entity's own container, or a new one, and returns that container. */
 export function commitItems(
-  items: unknown[],
+  synced: unknown[],
   { stored, allCreated }: Sync,
   current: unknown,
-  { owner, property }: Place,
+  place: Place,
   { where, entityContainer }: { readonly where: string; readonly entityContainer: Bean | undefined },
   call: Call,
 ): unknown {
+  const { owner, property } = place;
+  if (current != null && sameItems(synced, stored)) return current;
+  const items = call.rowTracker ? call.rowTracker.edits.itemsToHold(place, synced) : synced;
   if (current == null) return filled(entityContainer, items, where);
-  if (sameItems(items, stored)) return current;
   const { orm } = property;
   orm?.beforeItems?.(owner, items, call);
   if (orm?.replaceItems !== undefined) {
