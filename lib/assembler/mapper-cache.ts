@@ -9,6 +9,7 @@ import type { OrmPlugin } from '../entity-model/orm-plugin.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
 import type { Naming } from '../mapping/options.js';
+import { readsOwnDtos } from '../plan/dto-instances.js';
 import { FieldChecks } from '../plan/field-checks.js';
 import type { AdapterUse, MappingRef, Plan } from '../plan/plan.js';
 import { Planner, type RootSpec } from '../plan/planner.js';
@@ -113,6 +114,10 @@ export class MapperCache implements MapperSource, Environment {
 
   mapperFor(ref: MappingRef): Mapper {
     return getOrCreate(this.mappers, ref, () => new Mapper(ref, this, false));
+  }
+
+  readsOwnDtos(plan: Plan): boolean {
+    return readsOwnDtos(plan, this.settings);
   }
 
   /** Verification sees only the classes that are declared, whereas this sees the ones that turn up. */

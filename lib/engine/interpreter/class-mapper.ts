@@ -24,6 +24,7 @@ export interface MapperSource {
   readonly isSupervised: boolean;
   mapperFor(ref: MappingRef): Mapper;
   routineFor(classMapper: ClassMapper, mode: Mode): Routine;
+  readsOwnDtos(plan: Plan): boolean;
   /** Told of each plan that comes into use. */
   notice(plan: Plan, isRoot: boolean): void;
 }
@@ -64,7 +65,8 @@ export class ClassMapper implements Record<Mode, Routine> {
     ];
     this.fetchers = this.writers.filter((pipe) => pipe.collectKeys !== undefined);
     this.writes = orderWrites(this.writers, plan.constructEntity ? undefined : plan.entityClass);
-    source.notice(plan, mapper.isRoot);
+    if (!mapper.isRoot && source.readsOwnDtos(plan)) this.read = (dto) => dto;
+    else source.notice(plan, mapper.isRoot);
     this.tracked = plan.recursive || source.tracksAll;
   }
 
