@@ -155,7 +155,7 @@ export class DtoSupport {
     this.adapters.instance(instance, key);
   }
 
-  addListener(event: DtoEvent, listener: DtoEventListener): void {
+  addListener<Event extends DtoEvent>(event: Event, listener: DtoEventListener<NoInfer<Event>>): void {
     this.listeners.add(event, listener);
     if (typeof listener === 'object') this.adapters.instance(listener, event);
   }

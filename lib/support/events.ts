@@ -12,14 +12,38 @@ const EVENTS = [
 /** The moments before, after and on the failure of a transfer, in each direction. */
 export type DtoEvent = (typeof EVENTS)[number];
 
-type ListenerFunction = { listen(this: void, ...context: unknown[]): unknown }['listen'];
+/** The target is null until it exists, which for an immutable or a polymorphic one is after the transfer. */
+type DtoAt<Event, Dto> = Event extends 'onDtoAssembly' | 'onDtoFailed' ? Dto | null : Dto;
+type EntityAt<Event, Entity> = Event extends 'onEntityAssembly' | 'onEntityFailed' ? Entity | null : Entity;
+type ErrorAt<Event> = Event extends 'onDtoFailed' | 'onEntityFailed' ? Error : undefined;
 
-interface ListenerObject {
-  onEvent(...context: unknown[]): unknown;
+type EventArguments<Event, Dto, Entity> = [
+  context: string | undefined,
+  dto: DtoAt<Event, Dto>,
+  entity: EntityAt<Event, Entity>,
+  error: ErrorAt<Event>,
+];
+
+// As methods, they let a listener name narrower classes for its parameters.
+interface ListenerObject<Args extends unknown[] = unknown[]> {
+  onEvent(...args: Args): unknown;
 }
 
-/** Gets `context, dto, entity`, and then the error on a failure. A failure listener must rethrow, or the result is null. */
-export type DtoEventListener = ListenerObject | ListenerFunction;
+type ListenerFunction<Args extends unknown[] = unknown[]> = {
+  listen(this: void, ...args: Args): unknown;
+}['listen'];
+
+/**
+ * Gets `context, dto, entity`, and then the error on a failure. A failure listener must rethrow, or the result is null.
+ *
+ * @example
+ * const log: DtoEventListener<'onEntityFailed'> = (context, dto, entity, error) => {
+ *   console.warn(error.message);
+ *   throw error;
+ * };
+ */
+export type DtoEventListener<Event extends DtoEvent = DtoEvent, Dto = object, Entity = object> =
+  ListenerObject<EventArguments<Event, Dto, Entity>> | ListenerFunction<EventArguments<Event, Dto, Entity>>;
 
 /** Whether this is a class of listeners, as opposed to a function that listens. */
 export function isListenerClass(listener: unknown): listener is new () => ListenerObject {

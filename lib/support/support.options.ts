@@ -22,7 +22,7 @@ export interface DtoSupportOptions {
   readonly typeConverters?: readonly TypeConverter[];
   /** A function for each DSL registry, to fill it. `default` serves the calls that name none. */
   readonly registries?: Readonly<Record<string, (registry: Registry) => unknown>>;
-  readonly listeners?: { readonly [Event in DtoEvent]?: ListenerRef | readonly ListenerRef[] };
+  readonly listeners?: { readonly [Event in DtoEvent]?: ListenerRef<Event> | readonly ListenerRef<Event>[] };
   /** An ORM's plug-in, or one for each data source. */
   readonly orm?: OrmPlugin | readonly OrmPlugin[];
   /** Names the entity's property for each binding that has no `value`, unless its DTO has a naming of its own. */
@@ -47,7 +47,8 @@ export interface DtoSupportOptions {
   readonly logger?: { error(message: unknown): unknown };
 }
 
-export type ListenerRef = DtoEventListener | Class<DtoEventListener>;
+export type ListenerRef<Event extends DtoEvent = DtoEvent> =
+  DtoEventListener<Event> | Class<DtoEventListener<Event>>;
 
 /** The options of one call. A string in their place is the `context`. */
 export interface TransferOptions {
