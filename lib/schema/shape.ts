@@ -42,7 +42,7 @@ export interface ScalarShape {
   /** Set where an ordinary text or a whole number has only to keep within the bounds in `json`. */
   readonly onlyBounds: boolean;
   /** Says what is wrong with a value that has the right type. */
-  fault(value: never): any; // eslint-disable-line @typescript-eslint/no-explicit-any
+  fault(value: never): Issue | undefined;
 }
 
 /** Any data, as a JSON column takes it. */
@@ -105,9 +105,18 @@ export interface DecoratorRules {
   readonly json: JsonSchema;
   /** Whether they are known to refuse null and undefined. */
   readonly demandValue: boolean;
-  /** Gives an issue for each that a value fails. */
-  judge(dto: object, value: unknown): (Issue | undefined | Promise<Issue | undefined>)[];
+  /** Whether any has a `message` of the application's. */
+  readonly hasOwnMessages: boolean;
+  /** The class that has them. */
+  readonly owner: Class;
+  /** Judges a value as the check of its shape has left it. */
+  judge(dto: object, value: unknown, shape?: Shape): Verdicts;
+  /** Judges what stands for no value, by those alone that have a `message`. */
+  judgeLack(dto: object, value: unknown): Verdicts;
 }
+
+/** An issue for each decorator that a value fails. */
+export type Verdicts = (Issue | undefined | Promise<Issue | undefined>)[];
 
 export interface ObjectShape {
   readonly kind: 'object';
@@ -160,6 +169,13 @@ export function holdsDtos(shape: Shape): boolean {
   if (shape.kind === 'list') return holdsDtos(shape.item.shape);
   if (shape.kind === 'object') return shape.dtoClass !== undefined;
   return shape.kind !== 'scalar' && shape.kind !== 'any';
+}
+
+/** The same, with the objects that have no class, as for `fields`. */
+export function holdsObjects(shape: Shape): boolean {
+  return shape.kind === 'list'
+    ? holdsObjects(shape.item.shape)
+    : shape.kind !== 'scalar' && shape.kind !== 'any';
 }
 
 /** The empty key of a form's new row is none. */

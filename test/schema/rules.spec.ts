@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import * as cv from 'class-validator';
-import { Dto, DtoCollection, DtoField, DtoSupport, schemaOf } from 'nestjs-geda/core';
+import { Dto, DtoCollection, DtoField, DtoMap, DtoSupport, schemaOf } from 'nestjs-geda/core';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { rejectionOf, thrownBy, tick } from '../support/helpers.js';
@@ -250,5 +250,131 @@ describe('a rule in a PATCH', () => {
 
   it('takes null for a list that may be empty', () => {
     expect(verdict('patch', { returns: null }).value).toEqual({ returns: null });
+  });
+});
+
+describe.each([
+  [
+    'Zod',
+    (shape) => z.looseObject(shape),
+    (value) => z.any().default(value),
+    z.array,
+    (change) => z.any().transform(change),
+  ],
+  [
+    'Valibot',
+    (shape) => v.looseObject(shape),
+    (value) => v.optional(v.any(), value),
+    v.array,
+    (change) => v.pipe(v.any(), v.transform(change)),
+  ],
+] as any[])('a default of %s in a PATCH', (_name, object, orElse, array, transform) => {
+  const line = object({ quantity: orElse(1) });
+  const patchOf = (options, body, rule = undefined) => {
+    @Dto()
+    class LineDto {
+      @DtoField() id: number;
+      @DtoField() quantity: number;
+      @DtoField() note: string;
+    }
+    @Dto({ schema: rule })
+    class OrderDto {
+      @DtoField() status: string;
+      @DtoField({ dto: () => LineDto, schema: options.main }) main;
+      @DtoField({ fields: { quantity: 'quantity', note: 'note' }, schema: options.inline }) inline;
+      @DtoCollection({ dto: () => LineDto, matchBy: 'id', schema: options.lines }) lines;
+      @DtoMap({ dto: () => LineDto, schema: options.byCode }) byCode;
+    }
+    return verdictOf(schemaOf(new DtoSupport(), OrderDto, 'patch'), body).value;
+  };
+  const rules = {
+    main: line,
+    inline: line,
+    lines: array(line),
+    byCode: object({ A: line, B: orElse({ quantity: 1 }) }),
+  };
+  const body = {
+    main: { note: 'a' },
+    inline: { note: 'b' },
+    lines: [{ id: 1 }],
+    byCode: { A: { note: 'c' } },
+  };
+
+  it("is left out of what is nested, be the rule a field's or the parent's", () => {
+    expect(patchOf(rules, body)).toEqual(body);
+    expect(patchOf({}, body, object({ ...rules, status: orElse('open') }))).toEqual(body);
+  });
+
+  it('is left out of the items of a list that the rule sorts or filters', () => {
+    const lines = [{ id: 1, quantity: 5 }, { id: 2, note: 'a' }, { note: 'new' }, { id: 3 }];
+    const after = (change) =>
+      patchOf({ lines: transform((all) => change(all.map((it) => ({ quantity: 1, ...it })))) }, { lines })
+        .lines;
+    const added = { note: 'new', quantity: 1 };
+    expect(after((all) => all.reverse())).toEqual([lines[3], added, lines[1], lines[0]]);
+    expect(after((all) => all.slice(1))).toEqual([lines[1], added, lines[3]]);
+  });
+
+  it('is left out where the rule edits its input, or gives an instance', () => {
+    class Parsed {
+      status = 'open';
+    }
+    for (const change of [
+      (it) => Object.assign(it, { status: 'open' }),
+      (it) => Object.assign(new Parsed(), it),
+    ])
+      expect(patchOf({}, { lines: [] }, transform(change))).toEqual({ lines: [] });
+  });
+});
+
+describe("class-validator's rules for a text", () => {
+  @Dto()
+  class EventDto {
+    @DtoField() @cv.IsDateString() @cv.MinDate(new Date('2020-01-01')) start: Date;
+    @DtoField() @cv.IsISO8601({ strict: true }) @cv.Matches(/^[\d-]{10}$/) day: Date;
+    @DtoField() @cv.IsNumberString() seats: number;
+    @DtoField() @cv.IsString() title: string | null;
+  }
+  const schema = schemaOf(new DtoSupport(), EventDto, 'patch');
+
+  it('pass a text that the check converts, and the checked copy too', () => {
+    const value = { start: new Date('2026-03-01T09:00:00Z'), day: new Date('2026-03-01'), seats: 40 };
+    expect(verdictOf(schema, { start: '2026-03-01T10:00:00+01:00', day: '2026-03-01', seats: '40' })).toEqual(
+      { value },
+    );
+    expect(verdictOf(schema, value)).toEqual({ value });
+  });
+
+  it('still refuse what they would', () => {
+    expect(faultyPaths(schema, { start: 'soon' })).toEqual(['start']);
+    expect(faultyPaths(schema, { start: '2019-01-01', day: '2026-03-01T10:00:00Z', title: 5 })).toEqual([
+      'start',
+      'day',
+      'title',
+    ]);
+  });
+});
+
+describe("a decorator's own message", () => {
+  @Dto()
+  class UserDto {
+    @DtoField() @cv.IsString() @cv.IsNotEmpty({ message: 'Tell us your $property.' }) name: string;
+    @DtoField() @cv.Min(18, { message: () => 'Tell us your age.' }) age: number;
+    @DtoField() @cv.IsNotEmpty() city: string;
+    @cv.IsDefined({ message: 'Agree first.' }) agrees: boolean;
+  }
+  const schema = schemaOf(new DtoSupport(), UserDto, 'create');
+  const faultsWith = (city) => [
+    'name: Tell us your name.',
+    'age: Tell us your age.',
+    `city: ${city}`,
+    'agrees: Agree first.',
+  ];
+
+  it('is given for a field that is missing, null or blank', () => {
+    expect(verdictOf(schema, {}).faults).toEqual(faultsWith('This is required.'));
+    expect(verdictOf(schema, { name: null, age: '', city: null, agrees: null }).faults).toEqual(
+      faultsWith('This cannot be null or empty.'),
+    );
   });
 });

@@ -9,9 +9,7 @@ import { type Check, FAILED } from './check-run.js';
 export const checkData: Check = (value, run, at) => {
   if (typeof value === 'string') {
     const fault = textFault(value);
-    return fault === undefined
-      ? value
-      : run.fail(typeof fault === 'string' ? issues.unfitText(fault) : fault, at);
+    return fault === undefined ? value : run.fail(fault, at);
   }
   if (typeof value === 'number' && !Number.isFinite(value)) return run.fail(issues.notFinite(), at);
   if (!isArray(value) && !isPlainObject(value))

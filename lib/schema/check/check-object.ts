@@ -1,11 +1,13 @@
 import { type Issue, issues } from '../../errors/issues.js';
 import { formatKey } from '../../errors/transfer-failure.js';
 import { classOf, type Fields } from '../../reflection/classes.js';
-import { isObject, isPlainObject, isRecordLike, isThenable } from '../../reflection/values.js';
+import { isObject, isPlainObject, isRecordLike } from '../../reflection/values.js';
 import { instanceWith } from '../describe/class-validator.js';
 import type { ObjectShape, PropertyShape, Shape, Slot, SubtypesShape } from '../shape.js';
+import { failForLack, judgeDecorators } from './check-decorators.js';
 import { type Check, type CheckRun, FAILED } from './check-run.js';
 import { CheckedProperty, UsualBodyCopier } from './checked-property.js';
+import { isEmptied } from './emptied-lists.js';
 
 /** Checks an object's properties, and copies those that a write takes. */
 export function objectCheck(shape: ObjectShape, checkOf: (slot: Slot) => Check): Check {
@@ -38,11 +40,15 @@ export function objectCheck(shape: ObjectShape, checkOf: (slot: Slot) => Check):
       const sent = isPlain && !property.isInherited ? body[name] : sentFor(property, body, isPlain);
       if (sent !== undefined) declared++;
       if (check === undefined || (property.groups !== undefined && !run.isIn(property.groups))) continue;
-      if (sent === undefined) {
-        if (property.mayBeDemanded && isMissed(property.shape, body, run)) failed = true;
-        continue;
-      }
-      const checked = check(sent, run, name);
+      if (sent === undefined && !property.mayBeDemanded) continue;
+      const lack =
+        sent === undefined || property.hasOwnMessages ? lackOf(property.shape, sent, body, run) : undefined;
+      let checked: unknown;
+      if (lack !== undefined) checked = failForLack(shape, property.shape, body, lack, run);
+      else if (sent !== undefined) checked = check(sent, run, name);
+      else if (isEmptied(property.shape, sent, run))
+        checked = run.after(check(null, run, name), (it) => it ?? undefined);
+      if (checked === undefined && sent === undefined) continue;
       if (checked === FAILED) failed = true;
       if (checked !== null || !property.nullIsAbsent) copy[name] = checked;
     }
@@ -85,12 +91,16 @@ function sentFor({ name, shape }: CheckedProperty, body: Fields, isPlain: boolea
   return Object.hasOwn(body, name) || !(name in Object.prototype) ? body[name] : undefined;
 }
 
-function isMissed({ name, required, requiredBy }: PropertyShape, body: Fields, run: CheckRun): boolean {
-  const isRequired = typeof required === 'boolean' ? required : run.isIn(required);
-  const other = isRequired ? undefined : requiredBy?.find((sibling) => body[sibling] != null);
-  if (isRequired || other !== undefined)
-    run.fail(other === undefined ? issues.required() : issues.requiredBy(other), name);
-  return isRequired || other !== undefined;
+/** What is wrong with sending no value for a property, be it by leaving it out, by null or by a blank text. */
+function lackOf(property: PropertyShape, sent: unknown, body: Fields, run: CheckRun): Issue | undefined {
+  const { required, requiredBy, nullable, shape } = property;
+  if (sent !== undefined) {
+    const isNull = sent === null || (sent === '' && shape.kind === 'scalar' && shape.read(sent) === null);
+    return isNull && !nullable ? issues.notNull() : undefined;
+  }
+  if (typeof required === 'boolean' ? required : run.isIn(required)) return issues.required();
+  const other = requiredBy?.find((sibling) => body[sibling] != null);
+  return other === undefined ? undefined : issues.requiredBy(other);
 }
 
 /** The names that are suggested are only those that the caller could have learnt anyway. */
@@ -114,29 +124,10 @@ function finish(shape: ObjectShape, copy: Fields, failed: boolean, run: CheckRun
   const names = Object.keys(copy);
   return run.afterAll(Object.values(copy), (values) => {
     const sound = Object.fromEntries(
-      names.map((name, at) => [name, values[at]]).filter(([, it]) => it !== FAILED),
+      names.map((name, at) => [name, values[at]]).filter(([, it]) => it !== FAILED && it !== undefined),
     ) as Fields;
-    const verdicts = shape.variant === 'response' || run.stopped ? [] : judged(shape, names, sound, run);
+    const verdicts =
+      shape.variant === 'response' || run.stopped ? [] : judgeDecorators(shape, names, sound, run);
     return run.afterAll(verdicts, (all) => (failed || [...values, ...all].includes(FAILED) ? FAILED : sound));
-  });
-}
-
-function judged(shape: ObjectShape, sent: readonly string[], sound: Fields, run: CheckRun): unknown[] {
-  let dto: object | undefined;
-  return shape.properties().flatMap(({ name, decorators, ignored, groups, required, isEmptiedByNull }) => {
-    if (decorators === undefined || ignored || !run.isIn(groups)) return [];
-    const isSound = Object.hasOwn(sound, name);
-    // A value that is wrong or missing has been reported already.
-    if (!isSound && (sent.includes(name) || required !== false || !decorators.judgeAbsence)) return [];
-    const report = (issue: Issue | undefined): unknown => issue && run.fail(issue, name);
-    // `@IsOptional` would pass null, and so let a list be emptied that must have items.
-    const isEmptied = isEmptiedByNull && sound[name] === null && !decorators.rules.demandValue;
-    const values = isEmptied ? { ...sound, [name]: [] } : sound;
-    const owner = isEmptied
-      ? instanceWith(shape.dtoClass ?? Object, values)
-      : (dto ??= instanceWith(shape.dtoClass ?? Object, sound));
-    return decorators.rules
-      .judge(owner, isSound ? values[name] : undefined)
-      .map((verdict) => (isThenable(verdict) ? run.later(verdict, report) : report(verdict)));
   });
 }

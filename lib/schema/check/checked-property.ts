@@ -12,6 +12,7 @@ export class CheckedProperty {
   /** Whether every object inherits something under this name, as with `valueOf`. */
   readonly isInherited: boolean;
   readonly mayBeDemanded: boolean;
+  readonly hasOwnMessages: boolean;
   readonly nullIsAbsent: boolean;
   readonly keepsNull: boolean;
   /** Set for a plain value with no rule of the user's, which can be looked at without noting anything. */
@@ -29,7 +30,11 @@ export class CheckedProperty {
     this.name = shape.name;
     this.groups = shape.groups;
     this.isInherited = shape.name in Object.prototype;
-    this.mayBeDemanded = shape.required !== false || Boolean(shape.requiredBy?.length);
+    this.mayBeDemanded =
+      shape.required !== false ||
+      Boolean(shape.requiredBy?.length) ||
+      Boolean(shape.isReplaced && shape.isEmptiedByNull && shape.rule);
+    this.hasOwnMessages = shape.decorators?.rules.hasOwnMessages === true;
     this.nullIsAbsent = shape.nullIsAbsent === true;
     this.keepsNull = shape.nullable && !this.nullIsAbsent;
     this.scalar = shape.shape.kind === 'scalar' && shape.rule === undefined ? shape.shape : undefined;

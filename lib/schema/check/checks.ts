@@ -1,6 +1,6 @@
 import { type Issue, issues } from '../../errors/issues.js';
 import type { Segment } from '../../errors/transfer-failure.js';
-import { isArray, toArray } from '../../reflection/values.js';
+import { isArray, isPlainObject, toArray } from '../../reflection/values.js';
 import {
   hasKey,
   holdsDtos,
@@ -15,8 +15,10 @@ import {
 import { listCheck, mapCheck } from './check-containers.js';
 import { checkData } from './check-data.js';
 import { objectCheck, subtypesCheck } from './check-object.js';
-import { applyRule, withDropped } from './check-rule.js';
+import { applyRule } from './check-rule.js';
 import { type Check, type CheckRun, FAILED } from './check-run.js';
+import { emptyOf, withEmptiedLists } from './emptied-lists.js';
+import { reconciled } from './rule-output.js';
 
 // A shape's check is a tree of closures, so it runs where code generation is forbidden.
 
@@ -70,7 +72,7 @@ function slotCheck(slot: Slot): Check {
   if (nullable && rule && slot.isEmptiedByNull)
     return (value, run, at) =>
       value === null
-        ? run.after(check([], run, at), (it) => (it === FAILED ? it : null))
+        ? run.after(check(emptyOf(slot), run, at), (it) => (it === FAILED ? it : null))
         : check(value, run, at);
   return (value, run, at) => (value === null ? checkNull(nullable, run, at) : check(value, run, at));
 }
@@ -90,7 +92,7 @@ function scalarCheck({ nullable, rule }: Slot, shape: ScalarShape): Check {
     if (value === null) return checkNull(nullable, run, at);
     if (value instanceof Refusal) return run.fail(withType(value.issue), at);
     const fault = shape.fault(value as never);
-    return fault === undefined ? value : run.fail(withType(new Refusal(fault).issue), at);
+    return fault === undefined ? value : run.fail(withType(fault), at);
   };
   if (rule === undefined) return check;
   return (sent, run, at) => {
@@ -108,14 +110,22 @@ function typeIn({ format, type, anyOf }: JsonSchema): unknown {
 
 function withRule(check: Check, shape: Shape, rule: Slot['rule']): Check {
   if (rule === undefined) return check;
-  const accept = (output: unknown, checked: unknown, run: CheckRun, at: Segment | undefined): unknown =>
-    holdsDtos(shape) ? withDropped(output, checked, shape) : check(output, run, at);
+  const apply: Check = (checked, run, at) =>
+    // The rule gets a copy, so that what it adds shows even if it edits its input.
+    run.after(applyRule(rule, isPlainObject(checked) ? { ...checked } : checked, run, at), (output) => {
+      if (output === FAILED) return FAILED;
+      const kept = reconciled(output, checked, shape);
+      return holdsDtos(shape) ? kept : check(kept, run, at);
+    });
   return (value, run, at) =>
-    run.after(check(value, run, at), (checked) =>
-      checked === FAILED
-        ? FAILED
-        : run.after(applyRule(rule, checked, run, at), (output) =>
-            output === FAILED ? FAILED : accept(output, checked, run, at),
-          ),
-    );
+    run.after(check(value, run, at), (checked) => {
+      if (checked === FAILED) return FAILED;
+      return run.after(apply(checked, run, at), (output) => {
+        const emptied = output === FAILED ? checked : withEmptiedLists(checked, shape, run);
+        if (emptied === checked) return output;
+        return run.after(applyRule(rule, emptied, run, at), (verdict) =>
+          verdict === FAILED ? FAILED : output,
+        );
+      });
+    });
 }

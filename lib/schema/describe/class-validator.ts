@@ -3,18 +3,20 @@ import { mappingMessages } from '../../errors/mapping-messages.js';
 import { usageErrors } from '../../errors/usage-messages.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, nameOf } from '../../reflection/classes.js';
+import { sameValue } from '../../reflection/equality.js';
 import { declaredType } from '../../reflection/members.js';
 import {
   hasMethod,
   isArray,
   isCollection,
+  isDate,
   isMap,
   isObject,
   isRecordLike,
   isThenable,
 } from '../../reflection/values.js';
 import { mergeSchemas } from '../json/keywords.js';
-import type { DecoratorRules, JsonSchema } from '../shape.js';
+import type { DecoratorRules, JsonSchema, Shape, Verdicts } from '../shape.js';
 
 // class-validator keeps its rules in a global, so they can be run here without loading it, and only where it is in use.
 
@@ -54,7 +56,20 @@ interface Storage {
   ): readonly { readonly name?: string; readonly instance: Constraint }[];
 }
 
-type Verdicts = ReturnType<DecoratorRules['judge']>;
+/** The rules that only a text can pass, although it may spell a time, a number or a boolean. */
+const FOR_TEXTS: ReadonlySet<unknown> = new Set([
+  'isString',
+  'isDateString',
+  'isIso8601',
+  'isRFC3339',
+  'isNumberString',
+  'isBooleanString',
+  'isDecimal',
+  'matches',
+  'isLength',
+  'minLength',
+  'maxLength',
+]);
 
 /** The rules that JSON Schema can state, by their names. Each refuses null and undefined. */
 const KEYWORDS = new Map<unknown, (...args: never[]) => JsonSchema>(
@@ -116,18 +131,24 @@ export function decoratorRulesOf(type: Class, name: string, isMapped: boolean): 
     !isMapped && all.some((it) => it.type === 'nestedValidation') ? nestedJudge(type, name) : undefined;
   const isUnconditional = conditions.every((it) => it.name === 'isOptional');
   const stated = checks.filter((it) => isUnconditional && !it.validateIf && KEYWORDS.has(it.name));
+  const worded = checks.filter(({ message }) => message);
+  const areDue = (dto: object, value: unknown): boolean =>
+    conditions.every(({ constraints }) => (constraints?.[0] as Metadata['validateIf'])?.(dto, value));
+  const runAll = (some: readonly Metadata[], dto: object, value: unknown, shape?: Shape): Verdicts =>
+    some
+      .filter((it) => it.validateIf?.(dto, value) ?? true)
+      .flatMap((it) => run(it, type, dto, value, shape));
   return {
     json: stated.map(keywordsOf).reduce(mergeSchemas, {}),
     demandValue: conditions.length === 0 && stated.length > 0,
-    judge(dto, value) {
-      const applies = ({ constraints }: Metadata): unknown =>
-        (constraints?.[0] as Metadata['validateIf'])?.(dto, value);
-      if (!conditions.every(applies)) return [];
-      const own = checks
-        .filter((it) => it.validateIf?.(dto, value) ?? true)
-        .flatMap((it) => run(it, type, dto, value));
+    hasOwnMessages: worded.length > 0,
+    owner: type,
+    judge(dto, value, shape) {
+      if (!areDue(dto, value)) return [];
+      const own = runAll(checks, dto, value, shape);
       return inside && value !== undefined ? [...own, ...inside(value)] : own;
     },
+    judgeLack: (dto, value) => (areDue(dto, value) ? runAll(worded, dto, value) : []),
   };
 }
 
@@ -141,19 +162,38 @@ function keywordsOf({ name, constraints = [], each }: Metadata): JsonSchema {
   return each ? { items: keywords } : keywords;
 }
 
-function run(metadata: Metadata, type: Class, object: object, value: unknown): Verdicts {
+function run(
+  metadata: Metadata,
+  type: Class,
+  object: object,
+  value: unknown,
+  shape: Shape | undefined,
+): Verdicts {
   const { constraintCls, constraints, each, propertyName: property } = metadata;
   const args = { targetName: type.name, property, object, value, constraints };
   const values =
     each && (isCollection(value) || isMap(value)) ? [...(isMap(value) ? value.values() : value)] : [value];
   return (storage()?.getTargetValidatorConstraints(constraintCls) ?? []).map(({ instance, name }) => {
-    const outcomes = values.map((item) => instance.validate(item, args));
+    const outcomes = values.map((item) => {
+      const texts = FOR_TEXTS.has(metadata.name) ? textsOf(item, shape) : [];
+      return texts.length > 0
+        ? texts.some((text) => instance.validate(text, args))
+        : instance.validate(item, args);
+    });
     const verdict = (all: unknown[]): Issue | undefined =>
       all.every(Boolean)
         ? undefined
         : issues.ofDecorator(messageOf(metadata, instance, args), metadata.name ?? name, constraints);
     return outcomes.some(isThenable) ? Promise.all(outcomes).then(verdict) : verdict(outcomes);
   });
+}
+
+/** The texts of which the check makes a value. The one that was sent is gone when a body is checked a second time. */
+function textsOf(value: unknown, shape: Shape | undefined): string[] {
+  if (shape?.kind === 'list') return textsOf(value, shape.item.shape);
+  if (shape?.kind !== 'scalar' || value == null || typeof value === 'string') return [];
+  const texts = isDate(value) ? [value.toISOString(), value.toISOString().slice(0, 10)] : [String(value)];
+  return texts.filter((text) => sameValue(shape.read(text), value));
 }
 
 function messageOf({ message }: Metadata, constraint: Constraint, args: Arguments): string {
