@@ -6,6 +6,7 @@ export type IssueCode =
   | 'required'
   | 'not_null'
   | 'unknown_property'
+  | 'read_only'
   | 'invalid_type'
   | 'invalid_text'
   | 'not_one_of'
@@ -51,7 +52,6 @@ export const issues = {
   required: (): Issue => issue('required', 'This is required.'),
   requiredBy: (other: string): Issue =>
     issue('required', `This is required when ${other} is sent.`, { sibling: other }),
-  noBody: (): Issue => issue('required', 'The body is empty.'),
   noEnvelope: (path: string): Issue =>
     issue('required', `Expected an object that has the body under "${path}".`, { envelope: path }),
   needsSubtype: (discriminator: string): Issue =>
@@ -59,6 +59,8 @@ export const issues = {
       discriminator,
     }),
   notNull: (): Issue => issue('not_null', 'This cannot be null or empty.'),
+  computed: (): Issue =>
+    issue('read_only', 'This cannot be set on a new row, since the database computes it.'),
   unknown(name: string, known: readonly string[]): Issue {
     const hint = name.length > LONGEST_NAME ? '' : suggest(name, known);
     const suggestion = known.find((it) => hint.endsWith(` "${it}"?`));
@@ -101,7 +103,8 @@ export const issues = {
   mediaType: (type: string | undefined): Issue =>
     issue(
       'media_type',
-      `The body could not be read ${type ? `as ${type}` : 'without a Content-Type'}. Send JSON as application/json.`,
+      `The body could not be read ${type ? `as ${type}` : 'without a Content-Type'}.` +
+        (type === 'application/json' ? '' : ' Send JSON as application/json.'),
       type ? { type } : {},
     ),
   taken: ({ message }: Error): Issue => issue('taken', message),

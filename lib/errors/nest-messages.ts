@@ -12,9 +12,17 @@ export const nestMessages = {
   uncountable: (): string =>
     'its parameters cannot be counted, so before could mean either form. Add argument: 0 to replace an ' +
     'argument, or pair: true for (dto, entity).',
-  notAPair: (position: number, found: string): string =>
+  notAPair: (position: number, found: string, likely: number): string =>
     `with two or more parameters, before fills the pair (dto, entity), but parameter ${position} is of type ${found}. ` +
-    'Add argument: 0, or the position of the DTO, to replace that argument instead.',
+    `Add argument: ${likely}, or the position of the DTO, to replace that argument instead.`,
+  plainArgument: (position: number, found: string, likely: number | undefined): string =>
+    `before converts argument ${position}, but that parameter is of type ${found}, so every call would be refused. ` +
+    `Give argument the position of the DTO${likely === undefined ? '' : `, as in argument: ${likely}`}.`,
+  pairOnHandler: (likely: number): string =>
+    'before takes its first two parameters for the pair (dto, entity), and writes one into the other, such as a body ' +
+    `into the current user. Add argument: ${likely} to replace that argument instead, or pair: true if this is meant.`,
+  unmarkedPage: (dto: string): string =>
+    `its result is a page, { items, total }, and not one ${dto}. Add page: true, or resultPath: 'items', to convert its items.`,
   nothingMapped: (dto: string): string =>
     `its result has none of the properties that ${dto} maps, so the DTO would be empty. ` +
     "Name the part to convert in resultPath, such as resultPath: 'items' for a page or 'data' for an event. Otherwise return an array.",
@@ -22,14 +30,19 @@ export const nestMessages = {
     `@Transferable does not know what to create. Add ${option}: TheClass.`,
   noResultPart: (step: string, known: string): string =>
     `its result has no "${step}", which resultPath names.${known}`,
-  notATarget: (position: number, found: string): string =>
+  notATarget: (position: number, found: string, likely: number): string =>
     `before fills argument ${position} as half of the pair (dto, entity), but it is ${found}. ` +
-    'Add argument: 0, or the position of the DTO, to replace that argument instead.',
+    `Add argument: ${likely}, or the position of the DTO, to replace that argument instead.`,
   notAHandler: (): string => "@DtoBody belongs on a parameter of a controller's method.",
   noBodyMode: (): string =>
     "only POST, PUT and PATCH tell @DtoBody what to check. Add { mode: 'create' }, 'replace' or 'patch'. For a query string, use @Query.",
   noBodyDto: (): string =>
-    '@DtoBody needs the class of the DTO, as in @DtoBody(OrderDto). If files import each other, write @DtoBody(() => OrderDto).',
+    '@DtoBody needs the class of the DTO, as in @DtoBody(OrderDto), or @DtoBody([OrderDto]) for an array. If files import each other, write @DtoBody(() => OrderDto).',
+  badBodyPath: (): string =>
+    "path needs the name of the envelope's property, such as 'article' or 'data.attributes'.",
+  skippedTransform: (): string =>
+    "@DtoBody does not run class-transformer's @Transform, so the value is checked and stored as it was sent. Give the " +
+    'field a schema that does the same, such as z.string().trim(), or mark the transform toPlainOnly.',
   secondSupport: (): string =>
     "A module lists DtoSupport under providers, which makes a second one without GedaModule's options. Remove it there.",
   requestScopedOptions: (): string =>

@@ -1,5 +1,5 @@
-import { type Class, lineage } from '../reflection/classes.js';
-import { isObject } from '../reflection/values.js';
+import { type Class, lineage, unwrap } from '../reflection/classes.js';
+import { isArray, isObject } from '../reflection/values.js';
 
 /** What a decorator has left on a class or a method. Anything else has nothing. */
 export function metadataOn<T>(key: string, target: unknown): T | undefined {
@@ -24,4 +24,10 @@ export class MethodRecords<T> {
   private own(prototype: object): T[] {
     return (Reflect.getOwnMetadata(this.key, prototype) as T[] | undefined) ?? [];
   }
+}
+
+/** The class in a decorator's `Dto` or `[Dto]`, either of which a function may give. */
+export function withoutBrackets(ref: unknown): unknown {
+  const given = unwrap(ref);
+  return isArray(given) && given.length === 1 ? given[0] : given;
 }

@@ -9,11 +9,13 @@ import { z } from 'zod';
 import { json } from '../support/helpers.js';
 import { boot, serve } from '../support/nest.js';
 import { createAjv } from '../support/schemas.js';
+import { articlesApi } from './articles-api.js';
 import { shopApi } from './shop-api.js';
 
 const {
   ApiBody,
   ApiConsumes,
+  ApiHideProperty,
   ApiOkResponse,
   ApiOperation,
   ApiProperty,
@@ -61,7 +63,7 @@ describe.each(['3.0.0', '3.1.0'])('a document of OpenAPI %s', (version) => {
       properties: { items: resultOf(list.get), total: { type: 'integer' } },
     });
     expect([one.patch, all.get].map(({ responses }) => Object.keys(responses))).toEqual([
-      ['200', '400'],
+      ['200', '400', '404'],
       ['200'],
     ]);
     const { OrderDto } = complete.components.schemas;
@@ -135,6 +137,91 @@ describe.each(['3.0.0', '3.1.0'])('a document of OpenAPI %s', (version) => {
     const { schemas } = (await documentWith([Entries], version)).components;
     expect(schemas.EntryDto.oneOf).toEqual([ref('FileDto'), ref('FolderDto')]);
     expect(schemas.FolderDtoCreate.properties.entries.additionalProperties).toEqual(ref('EntryDtoCreate'));
+  });
+
+  it('has envelopes, arrays of bodies, and the 404 and 409 of a repository', async () => {
+    const { complete } = documentsOf((await boot(await articlesApi())).app, version);
+    expect(await new Validator().validate(json(complete))).toEqual({ valid: true });
+    const { '/articles': all, '/articles/{id}': one } = complete.paths;
+    const objectOf = (properties) => ({ type: 'object', properties, required: Object.keys(properties) });
+    const article = ref('ArticleDtoCreate');
+    expect(
+      ['wrapped', 'many', 'parts'].map((path) => bodyOf(complete.paths[`/articles/${path}`].post)),
+    ).toEqual([
+      objectOf({ article }),
+      { type: 'array', items: article },
+      objectOf({
+        data: objectOf({
+          article,
+          sections: { type: 'array', items: { $ref: expect.stringContaining('SectionDtoPatch') } },
+        }),
+      }),
+    ]);
+    expect([all.post, one.get, one.patch].map(({ responses }) => Object.keys(responses).join())).toEqual([
+      '201,400,409',
+      '200,404',
+      '200,400,404,409',
+    ]);
+    expect([resultOf(one.patch, 404), resultOf(one.patch, 409)]).toEqual(
+      Array(2).fill(ref('TransferErrorResponse')),
+    );
+  });
+
+  it('keeps the schema beside an @ApiBody that has none, and has named enums, files and no hidden field', async () => {
+    enum Role {
+      Author = 'author',
+      Editor = 'editor',
+    }
+    @Dto()
+    class UserDto {
+      @DtoField() @ApiProperty({ enum: Role, enumName: 'Role', nullable: false }) role: Role;
+      @DtoField()
+      @ApiProperty({ enum: Role, enumName: 'Role', isArray: true, nullable: false })
+      former: Role[];
+      @DtoField()
+      @ApiProperty({ enum: () => [1, 2], enumName: 'Level', description: 'Paid from 2' })
+      level: number;
+      @ApiProperty({ type: 'string', format: 'binary' }) photo: unknown;
+      @ApiProperty({ type: 'array', items: { type: 'string', format: 'binary' }, required: false })
+      scans: unknown;
+      // Before Swagger 12, only the CLI plug-in tells of it, by leaving it out.
+      @DtoField() @ApiHideProperty() secret: string;
+      static _OPENAPI_METADATA_FACTORY = () => ({});
+    }
+    const examples = { ada: { value: { role: 'author' } } };
+    @Controller()
+    class Users {
+      @Post()
+      @ApiConsumes('multipart/form-data')
+      @ApiBody({ description: 'A new user', examples })
+      @Transferable({ returns: UserDto })
+      create(@DtoBody(UserDto) _body: UserDto) {}
+    }
+    const { paths, components } = await documentWith([Users], version);
+    expect(paths['/'].post.requestBody).toEqual({
+      required: true,
+      description: 'A new user',
+      content: { 'multipart/form-data': { schema: ref('UserDtoCreate'), examples } },
+    });
+    const { UserDto: response, UserDtoCreate: request, Role: role, Level: level } = components.schemas;
+    const file = { type: 'string', format: 'binary' };
+    expect([role, level]).toEqual([
+      { type: 'string', enum: ['author', 'editor'] },
+      { type: 'number', enum: [1, 2], description: 'Paid from 2' },
+    ]);
+    const fields = {
+      role: { allOf: [ref('Role')] },
+      former: { type: 'array', items: ref('Role') },
+      level: expect.anything(),
+    };
+    expect(response.properties).toEqual(fields);
+    expect(request.properties).toEqual({ ...fields, photo: file, scans: { type: 'array', items: file } });
+    expect(request.required).toEqual(['photo']);
+    const fits = createAjv(version === '3.0.0' ? Ajv : undefined, { strict: false }).compile({
+      ...request.properties.level,
+      components,
+    });
+    expect([2, null, 3].map((value) => fits(value))).toEqual([true, true, false]);
   });
 
   it("lets Swagger's decorators win", async () => {
@@ -253,6 +340,48 @@ describe('completeOpenApi', () => {
         properties: { name: { type: 'string', nullable: true, description: 'In full' } },
       },
     });
+  });
+
+  it('hides what @ApiHideProperty marks without the CLI plug-in, where Swagger records that', async () => {
+    @Dto()
+    class UserDto {
+      @DtoField() name: string;
+      @DtoField() @ApiHideProperty() secret: string;
+    }
+    @Controller()
+    class Users {
+      @Get() @Transferable({ returns: UserDto }) one() {}
+    }
+    const isRecorded = Reflect.hasMetadata('swagger/apiModelPropertyHidden', UserDto.prototype, 'secret');
+    const { properties } = (await documentWith([Users])).components.schemas.UserDto;
+    expect(Object.keys(properties)).toEqual(isRecorded ? ['name'] : ['name', 'secret']);
+  });
+
+  it('gives each version by header its own body, although the controllers have one name', async () => {
+    const modules = ['first', 'second', 'third'].map((version) => {
+      @Controller({ path: 'items', version })
+      class Items {
+        @Post() @Transferable({ returns: dtoWith(version) }) create(@DtoBody(dtoWith(version)) _body) {}
+      }
+      @Module({ controllers: [Items] })
+      class ItemsModule {}
+      return ItemsModule;
+    });
+    const setUp = (app) => app.enableVersioning({ type: VersioningType.HEADER, header: 'version' });
+    const { app } = await boot({ imports: [GedaModule.forRoot(), ...modules] }, { setUp });
+    const fieldsIn = (include) => {
+      const plain = SwaggerModule.createDocument(app, new DocumentBuilder().build(), { include });
+      const { schemas } = completeOpenApi(app, plain).components as any;
+      expect(JSON.stringify(plain)).not.toMatch('geda');
+      return [schemas.ItemDtoCreate, schemas.ItemDto]
+        .flatMap(({ properties }) => Object.keys(properties))
+        .join();
+    };
+    expect(modules.map((module) => fieldsIn([module]))).toEqual([
+      'first,first',
+      'second,second',
+      'third,third',
+    ]);
   });
 
   it('finds routes under prefixes, versions, module paths and names of their own', async () => {

@@ -27,7 +27,7 @@ export function attachEnhancers(
   for (const [name, method] of methods)
     if (hasAny(method, [...SSE, ...FIELD_RESOLVER]))
       wrapHandler(type, name, callers, hasAny(method, FIELD_RESOLVER));
-  const handlers = methods.map(([, method]) => method).filter((method) => hasAny(method, HANDLERS));
+  const handlers = methods.map(([, method]) => method).filter(isHandler);
   if (handlers.length === 0) return;
   const interceptors = [filter && new ClientErrorsInterceptor(), callers];
   const streams = handlers.some((handler) => hasAny(handler, SSE));
@@ -39,6 +39,11 @@ export function attachEnhancers(
     if (streams && !hasAny(handler, SSE)) putFirst(handler, INTERCEPTORS, interceptors);
     if (!takesMessages && hasAny(handler, MESSAGE_HANDLERS)) putFirst(handler, FILTERS, [filter]);
   }
+}
+
+/** Whether Nest calls a method with what a client has sent, on any transport. */
+export function isHandler(method: unknown): boolean {
+  return typeof method === 'function' && hasAny(method, HANDLERS);
 }
 
 /** Without those that a subclass has replaced. */

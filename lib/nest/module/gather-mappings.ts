@@ -2,21 +2,19 @@ import type { MapperCache } from '../../assembler/mapper-cache.js';
 import { Verification } from '../../assembler/verification.js';
 import type { Registry } from '../../dsl/registry.interfaces.js';
 import { modelOf } from '../../entity-model/entity-model.js';
-import { nestMessages } from '../../errors/nest-messages.js';
 import { storeOf } from '../../mapping/mapping-store.js';
 import { reviewReplace } from '../../orm/review/review-replace.js';
-import { mistakeAt } from '../../plan/problems.js';
-import { type Class, inherits, isClass, nameOf } from '../../reflection/classes.js';
+import type { Class } from '../../reflection/classes.js';
 import { DtoRepository } from '../../repository/dto-repository.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { BodyDeclaration } from '../http/body-declaration.js';
 import { Declaration } from '../transferable/declaration.js';
+import { reviewArguments } from '../transferable/review-arguments.js';
 import type { TransferableMethod } from '../transferable/transferable-method.js';
 import { Direction } from '../transferable/transferable.options.js';
 import type { GedaFeatureOptions } from './geda.options.js';
 import { repositoriesIn } from './repository.providers.js';
-
-const PRIMITIVES: readonly unknown[] = [String, Number, Boolean, BigInt];
+import { skippedTransforms, type TransformStorage } from './skipped-transforms.js';
 
 /** A DTO class that is mapped in a DSL registry. */
 export interface Registered {
@@ -43,6 +41,7 @@ export function gatherMappings(
   registered: readonly Registered[],
   features: readonly GedaFeatureOptions[],
   methods: readonly (TransferableMethod | BodyDeclaration)[],
+  transforms?: TransformStorage,
 ): Verification {
   const { registries } = support;
   const verification = new Verification();
@@ -63,18 +62,25 @@ export function gatherMappings(
   }
   for (const method of methods) {
     if ('declarations' in method) addMethod(method, support, verification);
-    else addBody(method, support, verification);
+    else addBody(method, support, verification, transforms);
   }
   return verification;
 }
 
-function addBody(body: BodyDeclaration, support: DtoSupport, verification: Verification): void {
+function addBody(
+  body: BodyDeclaration,
+  support: DtoSupport,
+  verification: Verification,
+  transforms: TransformStorage | undefined,
+): void {
   verification.attempt(() => {
     const { registry, entity } = body.options;
     const cache = support.registries.cache({ registry });
     verification.add(cache, body.dto, entity, true);
     const method = body.httpMethod ?? 'POST';
     verification.afterAdapters(() => body.checkerFor(support, method).prepare());
+    if (transforms)
+      verification.review(() => skippedTransforms(body.checkerFor(support, method).shape, transforms));
     if (body.modeFor(method) !== 'replace') return;
     verification.review(() => {
       const { ref } = cache.rootFor(body.dto, entity);
@@ -94,38 +100,8 @@ function addMethod(method: TransferableMethod, support: DtoSupport, verification
       if (dto) verification.add(cache, (filter ?? dto).ref, entity?.ref, written);
       // With `before`, the entity that is named is the argument's, and the result may be another.
       if (returns) verification.add(cache, returns.ref, before ? undefined : entity?.ref);
-      checkPair(declaration);
+      const warnings = reviewArguments(declaration, method);
+      verification.review(() => warnings);
     });
   }
-}
-
-/** A method with a second parameter is easily taken for a pair by accident. */
-function checkPair({
-  before,
-  argument,
-  dto,
-  filter,
-  entityTarget,
-  parameterTypes,
-  where,
-}: Declaration): void {
-  if (!before || argument !== undefined) return;
-  [filter ?? dto, entityTarget].forEach((named, position) => {
-    const declared = parameterTypes[position];
-    if (isClass(declared) && !canHold(declared, named?.type)) {
-      throw mistakeAt(where, nestMessages.notAPair(position, nameOf(declared)));
-    }
-  });
-}
-
-function canHold(declared: Class, wanted: Class | undefined): boolean {
-  if (PRIMITIVES.includes(declared)) return false;
-  if (
-    wanted === undefined ||
-    wanted === Object ||
-    declared === Object ||
-    Symbol.iterator in declared.prototype
-  )
-    return true;
-  return inherits(declared, wanted) || inherits(wanted, declared);
 }

@@ -14,6 +14,8 @@ import { RequestCallers } from '../caller/request-callers.js';
 import { attachEnhancers } from '../http/attach-enhancers.js';
 import { addGraphQlExtensions } from '../http/client-errors.js';
 import { httpErrorsFilter, MessageErrorsFilter } from '../http/error-enhancers.js';
+import { markRivals } from '../http/open-api/route-marks.js';
+import { routesOf } from '../http/open-api/routes.js';
 import { BEAN_FACTORY, getRegistryToken, INTERCEPTOR, OPTIONS, SETUP, STARTUP, SUPPORT } from '../tokens.js';
 import { TransferInterceptor } from '../transferable/transfer.interceptor.js';
 import { AdaptersRegistrar, type GedaModuleOptions } from './geda.options.js';
@@ -127,6 +129,7 @@ export function privateProviders(): Provider[] {
         const filter = httpErrors ? new MessageErrorsFilter(config, host) : undefined;
         for (const { metatype } of builder.wrappers())
           if (isClass(metatype)) attachEnhancers(metatype, filter, callers ?? undefined);
+        markRivals(routesOf(builder.modules, config));
         return httpErrorsFilter(httpErrors, host);
       },
     },

@@ -7,7 +7,7 @@ import { type Class, classOf, isClass } from '../../reflection/classes.js';
 import { isObject, toArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass } from '../../support/events.js';
-import { type BodyDeclaration, declaredBodies } from '../http/body-declaration.js';
+import { BodyDeclaration, declaredBodies } from '../http/body-declaration.js';
 import { SETUP } from '../tokens.js';
 import type { TransferInterceptor } from '../transferable/transfer.interceptor.js';
 import { type TransferableMethod, transferableMethods } from '../transferable/transferable-method.js';
@@ -15,6 +15,7 @@ import { gatherMappings, registeredIn } from './gather-mappings.js';
 import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
 import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
 import type { InstanceBuilder, Wrapper } from './instance-builder.js';
+import { loadTransformStorage } from './skipped-transforms.js';
 
 /** Registers what the root and the features bring, before any lifecycle hook, and then verifies it all. */
 export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHost {
@@ -117,11 +118,16 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
       if (key !== undefined)
         await this.attempt(async () => this.register(key, await this.builder.instanceOf(wrapper)));
     }
+    const methods = this.methods();
+    const transforms = methods.some((it) => it instanceof BodyDeclaration)
+      ? await loadTransformStorage()
+      : undefined;
     const verification = gatherMappings(
       this.support,
       registeredIn(this.support),
       this.unverified,
-      this.methods(),
+      methods,
+      transforms,
     );
     await this.buildAdapters(verification, this.builder);
     return verification;

@@ -8,6 +8,7 @@ import { type Class, isClass, localClass, unwrap } from '../../reflection/classe
 import { metadataOf } from '../../reflection/members.js';
 import { isArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
+import { withoutBrackets } from '../metadata.js';
 import { countParameters, type TransferableMethod } from './transferable-method.js';
 import { Direction, TRANSFERABLE_OPTIONS, type TransferableOptions } from './transferable.options.js';
 
@@ -137,9 +138,4 @@ export class Declaration {
       report(nestMessages.noTargetClass(before === Direction.DTO_TO_ENTITY ? 'entity' : 'dto'));
     }
   }
-}
-
-function withoutBrackets(returns: unknown): unknown {
-  const given = unwrap(returns);
-  return isArray(given) && given.length === 1 ? given[0] : given;
 }

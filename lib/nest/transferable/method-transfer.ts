@@ -143,7 +143,7 @@ export class MethodTransfer {
     }
     if (target != null && !transfer.canFill(target)) {
       const found = isObject(target) ? `an instance of ${nameOf(classOf(target))}` : describe(target);
-      throw mistakeAt(this.declaration.where, nestMessages.notATarget(to, found));
+      throw mistakeAt(this.declaration.where, nestMessages.notATarget(to, found, from));
     }
     const filled = target == null ? transfer.convert(source, async) : transfer.fill(source, target, async);
     return andThen(filled, async, (result) => {

@@ -1,12 +1,19 @@
 import { sendable } from '../../engine/pipes/collections/sendable.js';
 import { itemsOf } from '../../engine/runtime/containers.js';
 import { nestMessages } from '../../errors/nest-messages.js';
-import { findMetadata } from '../../mapping/class-metadata.js';
-import { EMPTY_MAPPING } from '../../mapping/mapping.js';
-import type { FieldPlan } from '../../plan/plan.js';
+import { isDtoClass } from '../../plan/dto-instances.js';
+import type { FieldPlan, Plan } from '../../plan/plan.js';
 import { mistakeAt } from '../../plan/problems.js';
 import { type Class, classOf, type Fields, inherits, nameOf } from '../../reflection/classes.js';
-import { isArray, isCollection, isMap, isObject, isRecordLike, isSet } from '../../reflection/values.js';
+import {
+  isArray,
+  isCollection,
+  isMap,
+  isObject,
+  isPlainObject,
+  isRecordLike,
+  isSet,
+} from '../../reflection/values.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { TransferOptions } from '../../support/support.options.js';
 import type { Declaration, NamedClass } from './declaration.js';
@@ -155,13 +162,27 @@ export class ValueTransfer {
       : undefined;
     const has = ({ path }: FieldPlan): boolean =>
       path.steps.length === 0 || path.steps[0].name in value || path.steps[0].read(value) !== undefined;
-    if (plan === undefined || plan.subtypes || plan.fields.length === 0 || plan.fields.some(has)) return;
-    throw mistakeAt(this.declaration.where, nestMessages.nothingMapped(nameOf(plan.dtoClass)));
+    if (plan === undefined) return;
+    const isEmpty = !plan.subtypes && plan.fields.length > 0 && !plan.fields.some(has);
+    const isPage = isArray(value.items) && typeof value.total === 'number';
+    if (!isEmpty && !(isPage && this.isPageOf(value, plan))) return;
+    const message = isPage ? nestMessages.unmarkedPage : nestMessages.nothingMapped;
+    throw mistakeAt(this.declaration.where, message(nameOf(plan.dtoClass)));
+  }
+
+  /** Tells a page from an entity for a DTO that has a `total` or `items` itself, as an order's and an envelope do. */
+  private isPageOf(value: Fields, { dtoClass, fields }: Plan): boolean {
+    if (!isPlainObject(value) || Object.keys(value).length > 2) return false;
+    const [first] = value.items as unknown[];
+    const entity = this.declaration.cache?.root(this.targetRef()).ref.entity?.declared;
+    const isBound = entity !== undefined && entity !== Object;
+    if (first instanceof dtoClass || (isBound && first instanceof entity)) return true;
+    const names = fields.flatMap(({ path }) => path.steps.at(0)?.name ?? []);
+    return isBound && !names.includes('items') && names.some((name) => name !== 'total');
   }
 
   private isDto(type: Class): boolean {
-    const declared = this.declaration.cache?.planner.settings.store?.mappingsOf(type).size ?? 0;
-    return declared > 0 || (findMetadata(type)?.mapping ?? EMPTY_MAPPING) !== EMPTY_MAPPING;
+    return isDtoClass(type, this.declaration.cache?.planner.settings ?? { store: undefined });
   }
 
   private targetRef(): Class | string {

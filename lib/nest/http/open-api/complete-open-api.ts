@@ -1,4 +1,5 @@
 import type { INestApplicationContext } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { type Class, type Fields, isClass, nameOf } from '../../../reflection/classes.js';
 import { addNew } from '../../../reflection/lists.js';
 import { isArray, isObject, isPlainObject } from '../../../reflection/values.js';
@@ -10,8 +11,10 @@ import {
   representatives,
 } from '../../../schema/json/definitions.js';
 import { fromOpenApi30, inDialect } from '../../../schema/json/dialects.js';
+import { omitKeywords } from '../../../schema/json/keywords.js';
 import type { JsonSchema } from '../../../schema/shape.js';
 import { DtoSupport } from '../../../support/dto-support.js';
+import type { NameEnum } from './declared-property.js';
 import { type Operation, OperationDescriber } from './describe-operation.js';
 import { withExamples } from './examples.js';
 import { routeAt, routesOf } from './routes.js';
@@ -47,11 +50,11 @@ export function completeOpenApi<Document extends OpenApiDocument>(
     return place;
   });
 
-  const routes = routesOf(app);
+  const routes = routesOf(app.get(ModulesContainer), app.get(ApplicationConfig));
   const paths = mapValues(given.paths ?? {}, (item, path) =>
     mapValues(item as object, (operation, method) => {
-      const route = isObject(operation) ? routeAt(routes, path, method, operation.operationId) : undefined;
-      return route ? describer.describe(operation as Operation, route, method) : operation;
+      const route = isObject(operation) ? routeAt(routes, path, method, operation) : undefined;
+      return route ? describer.describe(operation as Operation, route, method, path) : operation;
     }),
   );
 
@@ -72,6 +75,11 @@ function nameComponents(
     const component = among[componentNameOf(type)] as JsonSchema | undefined;
     return component && isComponentOf(component, type) ? component : undefined;
   };
+  const enums: Components = {};
+  const nameEnum: NameEnum = (name, schema) => {
+    enums[name] = { ...omitKeywords(schema, []), ...(rendered[name] ?? enums[name]) };
+    return { $ref: FOLDER + name };
+  };
   const all = [...reachedFrom(schemas).keys()];
   for (const definition of all) {
     const { owner, variant } = definition;
@@ -81,6 +89,7 @@ function nameComponents(
       owner,
       variant,
       ownComponent(owner, kept) ?? ownComponent(owner, rendered),
+      nameEnum,
     );
     definition.wantedName = componentNameOf(owner) + definition.wantedName.slice(nameOf(owner).length);
   }
@@ -88,12 +97,14 @@ function nameComponents(
   const names = nameDefinitions(
     new Set(firsts.values()),
     (name, { owner, variant }) =>
-      !Object.hasOwn(kept, name) ||
+      !(Object.hasOwn(kept, name) || Object.hasOwn(enums, name)) ||
       (variant === 'response' && ownComponent(owner as Class, kept) === kept[name]),
   );
   const resolve = (schema: JsonSchema): JsonSchema =>
     replaceDefinitions(schema, (it) => ({ $ref: FOLDER + names.get(firsts.get(it) as Definition) }));
   const components = Object.fromEntries([...names].map(([{ schema }, name]) => [name, resolve(schema)]));
+  for (const [name, schema] of Object.entries(enums))
+    if (!Object.hasOwn(kept, name)) components[name] = schema;
   // What a decorator declared may lead to a component that nothing else does any more.
   for (const name of usedComponents(components, { ...rendered, ...components }))
     if (!(name in components)) kept[name] ??= rendered[name];

@@ -9,13 +9,14 @@ import type { DtoSupport } from '../../../support/dto-support.js';
 import { metadataOn } from '../../metadata.js';
 import { Declaration } from '../../transferable/declaration.js';
 import { transferableMethods } from '../../transferable/transferable-method.js';
-import { declaredBodies } from '../body-declaration.js';
+import { type BodyDeclaration, declaredBodies } from '../body-declaration.js';
+import { bodySchema, lacksSchema, type RequestBody } from './describe-body.js';
 import type { Route } from './routes.js';
 import { declaredMediaTypes, declaredResponseType, isReadByPlugin } from './swagger-decorators.js';
 
 export interface Operation {
   readonly operationId?: unknown;
-  readonly requestBody?: unknown;
+  readonly requestBody?: RequestBody;
   readonly responses?: Readonly<Record<string, Fields | undefined>>;
 }
 
@@ -52,33 +53,54 @@ export class OperationDescriber {
     private readonly place: SchemaPlace,
   ) {}
 
-  describe(operation: Operation, route: Route, httpMethod: string): Operation {
-    return this.withResponse(this.withBody(operation, route, httpMethod), route);
+  describe(operation: Operation, route: Route, httpMethod: string, path: string): Operation {
+    const bodies = bodiesOf(route).filter((body) => body.modeFor(httpMethod) !== undefined);
+    const { storedByRepository } = this.support.registries.engine.host;
+    const refusals = {
+      400: bodies.length > 0 && 'The body is not valid.',
+      404: path.includes('{') && 'Nothing was found for the path.',
+      409:
+        bodies.some(({ dto }) => storedByRepository.has(dto)) && 'The write conflicts with what is stored.',
+    };
+    return this.withResponse(
+      this.withRefusals(this.withBody(operation, route, bodies, httpMethod), refusals),
+      route,
+    );
   }
 
-  private withBody(operation: Operation, route: Route, httpMethod: string): Operation {
-    const body = declaredBodies.of(route.controller).find(({ name }) => name === route.name);
-    if (body?.modeFor(httpMethod) === undefined) return operation;
-    const refusal = operation.responses?.[400];
-    const content = (schema: JsonSchema, types = ['application/json']): Fields => this.content(types, schema);
-    return {
-      ...operation,
-      requestBody: operation.requestBody ?? {
-        required: true,
-        content: content(
-          this.writer.write(body.checkerFor(this.support, httpMethod).shape),
-          declaredMediaTypes(route, 'Consumes'),
-        ),
-      },
-      responses: {
-        ...operation.responses,
-        400: {
-          ...refusal,
-          description: refusal?.description || 'The body is not valid.',
-          content: refusal?.content ?? content({ $ref: this.error }),
-        },
-      },
-    };
+  private withBody(
+    operation: Operation,
+    route: Route,
+    bodies: readonly BodyDeclaration[],
+    httpMethod: string,
+  ): Operation {
+    const { requestBody } = operation;
+    if (bodies.length === 0 || !lacksSchema(requestBody)) return operation;
+    const parts = bodies.map((body) => ({
+      path: body.path,
+      schema: this.writer.write(body.checkerFor(this.support, httpMethod).shape),
+    }));
+    const content = this.content(
+      declaredMediaTypes(route, 'Consumes'),
+      bodySchema(parts),
+      requestBody?.content,
+    );
+    return { ...operation, requestBody: { required: true, ...requestBody, content } };
+  }
+
+  /** `refusals` has the description of each status that the route can answer with. */
+  private withRefusals(operation: Operation, refusals: Record<number, string | false>): Operation {
+    const responses = { ...operation.responses };
+    for (const [status, description] of Object.entries(refusals)) {
+      const declared = responses[status];
+      if (description === false || declared?.$ref !== undefined) continue;
+      responses[status] = {
+        ...declared,
+        description: declared?.description || description,
+        content: declared?.content ?? this.content(['application/json'], { $ref: this.error }),
+      };
+    }
+    return { ...operation, responses };
   }
 
   private withResponse(operation: Operation, route: Route): Operation {
@@ -107,7 +129,7 @@ export class OperationDescriber {
     const content = this.content(
       declaredMediaTypes(route, 'Produces'),
       resultSchema(dto, declaration, isList),
-      response?.content,
+      response?.content as RequestBody['content'],
     );
     return {
       ...operation,
@@ -126,13 +148,23 @@ export class OperationDescriber {
   }
 
   /** Keeps what else was said under a media type, such as examples. */
-  private content(types: readonly string[], schema: JsonSchema, known?: unknown): Fields {
+  private content(
+    types: readonly string[],
+    schema: JsonSchema,
+    known?: RequestBody['content'],
+  ): Record<string, Fields> {
     const under = (type: string): Fields => ({
-      ...(known as Record<string, Fields> | undefined)?.[type],
+      ...known?.[type],
       schema: this.place(schema),
     });
     return Object.fromEntries(types.map((type) => [type, under(type)]));
   }
+}
+
+/** In the order of the parameters. A method that is overridden has only the subclass's. */
+function bodiesOf({ controller, name }: Route): BodyDeclaration[] {
+  const all = declaredBodies.of(controller).filter((body) => body.name === name);
+  return all.filter(({ prototype }) => prototype === all[0].prototype).reverse();
 }
 
 function resultSchema(

@@ -1,9 +1,10 @@
-import { type INestApplicationContext, RequestMethod, VersioningType } from '@nestjs/common';
-import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { type Class, isClass, lineage } from '../../../reflection/classes.js';
+import { RequestMethod, VersioningType } from '@nestjs/common';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { type Class, type Fields, isClass, lineage } from '../../../reflection/classes.js';
 import { findMember } from '../../../reflection/members.js';
 import { toArray } from '../../../reflection/values.js';
 import { metadataOn } from '../../metadata.js';
+import { hasMarkOf } from './route-marks.js';
 
 /** A controller's method, with the paths under which a document may list it. */
 export interface Route {
@@ -14,8 +15,7 @@ export interface Route {
   readonly paths: readonly string[];
 }
 
-export function routesOf(app: INestApplicationContext): Route[] {
-  const [modules, config] = [app.get(ModulesContainer), app.get(ApplicationConfig)];
+export function routesOf(modules: ModulesContainer, config: ApplicationConfig): Route[] {
   return [...modules.values()].flatMap(({ metatype: module, controllers }) => {
     const modulePath =
       metadataOn<string>(`__module_path__${modules.applicationId}`, module) ??
@@ -25,12 +25,12 @@ export function routesOf(app: INestApplicationContext): Route[] {
   });
 }
 
-/** The route behind an operation. Of several, as under versioning by header, Swagger documents the last. */
+/** The route behind an operation. Of several in one document, as under versioning by header, Swagger has the last. */
 export function routeAt(
   routes: readonly Route[],
   path: string,
   method: string,
-  operationId: unknown,
+  operation: Fields,
 ): Route | undefined {
   const wanted = outline(path);
   const fitting = routes.filter(
@@ -41,8 +41,10 @@ export function routeAt(
       !metadataOn<unknown[]>('swagger/apiExcludeController', controller)?.[0],
   );
   const isNamed = ({ controller, name }: Route): boolean =>
-    `${String(operationId)}_`.replace('[', '_').startsWith(`${controller.name}_${name}_`);
-  return fitting.findLast(isNamed) ?? fitting.at(-1);
+    `${String(operation.operationId)}_`.replace('[', '_').startsWith(`${controller.name}_${name}_`);
+  const marked = fitting.filter((route) => hasMarkOf(operation, route));
+  const likely = marked.length > 0 ? marked : fitting;
+  return likely.findLast(isNamed) ?? likely.at(-1);
 }
 
 function routesIn(controller: Class, modulePath: string, config: ApplicationConfig): Route[] {

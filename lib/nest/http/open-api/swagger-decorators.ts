@@ -1,30 +1,14 @@
 import { type Class, type Fields, lineage, nameOf, unwrap } from '../../../reflection/classes.js';
 import { sameValue } from '../../../reflection/equality.js';
-import { declaredType, metadataOf } from '../../../reflection/members.js';
-import { isArray, isObject, toArray } from '../../../reflection/values.js';
-import { fromOpenApi30 } from '../../../schema/json/dialects.js';
-import {
-  ANNOTATIONS,
-  mergeSchemas,
-  omitKeywords,
-  orNull,
-  pickKeywords,
-} from '../../../schema/json/keywords.js';
+import { declaredType, findMember, metadataOf } from '../../../reflection/members.js';
+import { isObject, toArray } from '../../../reflection/values.js';
+import { mergeSchemas, pickKeywords } from '../../../schema/json/keywords.js';
 import type { JsonSchema, Variant } from '../../../schema/shape.js';
 import { metadataOn } from '../../metadata.js';
+import { declaredSchema, isFile, type NameEnum } from './declared-property.js';
 import type { Route } from './routes.js';
 
 // What an application has declared through Swagger's decorators, read from the metadata that they leave.
-
-const PRIMITIVES = new Map<unknown, string>([
-  [String, 'string'],
-  [Number, 'number'],
-  [Boolean, 'boolean'],
-]);
-const KEYWORDS =
-  `title description example examples deprecated readOnly writeOnly externalDocs default format enum pattern
-  minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength minItems maxItems uniqueItems
-  minProperties maxProperties`.split(/\s+/);
 
 type Generated = { _OPENAPI_METADATA_FACTORY?: () => Record<string, Fields> };
 
@@ -67,7 +51,8 @@ export function withDecorators(
   schema: JsonSchema,
   type: Class,
   variant: Variant,
-  rendered?: JsonSchema,
+  rendered: JsonSchema | undefined,
+  nameEnum: NameEnum,
 ): JsonSchema {
   const { description = schema.description } = schemaOptionsOf(type) ?? {};
   if (!isObject(schema.properties)) return { ...schema, description };
@@ -77,17 +62,45 @@ export function withDecorators(
   for (const name of new Set([...Object.keys(properties), ...decoratedNames(type)])) {
     const declared = explicitOptions(type, name);
     const own = (rendered?.properties as Record<string, JsonSchema> | undefined)?.[name];
-    const derived =
-      properties[name] ?? (variant === 'response' && declared && !declared.writeOnly ? own : undefined);
-    if (derived === undefined || (variant !== 'response' && sameValue(derived, { readOnly: true }))) continue;
+    const isIgnored = variant !== 'response' && sameValue(properties[name], { readOnly: true });
+    // An upload goes to an interceptor, so it is in the request without being in the checked body.
+    const isUpload = variant !== 'response' && isFile(declared ?? {}) && !declared?.readOnly;
+    const unbound = variant === 'response' && declared && !declared.writeOnly ? own : undefined;
+    const derived = isUpload ? {} : (properties[name] ?? unbound);
+    if (isHidden(type, name)) {
+      delete properties[name];
+      required.delete(name);
+      continue;
+    }
+    if (derived === undefined || (isIgnored && !isUpload)) continue;
     const comments = pickKeywords(generated[name] ?? {}, (key) =>
       ['description', 'example', 'deprecated'].includes(key),
     );
-    properties[name] = overlaid(mergeSchemas(derived, comments), declared ?? {}, variant, own);
+    properties[name] = declaredSchema(
+      mergeSchemas(derived, comments),
+      declared ?? {},
+      variant,
+      own,
+      nameEnum,
+    );
     if (declared?.required === false) required.delete(name);
-    if (declared?.required === true && variant !== 'patch') required.add(name);
+    if ((declared?.required ?? isUpload) === true && variant !== 'patch') required.add(name);
   }
   return { ...schema, description, properties, required: required.size > 0 ? [...required] : undefined };
+}
+
+/** Before version 12, `@ApiHideProperty` leaves no trace but that the CLI plug-in passes the property over. */
+function isHidden(type: Class, name: string): boolean {
+  for (const { prototype } of lineage(type)) {
+    if (Reflect.getOwnMetadata('swagger/apiModelPropertyHidden', prototype as object, name)) return true;
+    if (Reflect.hasOwnMetadata('swagger/apiModelProperties', prototype as object, name)) return false;
+  }
+  const owner = lineage(type).find(({ prototype }) =>
+    Reflect.hasOwnMetadata('design:type', prototype as object, name),
+  );
+  const wasRead = owner !== undefined && Object.hasOwn(owner, '_OPENAPI_METADATA_FACTORY');
+  // The plug-in never lists an accessor.
+  return wasRead && !(name in generatedFor(type)) && findMember(type, name) === undefined;
 }
 
 /** Swagger fills in the emitted type, and copies the plug-in's findings into the same metadata. */
@@ -107,60 +120,6 @@ function explicitOptions(type: Class, name: string): Fields | undefined {
     all !== undefined &&
     (explicit !== undefined || Object.keys(own).length > 0 || !(name in generatedFor(type)));
   return isDecorated ? { ...own, ...('type' in own && { isArray: all.isArray }) } : undefined;
-}
-
-function overlaid(
-  derived: JsonSchema,
-  declared: Fields,
-  variant: Variant,
-  rendered: JsonSchema | undefined,
-): JsonSchema {
-  const named =
-    PRIMITIVES.get(declared.type) ?? (typeof declared.type === 'string' ? declared.type : undefined);
-  const isNullable = declared.nullable ?? (toArray(derived.type).includes('null') || undefined);
-  const keywords = pickKeywords(declared, (key) => KEYWORDS.includes(key) || key.startsWith('x-'));
-  const stated = omitKeywords(keywords, [
-    ...(variant === 'response' ? [] : ['default']),
-    ...(isArray(keywords.enum) ? [] : ['enum']),
-    ...(isArray(keywords.examples) ? [] : ['examples']),
-  ]);
-  const structure = pickKeywords(declared, (key) =>
-    ['items', 'properties', 'additionalProperties', 'oneOf', 'anyOf', 'allOf'].includes(key),
-  );
-  const isUntyped = Object.keys(omitKeywords(derived, [...ANNOTATIONS, 'not'])).length === 0;
-  const types = toArray(derived.type).filter((it) => it !== 'null');
-  let base = derived;
-  if (named !== undefined && declared.isArray) base = { type: 'array', items: { type: named } };
-  else if (
-    named !== undefined &&
-    !types.includes(named) &&
-    !(named === 'number' && types.includes('integer'))
-  )
-    base = { type: named };
-  else if (declared.type !== undefined && isUntyped && rendered) base = rendered;
-  if (
-    Object.keys(stated).length + Object.keys(structure).length === 0 &&
-    base === derived &&
-    declared.nullable === undefined
-  )
-    return derived;
-  const whole = fromOpenApi30({
-    ...(base.$ref ? { allOf: [base] } : withoutNull(base, isNullable)),
-    ...structure,
-    ...stated,
-  });
-  return isNullable ? orNull(whole) : whole;
-}
-
-/** `isNullable` is undefined where nothing is to change. */
-function withoutNull(schema: JsonSchema, isNullable: unknown): JsonSchema {
-  if (isNullable === undefined) return schema;
-  const types = toArray(schema.type).filter((it) => it !== 'null');
-  const anyOf = isArray(schema.anyOf)
-    ? schema.anyOf.filter((it) => !sameValue(it, { type: 'null' }))
-    : undefined;
-  const members = isArray(schema.enum) ? schema.enum.filter((it) => it !== null) : undefined;
-  return { ...schema, type: types.length > 1 ? types : types[0], anyOf, enum: members };
 }
 
 /** The class or schema that `@ApiResponse` gives for a status. The CLI plug-in uses that decorator too. */
