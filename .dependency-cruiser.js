@@ -18,6 +18,7 @@ const RANKS = [
   ['orm/fetch', 'orm/review'],
   ['orm/changes'],
   ['orm/connection'],
+  ['orm/ordering'],
   ['orm/hooks', 'orm/tables'],
   ['repository'],
   ['nest'],

@@ -1,5 +1,5 @@
 import { TransferError } from './geda.error.js';
-import { issueMessages } from './issue-messages.js';
+import { issues } from './issues.js';
 import { conflict, formatKey, invalid, TransferFailure } from './transfer-failure.js';
 
 export const NOT_STORED_BY_LINK =
@@ -37,7 +37,7 @@ export const rowFailures = {
     invalid(`After this, the caller would have no access to the ${entity}.`),
   notStored: (exists: boolean): TransferFailure =>
     invalid(exists ? 'This cannot be changed once the row exists.' : 'This cannot be set on a new row.'),
-  cannotBeNull: (): TransferFailure => invalid(issueMessages.notNull()),
+  cannotBeNull: (): TransferFailure => invalid(issues.notNull().message),
   missingValue: (): TransferFailure => invalid('This is required, since the row is new.'),
   guardedValue: (): TransferFailure => invalid('A new row needs this, and the caller may not write it.'),
   circle: (): TransferFailure => invalid('New rows require each other, so none of them can be stored first.'),

@@ -39,6 +39,10 @@ export const failures = {
   parentWithoutKey: (key: string): TransferFailure => invalid(`Expected an object with the key "${key}".`),
   unknownSubtype: (discriminator: string, names: readonly string[]): TransferFailure =>
     invalid(`Expected "${discriminator}" to be one of: ${names.join(', ')}.`),
+  ofAnotherSubtype: (subtype: string | undefined): TransferFailure =>
+    invalid(
+      `There is no such property${subtype === undefined ? '' : ` in the subtype "${subtype}"`}. It belongs to another.`,
+    ),
   subtypeChanged: (discriminator: string): TransferFailure =>
     invalid(`"${discriminator}" of the object being updated cannot change.`),
   constructorCycle: (): TransferFailure =>

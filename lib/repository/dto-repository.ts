@@ -2,7 +2,7 @@ import { TransferError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import type { Untyped } from '../mapping/options.js';
 import { getOrCreate } from '../reflection/caches.js';
-import type { Class } from '../reflection/classes.js';
+import { type Class, isClass } from '../reflection/classes.js';
 import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
 import type { CreateOf, PatchOf } from '../schema/body-types.js';
 import type { BodyMode } from '../schema/shape.js';
@@ -40,6 +40,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     { entity, registry }: DtoRepositoryOptions<Entity> = {},
   ) {
     this.choice = { entity, registry };
+    if (isClass(dto)) support.registries?.engine.host.storedByRepository.add(dto);
   }
 
   /** A page of DTOs, and how many rows there are in all. */
@@ -101,6 +102,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
       const newChecker = (): BodyChecker => new BodyChecker(this.support, this.dto, mode, this.choice, given);
       const body = await getOrCreate(this.checkers, [mode, ...given].join(), newChecker).accept(sent, {
         groups,
+        transfer: operation.transfer,
       });
       if (matches === undefined)
         throw mode === 'create' ? ormErrors.unfitFilter(resource.model.name) : operation.noRow(key);

@@ -45,7 +45,7 @@ export class Operation {
   private options: TransferOptions & CallOptions;
 
   constructor(
-    private readonly support: DtoSupport,
+    readonly support: DtoSupport,
     private readonly dto: Class | string,
     readonly resource: Resource,
     { context, adapters, groups, locals, preserveIdentity, transaction, depth = 1 }: ReadOptions,

@@ -1,6 +1,7 @@
 import { keyPartIn, textOfKey } from '../entity-model/keys.js';
 import { rowPropertiesOf, type RowProperty } from '../entity-model/row-properties.js';
 import { TransferError } from '../errors/geda.error.js';
+import { issues } from '../errors/issues.js';
 import { rowFailures } from '../errors/row-messages.js';
 import type { RowWrite } from '../orm/changes/row-changes.js';
 import { chainOf, wordsOf } from '../orm/connection/database-errors.js';
@@ -8,6 +9,7 @@ import { matchesFor } from '../orm/fetch/row-filter.js';
 import type { Fields } from '../reflection/classes.js';
 import { groupBy } from '../reflection/lists.js';
 import { toArray } from '../reflection/values.js';
+import { formatIssues } from '../support/format-issues.js';
 import type { Operation, Saving } from './operation.js';
 
 /** What a database tells of a unique constraint. None tells all of it. */
@@ -40,10 +42,13 @@ export async function takenValueError(
   const origins = culprit?.members.map(({ path }) => record.originOf(culprit.row, path)) ?? [];
   const sent = origins.filter(({ isSent }) => isSent);
   const places = sent.length > 0 ? sent : origins.slice(0, 1).map(({ dto }) => ({ dto }));
-  const { code, message } = rowFailures.notUnique(cause);
-  const issues = [...new Set(places.map((place) => record.pathOf(place)))].map((path) => ({ path, message }));
-  const details = issues.length > 0 && { path: issues[0].path, issues };
-  return new TransferError(code, message, { cause, direction: 'DTO_TO_ENTITY', ...details });
+  const failure = rowFailures.notUnique(cause);
+  const paths = [...new Set(places.map((place) => record.pathOf(place)))];
+  const found = paths.map((path) => ({ ...issues.taken(failure), path }));
+  const worded = formatIssues(found, operation.support.formatIssue, operation.transfer);
+  const details = worded.length > 0 && { path: worded[0].path, issues: worded };
+  const message = worded.at(0)?.message ?? failure.message;
+  return new TransferError(failure.code, message, { cause, direction: 'DTO_TO_ENTITY', ...details });
 }
 
 function cluesIn(error: unknown): Clues {

@@ -6,13 +6,16 @@ import { usageErrors } from '../errors/usage-messages.js';
 import { mayWriteThrough } from '../orm/changes/compare-graph.js';
 import { refuseOthersRows, refuseStrayedRows } from '../orm/changes/filtered-rows.js';
 import type { PendingWrite } from '../orm/changes/pending-write.js';
+import { loadRemovedChildren } from '../orm/changes/removed-children.js';
 import { hasChanges } from '../orm/changes/row-changes.js';
 import { StoredGraph } from '../orm/changes/stored-graph.js';
 import { workOutChanges } from '../orm/changes/work-out-changes.js';
 import { WriteRecord } from '../orm/changes/write-record.js';
 import type { RunningCall } from '../orm/connection/running-call.js';
 import { changesAfterHook } from '../orm/hooks/changes-after-hook.js';
+import { leewayFor } from '../orm/ordering/set-aside.js';
 import type { Match } from '../orm/query/row-query.js';
+import type { ColumnSelection } from '../orm/select/column-selection.js';
 import { fieldsBeyondDepth } from '../orm/select/fields-beyond-depth.js';
 import { classOf } from '../reflection/classes.js';
 import { describe, toArray } from '../reflection/values.js';
@@ -49,8 +52,8 @@ export async function writeBody<Dto>(
   });
 
   let loaded: object | undefined;
-  if (row !== undefined) {
-    const selection = resource.selectionToWrite(body, replaces, needs);
+  const selection = row && resource.selectionToWrite(body, replaces, needs);
+  if (row && selection) {
     [loaded] = await session.load(selection, { matches: row.matches, visible }, writes.edited);
     if (loaded === undefined) throw operation.noRow(row.key);
     graph.remember(loaded, model, (relation) => mayWriteThrough(writes, relation));
@@ -58,18 +61,20 @@ export async function writeBody<Dto>(
 
   const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
   const { create: createMissing } = new MissingRows(operation, call);
+  const inquiry = { graph, writes, session, visible, select: resource.emptySelection };
   const record = new WriteRecord(graph, body, {
     groups: operation.groups,
     visible,
     beyondDepth,
     createMissing,
+    loadRemoved: (list, parent) =>
+      call.undisturbed(() => loadRemovedChildren(list, parent, selection as ColumnSelection, inquiry)),
   });
   const { write, changes, again } = await call.pauseFor(async () => {
     const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (record.changes = all));
     const root = await operation.map(body, loaded, replaces, record, keepLog);
     const write: PendingWrite = {
-      ...{ root, model, stored: loaded && graph.get(loaded), graph, record, writes, session, visible },
-      select: resource.emptySelection,
+      ...{ ...inquiry, root, model, stored: loaded && graph.get(loaded), record },
       furtherMatches: row?.further ?? [],
       checkedKeys: new Set(),
     };
@@ -85,7 +90,9 @@ export async function writeBody<Dto>(
     if (visible) await refuseOthersRows(changes, write);
     operation.saving = { changes, record };
     call.hasSaved = true;
-    await session.save(changes, again);
+    const { transactions } = resource;
+    const leeway = leewayFor(write, transactions.connection.savepointIn(call.handle));
+    await transactions.saveInTurn(call, () => session.save(changes, again, leeway));
     if (visible) await refuseStrayedRows(changes, write);
   }
   if (onChanges) await call.pauseFor(() => operation.runHook(() => onChanges(record.changes, transfer)));

@@ -189,7 +189,7 @@ export const MIKRO_ORM_SHOP = {
     return {
       ...database,
       em,
-      plugin: (options) => mikroOrm(em, options),
+      plugin: (options) => mikroOrm(em, { softDelete: 'deletedAt', ...options }),
       query: (sql, handle = em.fork()) => handle.execute(inDialect(sql)),
       transaction: (work) => em.fork({ disableTransactions: false }).transactional(work),
       wrapTransactions: (listener) => wrapMethod(em, 'transactional', listener),

@@ -9,6 +9,7 @@ import { itKeepsLinks } from './link-cases.js';
 import { itGuardsLinks } from './link-guard-cases.js';
 import { itCreatesMissingRows } from './missing-row-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
+import { itFindsAnOrder } from './ordering-cases.js';
 import { itSeesOtherWriters } from './other-writer-cases.js';
 import { itReads } from './read-cases.js';
 import { itReportsRefusals } from './refusal-cases.js';
@@ -98,6 +99,7 @@ export function describeRepository(name, subject, setting?) {
     describe('reading', () => itReads(shop));
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
+    describe('under unique indexes', () => itFindsAnOrder(shop));
     describe('with keys and links', () => itKeepsLinks(shop));
     describe('beside other writers', () => itSeesOtherWriters(shop));
     describe('with trees', () => itKeepsTreesWhole(shop));

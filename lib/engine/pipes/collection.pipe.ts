@@ -129,12 +129,18 @@ export class CollectionPipe implements Pipe<'collection'> {
 
     return after(this.match(incoming, stored, shown, call), (matches) => {
       this.guard(dtos, stored, matches, place, call, shown);
-      const write = (dto: unknown, index: number): unknown => {
-        const old =
-          matches[index] === NEW ? this.matcher.movedHere(dto, held, place, call) : stored[matches[index]];
-        return withParent(field, mapper.write(dto, old, call, place), old, entity, place, call);
+      const writeAll = (restored: readonly unknown[]): unknown[] | Pending => {
+        const write = (dto: unknown, index: number): unknown => {
+          const old =
+            matches[index] === NEW
+              ? (restored[index] ?? this.matcher.movedHere(dto, held, place, call))
+              : stored[matches[index]];
+          return withParent(field, mapper.write(dto, old, call, place), old, entity, place, call);
+        };
+        return each(dtos, call, write, segments);
       };
-      return after(each(dtos, call, write, segments), (results) =>
+      const written = after(this.matcher.restoredBy(dtos, matches, place, call), writeAll);
+      return after(written as unknown[], (results) =>
         this.commit({ stored, matches, results, segments }, current, place, call, shown),
       );
     });

@@ -1,4 +1,4 @@
-import { exactToken } from '../../entity-model/keys.js';
+import { exactToken, looseToken } from '../../entity-model/keys.js';
 import { mappingMessages } from '../../errors/mapping-messages.js';
 import { type Segment, within } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
@@ -22,6 +22,7 @@ import {
   commitItems,
   itemsIn,
   type Order,
+  removedItems,
   reportItems,
   storedItems,
   type Sync,
@@ -82,23 +83,18 @@ export class MapPipe implements Pipe<'map'> {
     return after(this.match(incoming, entries, segments, call), (matches) => {
       this.matcher.reserve(this.nestedIn(incoming), stored, matches, call);
       this.guard(incoming, stored, matches, place, call);
-      const write = (dto: unknown, index: number): unknown => {
-        if (matches[index] !== NEW) return mapper.write(dto, stored[matches[index]], call, place);
-        const { relation } = place.property;
-        const byMapKey = field.itemKey && field.matchBy.length === 0 && relation;
-        const moved = byMapKey
-          ? call.rowTracker?.rowToMove(
-              relation,
-              { paths: [field.itemKey.name], keys: [[incoming[index][0]]] },
-              dto as object,
-              stored,
-            )
-          : this.matcher.movedHere(dto, stored, place, call);
-        return after(mapper.write(dto, moved, call, place), (item) =>
-          this.withKey(item as object, incoming[index][0], call),
-        );
+      const writeAll = (restored: readonly unknown[]): unknown[] | Pending => {
+        const write = (dto: unknown, index: number): unknown => {
+          if (matches[index] !== NEW) return mapper.write(dto, stored[matches[index]], call, place);
+          const old = restored[index] ?? this.movedHere(incoming[index], stored, place, call);
+          return after(mapper.write(dto, old, call, place), (item) =>
+            this.withKey(item as object, incoming[index][0], call),
+          );
+        };
+        return each(this.nestedIn(incoming), call, write, segments);
       };
-      return after(each(this.nestedIn(incoming), call, write, segments), (results) => {
+      const written = after(this.restoredBy(incoming, matches, place, call), writeAll);
+      return after(written as unknown[], (results) => {
         const sync = { stored, matches, results, segments, storedSegments: this.segmentsOf(entries) };
         const order = arrange(sync, () => false, false);
         reportItems(sync, order, call);
@@ -108,6 +104,33 @@ export class MapPipe implements Pipe<'map'> {
         return commitEntries(merged ? distinct(merged) : next, current, place, field, call);
       });
     });
+  }
+
+  private movedHere(entry: Entry, stored: readonly unknown[], place: Place, call: Call): object | undefined {
+    const [{ itemKey, matchBy }, { relation }, [dto]] = [this.field, place.property, this.nestedIn([entry])];
+    return itemKey && matchBy.length === 0 && relation
+      ? call.rowTracker?.rowToMove(
+          relation,
+          { paths: [itemKey.name], keys: [[entry[0]]] },
+          dto as object,
+          stored,
+        )
+      : this.matcher.movedHere(dto, stored, place, call);
+  }
+
+  private restoredBy(
+    incoming: readonly Entry[],
+    matches: Matches,
+    place: Place,
+    call: Call,
+  ): unknown[] | Pending {
+    const { itemKey, matchBy } = this.field;
+    if (itemKey === undefined || matchBy.length > 0 || !matches.includes(NEW))
+      return this.matcher.restoredBy(this.nestedIn(incoming), matches, place, call);
+    return after(removedItems(place, [itemKey.name], call), (removed) => {
+      const byKey = new Map(this.keyed(removed).map(([key, row]) => [looseToken(key), row]));
+      return incoming.map(([key]) => byKey.get(looseToken(key)));
+    }) as unknown[] | Pending;
   }
 
   private guard(

@@ -14,6 +14,7 @@ import {
   asStored,
   commitItems,
   itemsIn,
+  removedItems,
   reportItems,
   storedItems,
   type Sync,
@@ -111,14 +112,32 @@ export class ReferenceListPipe extends ReferencePipe {
     return after(this.keysOfRows(stored, call) as unknown[], (linked) => {
       stored.forEach((row, at) => linked[at] === undefined && isObject(row) && requireLoaded([link], row));
       // A linked entity may be soft-deleted, and a client must still be able to send back what it got.
-      return after(this.fetchNew(keys, linked, call), (fetched) => {
-        const sync = this.match(stored, linked, fetched, newRow);
+      const arriving = after(this.fetchNew(keys, linked, call), (fetched) =>
+        after(this.removedRows(fetched, place, call), (removed) => {
+          const rowFor = (entity: unknown): object =>
+            removed.get(looseToken(this.keyOf(entity))) ?? newRow(entity);
+          return this.match(stored, linked, fetched, rowFor);
+        }),
+      );
+      return after(arriving as Sync, (sync) => {
         const shown = linked.map((key) => key != null);
         const { relation } = place.property;
         if (relation) guardChildren(relation, unmatched(stored, sync.matches, shown), undefined, call);
         return this.commit(sync, (at) => !shown[at], current, place, call);
       });
     });
+  }
+
+  /** The join rows that were removed softly, by the keys that they link to. */
+  private removedRows(fetched: readonly unknown[], place: Place, call: Call): Map<unknown, object> | Pending {
+    const { name } = this.field.path.steps[this.field.path.steps.length - 1];
+    const removed = fetched.every((it) => it instanceof Linked) ? [] : removedItems(place, [name], call);
+    return after(removed, (rows) =>
+      after(
+        this.keysOfRows(rows, call) as unknown[],
+        (keys) => new Map(rows.map((row, at) => [looseToken(keys[at]), row])),
+      ),
+    ) as Map<unknown, object> | Pending;
   }
 
   private fetchNew(keys: readonly unknown[], linked: readonly unknown[], call: Call): unknown[] | Pending {

@@ -30,8 +30,8 @@ export interface PartialLink {
 /** Follows a write whose rows the repository is going to store, and so needs no guard against an ORM's own save. */
 export interface RowTracker {
   readonly edits: CellEdits;
-  /** Told of each object that a DTO is written into. */
-  wrote(target: object, dto: object, plan: Plan): void;
+  /** Told of each object that a DTO is written into, and whether this call has made it. */
+  wrote(target: object, dto: object, plan: Plan, isNew?: boolean): void;
   /** Whether a field lies deeper than a read goes, so that its absence says nothing. */
   isBeyondDepth(dto: object, field: string): boolean;
   /** Told of each entity that a retriever has given. */
@@ -42,6 +42,12 @@ export interface RowTracker {
   isPartialKey(relation: RelationModel, paths: readonly string[]): boolean;
   /** Takes over setting such a link, once the other parts are known. */
   linkLater(link: PartialLink): void;
+  /** The soft-deleted rows that a new item of a list brings back if it has their values at `paths`. Undefined where there can be none. */
+  removedChildren(
+    owner: object,
+    list: RelationModel,
+    paths: readonly string[],
+  ): Promise<object[]> | undefined;
   /** For an item whose key matches none of the `siblings`: the row of another parent that it names, if any. */
   rowToMove(
     relation: RelationModel,

@@ -5,9 +5,10 @@ import type {
   RelationModel,
 } from '../../entity-model/entity-model.js';
 import { type ColumnWriter, valueBy } from '../../entity-model/foreign-keys.js';
-import { keyPartIn } from '../../entity-model/keys.js';
+import { keyPartIn, looseToken } from '../../entity-model/keys.js';
 import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { isObject } from '../../reflection/values.js';
+import { keptValue } from './kept-value.js';
 import type { StoredRow } from './stored-graph.js';
 
 /** What is to become of one row. Without `stored`, it is new. */
@@ -104,7 +105,17 @@ export function diesAsOrphan({ dependent, orphans }: RelationModel): boolean {
 
 /** Gives a test for the stored rows that may point at a removed one until they are updated. */
 export function holdingRemoved({ removals }: RowChanges): (row: RowWrite) => boolean {
-  const tables = new Set(removals.map(({ row }) => row.model.table));
-  return ({ stored, links }) =>
-    stored !== undefined && [...links.keys()].some(({ property }) => tables.has(property.related().table));
+  const deleted = removals.filter(({ softly }) => !softly).map(({ row }) => row);
+  const tables = new Set(deleted.map(({ model }) => model.table));
+  const keys = new Set(deleted.flatMap(({ key }) => key.map(looseToken)));
+  return ({ stored, links, columns }) => {
+    if (stored === undefined || deleted.length === 0) return false;
+    // A foreign key of which the ORM knows nothing shows only by its value.
+    const heldKey = (column: RowProperty<ColumnModel | EmbeddedModel>): boolean =>
+      keys.has(looseToken(keptValue(stored.values[rowPropertiesOf(stored.model).columns.indexOf(column)])));
+    return (
+      [...links.keys()].some(({ property }) => tables.has(property.related().table)) ||
+      [...columns.keys()].some(heldKey)
+    );
+  };
 }

@@ -1,14 +1,15 @@
-import type { RelationModel } from '../../entity-model/entity-model.js';
+import type { ColumnModel, RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, tokenOfKey } from '../../entity-model/keys.js';
-import type { RowProperty } from '../../entity-model/row-properties.js';
+import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { compareColumns, type Comparison, type Differences } from './compare-graph.js';
+import { isGeneratedKey } from './item-keys.js';
 import { diesAsOrphan, type JoinChange, linkBackOf, type Removal, RowWrite } from './row-changes.js';
 import { type StoredRow, tokenOfTarget } from './stored-graph.js';
-import { isGeneratedKey, type WriteRecord } from './write-record.js';
+import type { WriteRecord } from './write-record.js';
 
 /** Turns the changes of lists into those of their rows: links to parents, removals, and rows of join tables. */
 export function settleLists(
@@ -35,6 +36,7 @@ export function settleLists(
       if (relation.toMany) refuseGeneratedKey(child, record);
       if (child.stored) getOrCreate(taken, child.stored, () => []).push(relation.inverse);
       holdUnder(owner, relation, child, true, record);
+      if (record.removedRows.has(item)) restore(child);
     }
   }
 
@@ -80,6 +82,12 @@ export function writeOf(
 
 export function unlink(child: RowWrite, relation: RelationModel): void {
   child.links.set(linkBackOf(relation, child.model), null);
+}
+
+function restore({ model, entity, columns }: RowWrite): void {
+  const column = rowPropertiesOf(model).byPath.get(model.softDelete as string) as RowProperty<ColumnModel>;
+  column.put(entity, null);
+  columns.set(column, null);
 }
 
 /** The list decides whose child a row is. A body in which the child names another parent says two things. */

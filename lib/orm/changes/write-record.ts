@@ -2,12 +2,7 @@ import type { CellEdits } from '../../engine/runtime/cell-edits.js';
 import type { Change } from '../../engine/runtime/changes.js';
 import type { NamedKeys } from '../../engine/runtime/row-moves.js';
 import type { Fetch, PartialLink, RowTracker } from '../../engine/runtime/row-tracker.js';
-import {
-  type EntityModel,
-  identifiesRow,
-  propertyAt,
-  type RelationModel,
-} from '../../entity-model/entity-model.js';
+import { type EntityModel, identifiesRow, type RelationModel } from '../../entity-model/entity-model.js';
 import { type KeyValues, sameKey } from '../../entity-model/keys.js';
 import { BY_PROPERTY } from '../../entity-model/orm-plugin.js';
 import { ormErrors } from '../../errors/orm-messages.js';
@@ -27,9 +22,10 @@ import type { VisibleRows } from '../query/row-query.js';
 import { dtosIn } from '../select/wanted-fields.js';
 import { EditedCells } from './edited-cells.js';
 import type { HookEdits } from './hook-edits.js';
+import { identifiesChild, isGeneratedKey } from './item-keys.js';
 import type { RowWrite } from './row-changes.js';
 import { stayingParts } from './staying-parts.js';
-import type { StoredGraph } from './stored-graph.js';
+import type { StoredGraph, StoredRow } from './stored-graph.js';
 
 /** A stored row that an item has named under another parent. It moves only if its own parent gives it up. */
 export interface RequestedMove {
@@ -50,6 +46,7 @@ export interface Origin {
 export interface RecordedCall extends Pick<RowTracker, 'createMissing'> {
   readonly groups: readonly string[];
   readonly visible: VisibleRows | undefined;
+  readonly loadRemoved?: (list: RelationModel, parent: StoredRow) => Promise<object[]>;
   /** For each object of the body, the fields that a read would have left out. */
   readonly beyondDepth?: ReadonlyMap<object, readonly string[]> | undefined;
 }
@@ -58,6 +55,10 @@ export interface RecordedCall extends Pick<RowTracker, 'createMissing'> {
 export class WriteRecord implements RowTracker {
   readonly requestedMoves = new Map<object, RequestedMove>();
   readonly partialLinks: PartialLink[] = [];
+  /** The soft-deleted rows that have been loaded, and come back if a list takes them. */
+  readonly removedRows = new Set<object>();
+  /** The objects inside the body that have become new ones. */
+  readonly newObjects: { readonly target: object; readonly dto: object; readonly plan: Plan }[] = [];
   /** The change set, if a hook wants it. */
   changes: Change[] = [];
   hookEdits: HookEdits | undefined = undefined;
@@ -82,8 +83,9 @@ export class WriteRecord implements RowTracker {
     return entity;
   }
 
-  wrote(target: object, dto: object, plan: Plan): void {
+  wrote(target: object, dto: object, plan: Plan, isNew = false): void {
     this.sources.set(target, { dto: dto as Fields, plan });
+    if (isNew && dto !== this.body) this.newObjects.push({ target, dto, plan });
   }
 
   isBeyondDepth(dto: object, field: string): boolean {
@@ -119,6 +121,18 @@ export class WriteRecord implements RowTracker {
     return this.sources.get(target)?.plan;
   }
 
+  removedChildren(
+    owner: object,
+    list: RelationModel,
+    paths: readonly string[],
+  ): Promise<object[]> | undefined {
+    const parent = list.related().softDelete === undefined ? undefined : this.graph.get(owner);
+    if (parent === undefined || !identifiesChild(list, paths)) return undefined;
+    return this.call
+      .loadRemoved?.(list, parent)
+      .then((children) => (children.forEach((it) => this.removedRows.add(it)), children));
+  }
+
   rowToMove(
     relation: RelationModel,
     { paths, keys: [key] }: NamedKeys,
@@ -128,7 +142,7 @@ export class WriteRecord implements RowTracker {
     const model = relation.related();
     if (key.every((part) => (part ?? '') === '')) return undefined;
     const shown = key.length > 1 ? key : key[0];
-    const isGenerated = paths.some((path) => isGeneratedKey(model, path));
+    const isGenerated = paths.some((path, at) => (key[at] ?? '') !== '' && isGeneratedKey(model, path));
     const failure = isGenerated ? failures.unknownKey(shown) : rowFailures.keyTaken(model.name, shown);
     const row =
       relation.exclusive && identifiesRow(model, paths) ? this.graph.child(model, paths, key) : undefined;
@@ -200,13 +214,6 @@ export class WriteRecord implements RowTracker {
       '',
     );
   }
-}
-
-export function isGeneratedKey(model: EntityModel, path: string): boolean {
-  const column = propertyAt(model, path);
-  return (
-    model.primaryKey.includes(path) && column?.kind === 'column' && (column.generated || column.hasDefault)
-  );
 }
 
 /** Worked out only for an error, by searching the body. */

@@ -1,10 +1,18 @@
 import type { Dialect, EntityModel } from '../../entity-model/entity-model.js';
+import type { ForeignKey } from '../../entity-model/foreign-keys.js';
 import { isObject } from '../../reflection/values.js';
 import type { RowChanges } from '../changes/row-changes.js';
 import type { RowInquiry } from '../changes/row-inquiry.js';
 import type { RowFinder } from '../fetch/orm-retriever.js';
 
 // What the repository asks of an ORM.
+
+/** What it takes to try another order of statements when the database refuses one. */
+export interface Leeway {
+  readonly savepoint: <T>(work: () => Promise<T>) => Promise<T>;
+  /** Some values that a foreign key of one column can take. */
+  keysOf(key: ForeignKey): Promise<unknown[]>;
+}
 
 /** The work of one call, on one connection or transaction. */
 export interface Session extends RowInquiry {
@@ -13,7 +21,7 @@ export interface Session extends RowInquiry {
   /** Fetches what a write refers to. */
   readonly finder: RowFinder;
   /** Stores the changes. `again` works them out anew, for when listeners have changed the entities. */
-  save(changes: RowChanges, again: () => Promise<RowChanges>): Promise<void>;
+  save(changes: RowChanges, again: () => Promise<RowChanges>, leeway?: Leeway): Promise<void>;
 }
 
 /** How one ORM reaches its database. A handle is the ORM's own object, such as an entity manager. */

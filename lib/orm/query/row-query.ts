@@ -27,8 +27,8 @@ export interface RowQuery {
   /** Never comes without `take`. */
   readonly skip?: number | undefined;
   readonly take?: number | undefined;
-  /** Whether the rows count that are soft-deleted, or that a filter of the ORM hides. */
-  readonly withHidden?: boolean;
+  /** Whether the rows count that are soft-deleted, or that a filter of the ORM hides. `'deleted'` is the first alone. */
+  readonly withHidden?: boolean | 'deleted';
   /** What `rowFilter` shows of the related rows, both to load and to sort by. */
   readonly visible?: VisibleRows | undefined;
 }
@@ -42,4 +42,13 @@ export interface VisibleRows {
   matches(model: EntityModel): Match[] | undefined;
   /** Whether a part of a selection has to be asked for with conditions. A link's own key hides nothing. */
   narrows(below: ColumnSelection): boolean;
+}
+
+export function notDeleted({ softDelete }: EntityModel): Match[] {
+  return softDelete === undefined ? [] : [{ paths: [softDelete], keys: [[null]] }];
+}
+
+/** For an ORM that does not leave out the soft-deleted rows by itself. */
+export function withoutDeleted<Query extends RowQuery>(model: EntityModel, query: Query): Query {
+  return query.withHidden ? query : { ...query, matches: [...query.matches, ...notDeleted(model)] };
 }

@@ -1,13 +1,18 @@
-import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
+import type { ColumnModel, EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, type KeyValues } from '../../entity-model/keys.js';
 import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
-import { rowFailures } from '../../errors/row-messages.js';
 import { toGedaError } from '../../errors/transfer-failure.js';
 import { failures } from '../../errors/transfer-messages.js';
-import { groupBy, inChunks, runsOf } from '../../reflection/lists.js';
+import { inChunks, runsOf } from '../../reflection/lists.js';
 import { isDate } from '../../reflection/values.js';
-import { holdingRemoved, type Removal, type RowChanges, type RowWrite } from '../changes/row-changes.js';
+import { holdingRemoved, type Removal, type RowChanges, RowWrite } from '../changes/row-changes.js';
 import type { StoredRow } from '../changes/stored-graph.js';
+import type { Leeway } from '../connection/connection.js';
+import { runInAnyOrder, type Step } from '../ordering/any-order.js';
+import { attempt, mayPassLater } from '../ordering/attempt.js';
+import { mayPointAtRemoved, removedBesides } from '../ordering/removed-targets.js';
+import { type RowInTheWay, rowsInTheWay } from '../ordering/rows-in-the-way.js';
+import { RowsAside, type RowValues } from '../ordering/set-aside.js';
 import { COMPOSITE_CHUNK, MOST_PARAMETERS } from '../query/query-limits.js';
 import { cellsOf, type LoadedRow } from './cells.js';
 import { addJoinRows, type KeyReader, removeJoinRows } from './join-rows.js';
@@ -20,11 +25,13 @@ import {
   type RowUpdate,
   type Tables,
 } from './tables.js';
+import { type Stage, usualOrder } from './usual-order.js';
 
 /** Runs the statements for some changes, in an order that foreign keys and unique constraints allow. */
 export class RowWriter {
   private readonly maker: EntityMaker;
   private top: RowWrite | undefined = undefined;
+  private unborn = new Set<object | null>();
 
   constructor(
     private readonly tables: Tables,
@@ -33,32 +40,14 @@ export class RowWriter {
     this.maker = tables.entities ?? PLAIN_ENTITIES;
   }
 
-  async save(planned: RowChanges, again: () => Promise<RowChanges>): Promise<void> {
+  async save(planned: RowChanges, again: () => Promise<RowChanges>, leeway?: Leeway): Promise<void> {
     const changes = (await this.maker.announce('before', this.eventsOf(planned))) ? await again() : planned;
     const events = this.eventsOf(changes);
     [this.top] = changes.rows.values();
-    const written = [...changes.rows.values()].filter(({ isChanged }) => isChanged);
-    const inserts = written.filter(({ stored }) => !stored);
-    const unborn = new Set(inserts.map(({ entity }) => entity));
-    const updates = written.filter(({ stored }) => stored);
-    const waits = (row: RowWrite): boolean =>
-      [...row.links.values()].some((target) => target && unborn.has(target));
-    const frees = (row: RowWrite): boolean => [...row.links.values()].includes(null);
-    // What goes makes room for what comes, unless a row that stays has yet to let go of it.
-    const isHeld = holdingRemoved(changes);
-    const removesLast = updates.some((row) => isHeld(row) && waits(row));
-    const [late, early] = [updates.filter(waits), updates.filter((row) => !waits(row))];
     const keyOf: KeyReader = (entity, model, cells) =>
       this.valuesOf(entity, this.known.get(entity)?.model ?? model, cells);
-
     for (const join of changes.joins) await removeJoinRows(this.tables, join, keyOf);
-    await this.update(early.filter(isHeld));
-    if (!removesLast) await this.remove(changes.removals);
-    await this.update(early.filter((row) => !isHeld(row) && frees(row)));
-    await this.update(early.filter((row) => !isHeld(row) && !frees(row)));
-    await this.insert(inserts, unborn);
-    await this.update(late);
-    if (removesLast) await this.remove(changes.removals);
+    await this.storeRows(changes, leeway);
     for (const join of changes.joins) await addJoinRows(this.tables, join, keyOf);
     await this.maker.announce('after', events);
   }
@@ -70,6 +59,106 @@ export class RowWriter {
     return cells.map(
       (cell) => known?.[cell] ?? keyPartIn(entity, model, model.primaryKey[keyCells.indexOf(cell)] ?? cell),
     );
+  }
+
+  private async storeRows(changes: RowChanges, leeway: Leeway | undefined): Promise<void> {
+    const stages = usualOrder(changes);
+    const start = (): void => {
+      this.unborn = new Set(
+        [...changes.rows.values()].flatMap(({ stored, entity }) => (stored ? [] : entity)),
+      );
+    };
+    const asUsual = async (): Promise<void> => {
+      start();
+      for (const stage of stages) await this.run(stage);
+    };
+    const holders = [...changes.rows.values()].filter(holdingRemoved(changes));
+    const inTheWay = leeway ? rowsInTheWay(changes, holders.length > 0) : [];
+    if (leeway === undefined || (inTheWay.length === 0 && !mayPointAtRemoved(changes))) return asUsual();
+    const refusal = await attempt(leeway, asUsual);
+    if (refusal === undefined) return;
+    if (!mayPassLater(refusal.error)) throw refusal.error;
+    start();
+    const all = [...inTheWay, ...removedBesides(inTheWay, changes)];
+    const aside = new RowsAside(all, leeway, (row, values) => this.overwrite(row, values));
+    await runInAnyOrder(this.stepsOf(stages, all, new Set(holders)), leeway, aside);
+  }
+
+  /** A deletion waits for the `holders`, since it might cascade to them. */
+  private stepsOf(
+    stages: readonly Stage[],
+    inTheWay: readonly RowInTheWay[],
+    holders: Set<RowWrite>,
+  ): Step[] {
+    const byRow = new Map(inTheWay.map((it) => [it.stored, it]));
+    const areBorn = (entities: Iterable<object | null>): boolean =>
+      ![...entities].some((it) => this.unborn.has(it));
+    let earlier: readonly RowWrite[] = [];
+    return stages.flatMap((stage): Step[] => {
+      if (stage.kind === 'remove')
+        return stage.removals.map((removal) => ({
+          row: byRow.get(removal.row),
+          isReady: () => removal.softly || holders.size === 0,
+          run: () => this.remove([removal]),
+        }));
+      if (stage.kind === 'insert') {
+        const last = earlier.slice(0, 1).map(({ entity }) => entity);
+        earlier = stage.rows;
+        return [{ isReady: () => areBorn(last), run: () => this.run(stage) }];
+      }
+      return stage.rows.map((row) => ({
+        row: row.stored && byRow.get(row.stored),
+        isReady: () => areBorn([row.entity, ...row.links.values()]),
+        run: async (toPutBack) => {
+          await this.update(
+            [stage.kind === 'link' ? linksOf(row) : row],
+            this.cellsOfValues(row.model, toPutBack),
+          );
+          holders.delete(row);
+        },
+      }));
+    });
+  }
+
+  private run(stage: Stage): Promise<void> {
+    if (stage.kind === 'remove') return this.remove(stage.removals);
+    if (stage.kind === 'insert') return this.insert(stage.rows);
+    return this.update(stage.kind === 'link' ? stage.rows.map(linksOf) : stage.rows);
+  }
+
+  private async overwrite({ stored, write }: RowInTheWay, values: RowValues): Promise<void> {
+    const { entity, model } = stored;
+    const cells = this.cellsOfValues(model, values);
+    if (write?.version) cells[write.version.column.path] = write.version.from;
+    const keyCells = this.tables.keyCells(model);
+    const where = cellsOf(keyCells, this.valuesOf(entity, model, keyCells));
+    await this.tables.update(model, { where, cells, isTop: false });
+  }
+
+  private cellsOfValues(model: EntityModel, values: RowValues): Cells {
+    const cells: Cells = {};
+    for (const [member, value] of values) {
+      const { property } = member;
+      if (property.kind !== 'relation') cells[this.cellOf(member)] = value;
+      else for (const cell of this.cellsOfLink(model, property, value === null)) cells[cell] = value;
+    }
+    return cells;
+  }
+
+  private cellOf({ path, property }: RowProperty): string {
+    const relation =
+      property.kind === 'column'
+        ? property.holder.properties.get(property.foreignKeyOf as string)
+        : undefined;
+    const own = relation?.kind === 'relation' ? this.tables.join(relation).own : [];
+    return own.length === 1 ? own[0] : path;
+  }
+
+  /** A part of a composite foreign key, such as a tenant's, may be needed without the link. */
+  private cellsOfLink(model: EntityModel, link: RelationModel, isCut: boolean): readonly string[] {
+    const { own } = this.tables.join(link);
+    const { byPath } = rowPropertiesOf(model);
+    return own.filter((cell) => !isCut || own.length === 1 || byPath.get(cell)?.property.nullable !== false);
   }
 
   private eventsOf({ rows, removals }: RowChanges): RowEvent[] {
@@ -85,38 +174,29 @@ export class RowWriter {
     ];
   }
 
-  private cellsFor({ columns, links, version, model }: RowWrite, skips?: (target: object) => boolean): Cells {
+  /** A link to a row that is not there yet is left empty. */
+  private cellsFor({ columns, links, version, model }: RowWrite): Cells {
     const cells: Cells = {};
-    for (const [{ path, property }, value] of columns) {
-      const relation =
-        property.kind === 'column'
-          ? property.holder.properties.get(property.foreignKeyOf as string)
-          : undefined;
-      const own = relation?.kind === 'relation' ? this.tables.join(relation).own : [];
-      cells[own.length === 1 ? own[0] : path] = value;
-    }
+    for (const [column, value] of columns) cells[this.cellOf(column)] = value;
     for (const [{ property }, target] of links) {
       const { own, other } = this.tables.join(property);
-      if (target && !skips?.(target))
+      if (target && !this.unborn.has(target))
         Object.assign(cells, cellsOf(own, this.valuesOf(target, property.related(), other)));
-      // A part of a composite foreign key, such as a tenant's, may be needed without the link.
-      else
-        for (const cell of own)
-          if (own.length === 1 || rowPropertiesOf(model).byPath.get(cell)?.property.nullable !== false)
-            cells[cell] = null;
+      else for (const cell of this.cellsOfLink(model, property, true)) cells[cell] = null;
     }
     if (version) cells[version.column.path] = version.to;
     return cells;
   }
 
-  private async update(all: readonly RowWrite[]): Promise<void> {
+  private async update(all: readonly RowWrite[], more?: Cells): Promise<void> {
     const { tables } = this;
     const alike = (one: RowWrite, other: RowWrite): boolean =>
-      one.model === other.model && [one, other].every((row) => row !== this.top && canShareStatement(row));
+      one.model === other.model &&
+      [one, other].every((row) => row.entity !== this.top?.entity && canShareStatement(row));
     for (const rows of runsOf(all, alike, () => (tables.updateMany ? MOST_UPDATES : 1))) {
       const [{ model }] = rows;
       const updates = rows
-        .map((row) => this.updateOf(row))
+        .map((row) => this.updateOf(row, more))
         .filter(({ cells }) => Object.keys(cells).length > 0);
       if (updates.length === 0) continue;
       const isDone = await (updates.length > 1
@@ -128,58 +208,24 @@ export class RowWriter {
     }
   }
 
-  private updateOf(row: RowWrite): RowUpdate {
+  private updateOf(row: RowWrite, more: Cells | undefined): RowUpdate {
     const { model, stored, version, entity } = row;
     const keyCells = this.tables.keyCells(model);
     const cells = Object.fromEntries(
-      Object.entries(this.cellsFor(row)).filter(([cell]) => !keyCells.includes(cell)),
+      Object.entries({ ...this.cellsFor(row), ...more }).filter(([cell]) => !keyCells.includes(cell)),
     );
     const where = cellsOf(keyCells, this.valuesOf(stored?.entity ?? entity, model, keyCells));
     // Where nothing is locked, this is what tells of another write. A time may be stored more finely than it is read.
     if (version?.from != null && !isDate(version.from)) where[version.column.path] = version.from;
-    return { where, cells, isTop: row === this.top };
+    return { where, cells, isTop: entity === this.top?.entity };
   }
 
-  /** A row follows those that it points at. In a circle, a link that can be null is stored afterwards. */
-  private async insert(all: readonly RowWrite[], unborn: Set<object>): Promise<void> {
-    const isUnborn = (target: object | null): boolean => target !== null && unborn.has(target);
-    const unfinished: RowWrite[] = [];
-    for (let left = all; left.length > 0; left = left.filter(({ entity }) => unborn.has(entity))) {
-      let ready = left.filter(({ links }) => ![...links.values()].some(isUnborn));
-      if (ready.length === 0) {
-        ready = left
-          .filter(({ links }) =>
-            [...links].every(([link, target]) => link.property.nullable || !isUnborn(target)),
-          )
-          .slice(0, 1);
-        if (ready.length === 0) throw toGedaError(rowFailures.circle(), true);
-        unfinished.push(...ready);
-      }
-      for (const rows of groupBy(ready, (row) => (row === this.top ? row : row.model)).values())
-        await this.insertInto(rows[0].model, rows, isUnborn);
-      for (const { entity } of ready) unborn.delete(entity);
-    }
-    for (const row of unfinished) {
-      const { version: path } = row.model;
-      const column =
-        path === undefined
-          ? undefined
-          : (rowPropertiesOf(row.model).byPath.get(path) as RowProperty<ColumnModel>);
-      row.columns.clear();
-      row.version = column && { column, from: undefined, to: column.valueIn(row.entity) ?? 1 };
-    }
-    await this.update(unfinished);
-  }
-
-  private async insertInto(
-    model: EntityModel,
-    all: readonly RowWrite[],
-    skips: (target: object) => boolean,
-  ): Promise<void> {
+  private async insert(all: readonly RowWrite[]): Promise<void> {
+    const [{ model }] = all;
     const size =
       Math.min(this.tables.catalog.chunkSize(model), MOST_PARAMETERS) / rowPropertiesOf(model).byPath.size;
     for (const rows of inChunks(all, Math.max(1, Math.floor(size / 2)))) {
-      const given = rows.map((row) => this.cellsFor(row, skips));
+      const given = rows.map((row) => this.cellsFor(row));
       const made = await this.tables.insert(model, given, rows[0] === this.top);
       rows.forEach(({ entity }, index) => {
         const cells = { ...given[index], ...made[index] };
@@ -187,6 +233,7 @@ export class RowWriter {
         if (!Object.isFrozen(entity)) this.maker.fill(entity, model, cells);
       });
     }
+    for (const { entity } of all) this.unborn.delete(entity);
   }
 
   /** Keeps the order between tables, and within a table that points at itself. */
@@ -204,4 +251,14 @@ export class RowWriter {
       await this.tables.delete(model, keys, softly);
     }
   }
+}
+
+/** The update that gives a new row the links which its insert has left out. Its version stays. */
+function linksOf({ entity, model, links }: RowWrite): RowWrite {
+  const row = new RowWrite(entity, model, undefined, undefined);
+  for (const [link, target] of links) row.links.set(link, target);
+  const column = rowPropertiesOf(model).byPath.get(model.version as string) as
+    RowProperty<ColumnModel> | undefined;
+  row.version = column && { column, from: undefined, to: column.valueIn(entity) ?? 1 };
+  return row;
 }

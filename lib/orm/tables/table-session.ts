@@ -43,7 +43,7 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
     count: (model, query) => tables.count(model, { ...onCells(model, query), locks }),
     load: (selection, query, edited) => load(selection, query, known, edited),
     loadToLink: (selection, query) => load(selection, query, known),
-    save: (changes, again) => writer.save(changes, again),
+    save: (...args) => writer.save(...args),
     keyOf: (entity, model) => writer.valuesOf(entity, model, tables.keyCells(model)),
 
     async childrenOf(relation, parents) {

@@ -1,3 +1,5 @@
+import { type EntityModel, keyColumnAt } from '../../entity-model/entity-model.js';
+import type { KeyValues } from '../../entity-model/keys.js';
 import type { Match, RowQuery } from '../../orm/query/row-query.js';
 import type { Fields } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
@@ -27,4 +29,13 @@ function conditionFor({ paths, keys }: Match): Fields {
   if (keys.length === 1) return nestedRecord(paths, keys[0]);
   if (paths.length === 1) return nestedRecord(paths, [{ $in: keys.map(([value]) => value) }]);
   return { $or: keys.map((values) => nestedRecord(paths, values)) };
+}
+
+/** The driver takes values as the columns have them. */
+export function storedCondition(model: EntityModel, matches: readonly Match[]): never {
+  const stored = (value: unknown, path: string): unknown =>
+    value === null ? null : (keyColumnAt(model, path)?.toDatabase?.(value) ?? value);
+  const keysOf = ({ paths, keys }: Match): KeyValues[] =>
+    keys.map((key) => key.map((it, at) => stored(it, paths[at])));
+  return conditionOf({ matches: matches.map((match) => ({ ...match, keys: keysOf(match) })) });
 }

@@ -34,12 +34,13 @@ type Event = keyof EventSubscriber;
 const SAVE_EVENTS: readonly Event[] = ['beforeUpdate', 'afterUpdate', 'beforeDelete', 'afterDelete'];
 const FLUSH_EVENTS: readonly Event[] = ['beforeFlush', 'onFlush', 'afterFlush'];
 
-const catalogs = new WeakMap<MetadataStorage, Catalog>();
-const described = new WeakMap<EntityModel, Metadata>();
+const catalogs = new WeakMap<MetadataStorage, Map<string | undefined, Catalog>>();
+const described = new WeakMap<EntityModel, { readonly metadata: Metadata; readonly catalog: Catalog }>();
 
-export function catalogOf(em: EntityManager): Catalog {
+export function catalogOf(em: EntityManager, softDelete?: string): Catalog {
   const events = em.getContext(false).getEventManager();
-  const catalog = getOrCreate(catalogs, em.getMetadata(), () => new Catalog(em, events));
+  const all = getOrCreate(catalogs, em.getMetadata(), () => new Map<string | undefined, Catalog>());
+  const catalog = getOrCreate(all, softDelete, () => new Catalog(em, events, softDelete));
   catalog.events = events;
   if (catalog.constructsOnLoad) subscribe(events, initialValueCleaner);
   return catalog;
@@ -50,7 +51,12 @@ export function classOfModel(model: EntityModel): never {
 }
 
 export function metadataOf(model: EntityModel): Metadata {
-  return described.get(model) as Metadata;
+  return described.get(model)?.metadata as Metadata;
+}
+
+/** Whether one of MikroORM's own filters may hide a row. */
+export function isFilteredByOrm(model: EntityModel): boolean {
+  return described.get(model)?.catalog.defaultFilters(metadataOf(model)).length !== 0;
 }
 
 export function dialectOfManager(em: EntityManager): OrmTraits['dialect'] {
@@ -72,6 +78,7 @@ export class Catalog implements Describer {
   constructor(
     em: EntityManager,
     public events: EventManager,
+    private readonly softDelete: string | undefined,
   ) {
     [this.storage, this.config, this.platform] = [em.getMetadata(), em.config, em.getPlatform()];
     this.constructsOnLoad = allMetadata(this.storage).some(({ forceConstructor }) => forceConstructor);
@@ -135,7 +142,9 @@ export class Catalog implements Describer {
       primaryKey,
       uniqueKeys: [primaryKey, ...unique].filter((paths) => paths.length > 0),
       version: metadata.versionProperty,
-      softDelete: undefined,
+      softDelete: metadata.embeddable
+        ? undefined
+        : props.find((it) => it.nullable && it.name === this.softDelete)?.name,
       alwaysLoaded,
       listeners: () => ({
         onLoad: this.isHeard(family, ['onLoad']),
@@ -144,9 +153,9 @@ export class Catalog implements Describer {
           (!metadata.embeddable && this.subscribersTo(FLUSH_EVENTS).length > 0) ||
           family.some((member) => member.props.some(({ onUpdate }) => onUpdate?.length)),
       }),
-      hidesRows: () => this.defaultFilters(metadata).length > 0,
+      hidesRows: () => model.softDelete !== undefined || isFilteredByOrm(model),
     };
-    described.set(model, metadata);
+    described.set(model, { metadata, catalog: this });
     const samples = model.classes.map(sampleOf);
     for (const prop of props) {
       const twins = twinsOf(prop, metadata);

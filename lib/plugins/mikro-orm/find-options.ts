@@ -3,7 +3,7 @@ import type { RelationModel } from '../../entity-model/entity-model.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import { selectForDto, type SelectionOptions } from '../../orm/select/select-for-dto.js';
 import type { Class } from '../../reflection/classes.js';
-import { catalogOf, metadataOf } from './describe-entity.js';
+import { catalogOf, isFilteredByOrm, metadataOf } from './describe-entity.js';
 import { watchHiddenLinks } from './hidden-links.js';
 import type { Metadata } from './metadata.js';
 import { entityOfRepository } from './private-parts.js';
@@ -75,8 +75,8 @@ function addHints(hints: Hints, selection: ColumnSelection, prefix: string, load
     }
     if (property.toMany && isPutOff?.(below)) continue;
     // Version 6 joins a filtered table for its key anyway, and then keeps only the first part of a composite one.
-    if (below.model.hidesRows() && below.model.primaryKey.length > 1) below.enter();
-    const mayBeHidden = below.model.hidesRows() && isOptionalLink(property, em);
+    if (isFilteredByOrm(below.model) && below.model.primaryKey.length > 1) below.enter();
+    const mayBeHidden = isFilteredByOrm(below.model) && isOptionalLink(property, em);
     const isAskedByKey = below.isKeyOnly && mayBeHidden && prefix === '' && isKeyEnough(property, em);
     // Beside other relations, MikroORM may join the table all the same.
     if (mayBeHidden && (!isAskedByKey || selection.purpose)) {

@@ -1,31 +1,43 @@
-import { ChangeSetType, type EntityManager, type EventSubscriber, raw, Utils } from '@mikro-orm/core';
+import {
+  ChangeSetType,
+  type EntityManager,
+  type EventArgs,
+  type EventSubscriber,
+  raw,
+  Utils,
+} from '@mikro-orm/core';
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import { primaryKeyIn, sameKey } from '../../entity-model/keys.js';
 import { NO_JOURNAL } from '../../entity-model/orm-plugin.js';
 import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
 import { holdingRemoved, type RowChanges, type RowWrite } from '../../orm/changes/row-changes.js';
 import type { StoredRow } from '../../orm/changes/stored-graph.js';
+import type { Leeway } from '../../orm/connection/connection.js';
+import { mayPointAtRemoved } from '../../orm/ordering/removed-targets.js';
+import { rowsInTheWay } from '../../orm/ordering/rows-in-the-way.js';
 import type { Fields } from '../../reflection/classes.js';
 import { sameValue } from '../../reflection/equality.js';
 import { isDate, nestedRecord } from '../../reflection/values.js';
 import { setItemsQuietly } from './collections.js';
 import { metadataOf } from './describe-entity.js';
+import { RoomMaker } from './make-room.js';
 import { type Prop, twinsOf } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
 import { retakeSnapshot, stateOf } from './private-parts.js';
+import { withSoftRemovalsAsUpdates } from './soft-deletion.js';
 
 const flushing = new WeakMap<object, RowChanges>();
+const roomMakers = new WeakMap<object, RoomMaker>();
+
+const makeRoom = ({ entity, em }: EventArgs<object>): Promise<void> | undefined =>
+  roomMakers.get(em.getUnitOfWork(false))?.before(entity);
+const roomHelper: EventSubscriber<object> = { beforeCreate: makeRoom, beforeUpdate: makeRoom };
 
 const helper: EventSubscriber<object> = {
   // A flush deletes last, by when a new row may have met the unique values of one that it replaces.
   onFlush({ uow }) {
     const changes = flushing.get(uow);
-    if (
-      changes === undefined ||
-      changes.removals.length === 0 ||
-      [...changes.rows.values()].some(holdingRemoved(changes))
-    )
-      return;
+    if (changes === undefined || deletesLast(changes)) return;
     for (const change of uow.getChangeSets())
       if (change.type === ChangeSetType.DELETE) change.type = ChangeSetType.DELETE_EARLY;
   },
@@ -36,8 +48,13 @@ const helper: EventSubscriber<object> = {
   },
 };
 
+function deletesLast(changes: RowChanges): boolean {
+  return changes.removals.length === 0 || [...changes.rows.values()].some(holdingRemoved(changes));
+}
+
 /** Has the unit of work store just these changes, so that hooks, subscribers and versions work as in any flush. */
-export async function flushChanges(em: EntityManager, changes: RowChanges): Promise<void> {
+export async function flushChanges(em: EntityManager, planned: RowChanges, leeway?: Leeway): Promise<void> {
+  const changes = withSoftRemovalsAsUpdates(planned);
   const { rows, removals, joins } = changes;
   const unit = em.getUnitOfWork(false);
   // A row that is only referred to is not written, whatever a listener has done to its entity.
@@ -60,6 +77,13 @@ export async function flushChanges(em: EntityManager, changes: RowChanges): Prom
   for (const { row } of removals) unit.remove(row.entity, undefined, { cascade: false });
   subscribe(em.getEventManager(), helper);
   flushing.set(unit, changes);
+  const inTheWay = leeway ? rowsInTheWay(changes, deletesLast(changes)) : [];
+  const roomMaker = leeway && new RoomMaker(em, changes, inTheWay, leeway);
+  if (roomMaker && inTheWay.length > 0) {
+    subscribe(em.getEventManager(), roomHelper);
+    roomMakers.set(unit, roomMaker);
+  }
+  if (mayPointAtRemoved(changes)) await roomMaker?.unlinkRemoved();
   await em.flush();
 
   for (const row of rows.values()) await storeWhatFlushLeft(em, row, rows);

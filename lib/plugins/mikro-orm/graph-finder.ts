@@ -3,7 +3,7 @@ import type { RelationModel } from '../../entity-model/entity-model.js';
 import { noteFilteredLink } from '../../entity-model/filtered-links.js';
 import { primaryKeyIn } from '../../entity-model/keys.js';
 import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../../orm/query/query-limits.js';
-import type { Match, RowQuery, VisibleRows } from '../../orm/query/row-query.js';
+import { type Match, notDeleted, type RowQuery, type VisibleRows } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import { objectsFor } from '../../orm/select/loaded-entities.js';
 import { classOf, type Fields } from '../../reflection/classes.js';
@@ -15,13 +15,14 @@ import { hintsFor } from './find-options.js';
 import { hideLink } from './hidden-links.js';
 import { orderLists } from './list-order.js';
 import { loadItems } from './private-parts.js';
+import { isNarrowed } from './soft-deletion.js';
 
 /** To-one relations are joined, and each collection has a query of its own. Before 6.5, every relation has. */
 const STRATEGY = (LoadStrategy as Partial<typeof LoadStrategy>).BALANCED ?? LoadStrategy.SELECT_IN;
 
 /**
  * Loads a selection in stages. One of MikroORM's queries cannot narrow a to-one relation, and takes a time that grows
- * with the cube of a tree's depth. So a relation that `rowFilter` narrows, or that repeats, starts a new stage.
+ * with the cube of a tree's depth. So a relation that is narrowed, or that repeats, starts a new stage.
  */
 export class GraphFinder {
   private readonly hidden = new Set<object>();
@@ -48,7 +49,7 @@ export class GraphFinder {
   /** `populate` may join what lies below a list, which could not be locked, so that is put off as well. */
   private readonly isPutOff = (below: ColumnSelection): boolean => {
     const { owningRow: above, isKeyOnly, repeats } = below;
-    if (this.visible?.narrows(below)) return true;
+    if (isNarrowed(below, this.visible)) return true;
     return (
       !isKeyOnly &&
       (repeats || (above?.property?.kind === 'relation' && above.property.toMany && this.isPutOff(above)))
@@ -77,7 +78,8 @@ export class GraphFinder {
     relation: RelationModel,
     owners: readonly object[],
   ): Promise<void> {
-    const filter = this.visible ? this.visible.matches(below.model) : [];
+    const shown = this.visible ? this.visible.matches(below.model) : [];
+    const filter = shown && [...shown, ...notDeleted(below.model)];
     const listIn = (owner: object): unknown => (owner as Fields)[relation.name];
     const unloaded = owners.filter(
       (it) => Utils.isCollection(listIn(it)) && relation.held?.(it) === undefined,
@@ -93,11 +95,11 @@ export class GraphFinder {
     }
     for (const owner of this.hidden.size > 0 ? owners : []) {
       const all = objectsFor(below, owner);
-      const shown = all.filter((it) => !this.hidden.has(it));
-      if (shown.length === all.length) continue;
-      if (relation.toMany) loadItems(listIn(owner) as Collection<object>, shown);
+      const left = all.filter((it) => !this.hidden.has(it));
+      if (left.length === all.length) continue;
+      if (relation.toMany) loadItems(listIn(owner) as Collection<object>, left);
       else {
-        noteFilteredLink(owner, relation.name);
+        if (this.visible?.isFiltered(below.model)) noteFilteredLink(owner, relation.name);
         this.concealments.push(() => hideLink(owner as Fields, relation, below.purpose?.writes === true));
       }
     }

@@ -1,7 +1,10 @@
 import type { EntityManager } from '@mikro-orm/core';
-import type { OrmPlugin, OrmPluginOptions } from '../../entity-model/orm-plugin.js';
+import type { OrmPlugin, SoftDeletingPluginOptions } from '../../entity-model/orm-plugin.js';
+import { ormErrors } from '../../errors/orm-messages.js';
 import { createPlugin } from '../../orm/connection/create-plugin.js';
-import { catalogOf, dialectOfManager } from './describe-entity.js';
+import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
+import { type Catalog, catalogOf, dialectOfManager } from './describe-entity.js';
+import { allMetadata } from './metadata.js';
 import { checkPrivateParts } from './private-parts.js';
 import { rowFinder } from './retriever.js';
 import { MikroOrmSession } from './session.js';
@@ -14,10 +17,20 @@ import { poolOf, savepointIn, transact } from './transactions.js';
  * @example
  * GedaModule.forRootAsync({ inject: [EntityManager], useFactory: (em: EntityManager) => ({ orm: mikroOrm(em) }) });
  */
-export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityManager> = {}): OrmPlugin {
+export function mikroOrm(
+  em: EntityManager,
+  { softDelete, ...options }: SoftDeletingPluginOptions<EntityManager> = {},
+): OrmPlugin {
   checkPrivateParts(em);
+  const catalogIn = (manager: EntityManager): Catalog => catalogOf(manager, softDelete);
+  const finderIn = (current: () => EntityManager): RowFinder => rowFinder(em, current, softDelete);
+  if (
+    softDelete !== undefined &&
+    !allMetadata(em.getMetadata()).some((it) => catalogIn(em).modelOf(it).softDelete)
+  )
+    throw ormErrors.noSoftDeleteColumn(softDelete);
   return createPlugin(options, {
-    describer: { propertiesOf: (entityClass) => catalogOf(em).propertiesOf(entityClass) },
+    describer: { propertiesOf: (entityClass) => catalogIn(em).propertiesOf(entityClass) },
     connection: {
       identity: em.getDriver(),
       dialect: dialectOfManager(em),
@@ -28,9 +41,9 @@ export function mikroOrm(em: EntityManager, options: OrmPluginOptions<EntityMana
       savepointIn,
       inContext: (manager) => manager.getContext(false),
       poolOf,
-      hasListeners: (manager) => catalogOf(manager).hasListeners(),
-      finder: (manager) => rowFinder(em, () => manager),
-      session: (manager, locksReads) => new MikroOrmSession(manager, locksReads),
+      hasListeners: (manager) => catalogIn(manager).hasListeners(),
+      finder: (manager) => finderIn(() => manager),
+      session: (manager, locksReads) => new MikroOrmSession(manager, locksReads, finderIn),
       alwaysLoaded: (model) => model.alwaysLoaded,
     },
   });

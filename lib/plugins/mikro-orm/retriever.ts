@@ -2,6 +2,7 @@ import type { EntityManager } from '@mikro-orm/core';
 import { propertyAt } from '../../entity-model/entity-model.js';
 import { type BatchRetriever, OrmRetriever, type RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { FEW_PARAMETERS, MOST_PARAMETERS } from '../../orm/query/query-limits.js';
+import { withoutDeleted } from '../../orm/query/row-query.js';
 import type { Fields } from '../../reflection/classes.js';
 import { conditionOf } from './conditions.js';
 import { catalogOf, metadataOf } from './describe-entity.js';
@@ -17,11 +18,11 @@ export function mikroOrmRetriever(em: EntityManager): BatchRetriever {
   return new OrmRetriever(rowFinder(em, () => em));
 }
 
-export function rowFinder(em: EntityManager, current: () => EntityManager): RowFinder {
+export function rowFinder(em: EntityManager, current: () => EntityManager, softDelete?: string): RowFinder {
   return {
     name: 'this MikroORM instance',
     modelOf(type) {
-      const model = catalogOf(em).find(type);
+      const model = catalogOf(em, softDelete).find(type);
       return model && !metadataOf(model).embeddable ? model : undefined;
     },
     chunkSize: ({ orm }) => (orm.dialect === 'mssql' ? FEW_PARAMETERS : MOST_PARAMETERS),
@@ -30,7 +31,7 @@ export function rowFinder(em: EntityManager, current: () => EntityManager): RowF
         const property = propertyAt(model, path);
         return property?.kind === 'column' && !property.eager;
       });
-      const where = conditionOf({ matches: [{ paths, keys }, ...filter] });
+      const where = conditionOf(withoutDeleted(model, { matches: [{ paths, keys }, ...filter] }));
       const options = { cache: false, ...(populate.length > 0 && { populate: populate as never[] }) };
       return current().find<Fields, string>(metadataOf(model).class as never, where, options);
     },

@@ -1,29 +1,25 @@
 import { type EntityManager, FlushMode, LockMode } from '@mikro-orm/core';
-import {
-  type EntityModel,
-  keyColumnAt,
-  type PropertyModel,
-  type RelationModel,
-} from '../../entity-model/entity-model.js';
+import type { EntityModel, PropertyModel, RelationModel } from '../../entity-model/entity-model.js';
 import { type KeyValues, primaryKeyIn } from '../../entity-model/keys.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import type { RowChanges } from '../../orm/changes/row-changes.js';
-import type { Session } from '../../orm/connection/connection.js';
+import type { Leeway, Session } from '../../orm/connection/connection.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { isOnLinkedRow } from '../../orm/fetch/row-filter.js';
 import { COMPOSITE_CHUNK } from '../../orm/query/query-limits.js';
-import type { Match, RowQuery } from '../../orm/query/row-query.js';
+import { type Match, type RowQuery, withoutDeleted } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import type { Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
-import { conditionOf } from './conditions.js';
-import { classOfModel, metadataOf } from './describe-entity.js';
+import { conditionOf, storedCondition } from './conditions.js';
+import { classOfModel, isFilteredByOrm, metadataOf } from './describe-entity.js';
 import { flushChanges } from './flush-changes.js';
 import { GraphFinder } from './graph-finder.js';
 import { keepingEdits } from './keep-edits.js';
 import { entitiesBelow } from './list-order.js';
 import { entityNameOf } from './metadata.js';
 import { keepingRawFragments } from './private-parts.js';
+import { isNarrowed } from './soft-deletion.js';
 import { sparingFinder } from './sparing-finder.js';
 
 /** Works in forks of an entity manager, so that neither its entities nor its pending changes take part. */
@@ -35,9 +31,10 @@ export class MikroOrmSession implements Session {
   constructor(
     private readonly outer: EntityManager,
     private readonly locksReads: boolean,
+    finderIn: (current: () => EntityManager) => RowFinder,
   ) {
     this.finder = sparingFinder(
-      outer,
+      finderIn,
       () => this.em,
       () => this.fork(),
     );
@@ -52,10 +49,11 @@ export class MikroOrmSession implements Session {
     return find(this.fork(), selection, query);
   }
 
-  async count(model: EntityModel, query: RowQuery): Promise<number> {
+  async count(model: EntityModel, asked: RowQuery): Promise<number> {
+    const query = withoutDeleted(model, asked);
     const [type, options] = [
       classOfModel(model),
-      { cache: false, ...(query.withHidden && { filters: false }) },
+      { cache: false, ...(query.withHidden === true && { filters: false }) },
     ];
     if (!this.locksReads) return this.fork().count(type, conditionOf(query), options);
     // MikroORM's count takes no lock.
@@ -82,7 +80,7 @@ export class MikroOrmSession implements Session {
     const { em } = this;
     const { model } = selection;
     const own = query.matches.filter((match) => !isOnLinkedRow(model, match));
-    const narrowed = selection.flatten().filter((below) => query.visible?.narrows(below));
+    const narrowed = selection.flatten().filter((below) => isNarrowed(below, query.visible));
     const joinsForFilter = ({ model }: ColumnSelection): boolean =>
       query.visible?.matches(model)?.some((match) => isOnLinkedRow(model, match)) === true;
     const joins =
@@ -115,8 +113,8 @@ export class MikroOrmSession implements Session {
     return this.em.find(classOfModel(relation.related()), where as never, { filters: false });
   }
 
-  save(changes: RowChanges): Promise<void> {
-    return flushChanges(this.em, changes);
+  save(changes: RowChanges, _again: unknown, leeway?: Leeway): Promise<void> {
+    return flushChanges(this.em, changes, leeway);
   }
 
   keyOf(entity: object, model: EntityModel): KeyValues {
@@ -163,19 +161,10 @@ function restoreNulls(selection: ColumnSelection, entities: object[]): void {
       for (const name of [...columns, ...nested.keys()]) if (row[name] === undefined) row[name] = null;
 }
 
-/** The driver takes values as the columns have them. */
-function storedCondition(model: EntityModel, matches: readonly Match[]): never {
-  const stored = (value: unknown, path: string): unknown =>
-    value === null ? null : (keyColumnAt(model, path)?.toDatabase?.(value) ?? value);
-  const keysOf = ({ paths, keys }: Match): KeyValues[] =>
-    keys.map((key) => key.map((it, at) => stored(it, paths[at])));
-  return conditionOf({ matches: matches.map((match) => ({ ...match, keys: keysOf(match) })) });
-}
-
 /** MikroORM passes a lock on to the queries for the collections, so theirs count too. */
 function mayJoin(selection: ColumnSelection): boolean {
   const isJoinedAnyway = (it: PropertyModel): boolean =>
-    it.kind === 'relation' && (it.eager || (!it.toMany && (!it.foreignKey || it.related().hidesRows())));
+    it.kind === 'relation' && (it.eager || (!it.toMany && (!it.foreignKey || isFilteredByOrm(it.related()))));
   return selection.flatten().some(({ model, property, isKeyOnly }) => {
     const isJoined = property?.kind === 'relation' && !(property.toMany && property.exclusive);
     return !isKeyOnly && (isJoined || [...model.properties.values()].some(isJoinedAnyway));
@@ -196,8 +185,8 @@ function find(
   top?: object,
 ): Promise<object[]> {
   const finder = new GraphFinder(em, query.visible, {
-    ...(query.withHidden && { filters: false }),
+    ...(query.withHidden === true && { filters: false }),
     ...options,
   });
-  return finder.find(selection, query, top);
+  return finder.find(selection, withoutDeleted(selection.model, query), top);
 }

@@ -4,7 +4,6 @@ import { keyPartIn, type KeyValues, primaryKeyIn, tokenOfKey } from '../../entit
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import type { Fields } from '../../reflection/classes.js';
 import { metadataOf } from './describe-entity.js';
-import { rowFinder } from './retriever.js';
 import { loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
 
 /**
@@ -12,11 +11,11 @@ import { loadedPropertiesOf, snapshotOf, stateOf } from './private-parts.js';
  * already, and could so undo what the write has done to it. Such an entity only gets the columns that it lacks.
  */
 export function sparingFinder(
-  outer: EntityManager,
+  finderIn: (current: () => EntityManager) => RowFinder,
   own: () => EntityManager,
   fork: () => EntityManager,
 ): RowFinder {
-  const [direct, aside] = [rowFinder(outer, own), rowFinder(outer, fork)];
+  const [direct, aside] = [finderIn(own), finderIn(fork)];
   return {
     ...direct,
     async find(model, paths, keys, filter) {

@@ -6,7 +6,7 @@ import { ownKeyParts, tableSession } from '../../orm/tables/table-session.js';
 import type { Statements, Tables } from '../../orm/tables/tables.js';
 import type { Class } from '../../reflection/classes.js';
 import { joinOf, PlainSchema } from './plain-schema.js';
-import { withoutDeleted } from './soft-deletion.js';
+import { hidingDeleted } from './soft-deletion.js';
 import type { TableDescription } from './table-description.js';
 
 /** All that an ORM with plain rows implements. A handle is its client, or one of its transactions. */
@@ -42,7 +42,7 @@ export function createPlainPlugin<Handle>(
   const session = (handle: Handle, locksReads = false): Session => {
     const statements = orm.statements(handle);
     return tableSession(
-      Object.assign(statements, layout, softDelete && withoutDeleted(statements)),
+      Object.assign(statements, layout, softDelete && hidingDeleted(statements)),
       locksReads,
     );
   };

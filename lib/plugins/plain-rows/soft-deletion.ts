@@ -1,4 +1,5 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import { withoutDeleted } from '../../orm/query/row-query.js';
 import type { Cells, Statements, TableQuery } from '../../orm/tables/tables.js';
 
 export function deletionCells({ softDelete }: EntityModel): Cells {
@@ -6,14 +7,10 @@ export function deletionCells({ softDelete }: EntityModel): Cells {
 }
 
 /** The queries of some statements, with the soft-deleted rows left out. */
-export function withoutDeleted(statements: Statements): Pick<Statements, 'select' | 'count'> {
+export function hidingDeleted(statements: Statements): Pick<Statements, 'select' | 'count'> {
   const [select, count] = [statements.select.bind(statements), statements.count.bind(statements)];
-  const narrowed = ({ softDelete }: EntityModel, query: TableQuery): TableQuery => ({
-    ...query,
-    matches:
-      softDelete && !query.withHidden
-        ? [...query.matches, { paths: [softDelete], keys: [[null]] }]
-        : query.matches,
+  const narrowed = (model: EntityModel, query: TableQuery): TableQuery => ({
+    ...withoutDeleted(model, query),
     // A join takes no condition, so such a row comes by a query of its own.
     joined: query.joined?.filter(({ relation }) => !relation.related().hidesRows()) ?? [],
   });

@@ -13,6 +13,7 @@ import { requireLoaded } from '../../runtime/read-path.js';
 import type { NamedKeys } from '../../runtime/row-moves.js';
 import type { NestedMapper, Pipe } from '../pipe.js';
 import { sentKeyOf } from '../row-guards.js';
+import { removedItems } from './item-sync.js';
 import { matchByKey, matchByMatcher, type Matches, type MatchRules, NEW } from './matching.js';
 
 /** Matches item DTOs to stored entities in the way that a binding declares. */
@@ -64,6 +65,19 @@ export class ItemMatcher {
     const pipes = this.part.matchBy.map((name) => this.mapper.pipeNamed(name));
     const keys = dtos.map((dto) => pipes.map((pipe) => sentKeyOf(pipe, dto as object, call)));
     return { paths: pipes.map(({ field }) => field.path.text), keys };
+  }
+
+  /** Under the repository, the soft-deleted row that each item brings back, of those that match nothing. */
+  restoredBy(dtos: readonly unknown[], matches: Matches, place: Place, call: Call): unknown[] | Pending {
+    const { matchBy } = this.part;
+    if (call.rowTracker === undefined || matchBy.length === 0 || !matches.includes(NEW)) return [];
+    const paths = matchBy.map((name) => this.mapper.pipeNamed(name).field.path.text);
+    const rules = { where: this.mapper.ref.where, rejectUnknown: false, segments: undefined };
+    return after(removedItems(place, paths, call), (removed) =>
+      after(removed.length > 0 ? this.match(dtos, removed, rules, call) : [], (found) =>
+        found.map((at) => removed[at]),
+      ),
+    ) as unknown[] | Pending;
   }
 
   /** Under the repository, an item that matches nothing here may name a row that another parent gives up. */

@@ -9,6 +9,7 @@ import { report, wasReplaced } from '../../runtime/changes.js';
 import { isFillable, itemsOf, replaceItems } from '../../runtime/containers.js';
 import type { Place } from '../../runtime/edit.js';
 import { rememberContent } from '../../runtime/journal.js';
+import type { Pending } from '../../runtime/pending.js';
 import { type Matches, NEW } from './matching.js';
 
 /** Incoming items, matched to the stored ones and written. */
@@ -36,6 +37,16 @@ export function storedItems(current: unknown, where: string): readonly unknown[]
 /** The items that the sender of a body saw, although another of its fields may have changed the list since. */
 export function asStored<Item>(items: readonly Item[], place: Place, call: Call): readonly Item[] {
   return call.rowTracker ? call.rowTracker.edits.itemsAsStored(place, items) : items;
+}
+
+/** The soft-deleted rows of a list, where a new item with their values at `paths` would take their place. */
+export function removedItems(
+  { owner, property }: Place,
+  paths: readonly string[],
+  call: Call,
+): object[] | Pending {
+  const loading = property.relation && call.rowTracker?.removedChildren(owner, property.relation, paths);
+  return loading ? call.wait(loading) : [];
 }
 
 /** Unmatched stored items that `keeps` accepts stay in their places, whichever order the others take. */
