@@ -15,7 +15,7 @@ export interface EntityModel {
   readonly properties: ReadonlyMap<string, PropertyModel>;
   /** The dotted paths of the primary key's parts. An embedded object has none. */
   readonly primaryKey: readonly string[];
-  /** The paths whose values identify a row: the primary key, and each unique constraint. */
+  /** The paths whose values identify a row: the primary key, and each unique constraint that holds for all rows. */
   readonly uniqueKeys: readonly (readonly string[])[];
   /** The foreign keys that are declared on columns, with no relation. */
   bareForeignKeys?(): readonly BareForeignKey[];
@@ -50,7 +50,7 @@ export interface OrmTraits {
   /** How to spell the option that makes saving follow a relation. */
   readonly cascadeOption: string;
   /** The warnings about loading and saving an entity through a mapping, which is given as the planner's `MappingRef`. */
-  review(mapping: object, model: EntityModel): string[];
+  review(mapping: object, model: EntityModel, isSavedByOrm?: boolean): string[];
 }
 
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'mssql' | 'other';
@@ -88,6 +88,15 @@ export type ColumnType =
   | 'binary'
   | 'other';
 
+/** How an ORM holds a value of a type that has no counterpart in JavaScript. */
+export type Notation =
+  /** A `literal` is a text that the database parses, such as an address or a range. `pairs` are those of an hstore. */
+  | { readonly kind: 'literal' | 'labels' | 'money' | 'year' | 'interval' | 'pairs' | 'geoJson' }
+  /** An array, such as a vector. */
+  | { readonly kind: 'numbers'; readonly count?: number | undefined }
+  /** An object of numbers, such as a point. */
+  | { readonly kind: 'figure'; readonly names: readonly string[] };
+
 /** What a column can hold. For an array column, this is about each element. */
 export interface ColumnDomain {
   readonly type: ColumnType;
@@ -103,20 +112,29 @@ export interface ColumnDomain {
   readonly members?: readonly unknown[] | undefined;
   /** Set where the database keeps a UUID as text, and so as it was spelt. */
   readonly uuidAsText?: boolean | undefined;
+  /** Set for a time of day that keeps its offset. */
+  readonly hasZone?: boolean | undefined;
+  readonly notation?: Notation | undefined;
 }
 
 export interface ColumnModel extends PropertyBase, ColumnDomain {
   readonly kind: 'column';
   readonly isArray: boolean;
+  /** For an array of arrays, how many levels each element has. */
+  readonly innerDimensions?: number;
   /** The type of the property's value, where the ORM knows it and no class has emitted it. */
   readonly valueType?: ValueType | undefined;
   readonly hasDefault: boolean;
+  /** That default as the entity holds it, where it is a literal such as `'en'`. */
+  readonly constantDefault?: unknown;
   /** Whether the database or the ORM makes the value: a serial key, a timestamp, a version or a formula. */
   readonly generated: boolean;
   /** Set where the database alone may make it: a generated column, an `ALWAYS` identity or a formula. */
   readonly isComputed?: boolean;
   /** The conversion that the application has declared for a value on its way into the column. */
   readonly toDatabase: ((value: unknown) => unknown) | undefined;
+  /** The same on the way out. */
+  readonly fromDatabase?: ((value: unknown) => unknown) | undefined;
   /** Whether that conversion is the application's own, so that the column says nothing of the property's type. */
   readonly transformed?: boolean;
   /** Set for an array that is stored as one text, with commas between its items. */
@@ -165,6 +183,8 @@ export interface RelationModel extends PropertyBase {
   readonly declaresOrphans: boolean;
   /** Whether a related row cannot exist without this link, because its foreign key cannot be null. */
   readonly dependent: boolean;
+  /** Set where the ORM keeps the order of the list in a column. */
+  readonly keepsOrder?: boolean;
   /** Set for a foreign key that the application has declared no relation for. */
   readonly implied?: boolean | undefined;
   related(): EntityModel;

@@ -1,5 +1,6 @@
-import type { Column } from 'drizzle-orm';
+import { type Column, is, SQL, StringChunk } from 'drizzle-orm';
 import type { ValueType } from '../../adapters/adapter.interfaces.js';
+import { constantOf, heldDefault, literalIn } from '../../entity-model/defaults.js';
 import type { ColumnDomain, Dialect } from '../../entity-model/entity-model.js';
 import { domainOf } from '../../entity-model/sql-types.js';
 import type { ColumnDescription } from '../plain-rows/table-description.js';
@@ -27,11 +28,19 @@ export function describeColumn(name: string, column: Column, dialect: Dialect): 
     nullable: !column.notNull,
     isArray: baseColumn !== undefined,
     hasDefault: column.hasDefault,
+    constantDefault: is(column.default, SQL)
+      ? heldDefault(literalOf(column.default), (value) => column.mapFromDriverValue(value))
+      : constantOf(column.default),
     generated: isComputed || isSerial || column.onUpdateFn !== undefined,
     isComputed,
     valueType: VALUE_TYPES[item.dataType],
     transformed: item.dataType === 'custom',
+    fromDatabase: item.dataType === 'custom' ? (value) => item.mapFromDriverValue(value) : undefined,
   };
+}
+
+function literalOf({ queryChunks: [first, ...rest] }: SQL): unknown {
+  return rest.length === 0 && is(first, StringChunk) ? literalIn(first.value.join('')) : undefined;
 }
 
 function domainOfColumn(column: Column, dialect: Dialect): ColumnDomain {

@@ -1,4 +1,5 @@
 import { type Platform, ReferenceKind, ScalarReference, type Type, types } from '@mikro-orm/core';
+import { constantOf, heldDefault, literalIn } from '../../entity-model/defaults.js';
 import type { ColumnModel, ColumnType, EntityModel, PropertyModel } from '../../entity-model/entity-model.js';
 import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import { domainOf } from '../../entity-model/sql-types.js';
@@ -38,6 +39,8 @@ export function describeColumn(
   // A scalar with `persist: false` is a getter or is filled by the application, unless a formula computes it.
   const transient =
     prop.kind === ReferenceKind.SCALAR && prop.persist === false && !computed && twins.length === 0;
+  const fromDatabase =
+    customType && ((value: unknown): unknown => customType.convertToJSValue(value, platform));
   const column: ColumnModel = {
     ...base,
     ...domainOf(declared, base.holder.orm.dialect),
@@ -46,10 +49,14 @@ export function describeColumn(
     eager: prop.lazy !== true && !transient,
     isArray: prop.array === true || /^ArrayType$|\[\]$/.test(customType?.constructor.name ?? declared.sql),
     hasDefault: (prop.default ?? prop.defaultRaw ?? prop.onCreate) !== undefined,
+    constantDefault: prop.onCreate
+      ? undefined
+      : heldDefault(constantOf(prop.default) ?? literalIn(prop.defaultRaw), fromDatabase),
     generated:
       computed || Boolean(prop.autoincrement || prop.version || prop.onUpdate || prop.serializedPrimaryKey),
     isComputed: isGeneratedAlways(prop) || (prop.formula !== undefined && twins.length === 0),
     toDatabase: customType && ((value): unknown => customType.convertToDatabaseValue(value, platform)),
+    fromDatabase,
     transformed: customType !== undefined && !isBuiltInType(customType, platform),
     joinsWithCommas: customType instanceof types.array && base.holder.orm.dialect !== 'postgres',
     foreignKeyOf: twins.find(isToOne)?.name,

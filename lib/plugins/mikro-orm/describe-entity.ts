@@ -123,7 +123,9 @@ export class Catalog implements Describer {
     const primaryKey = metadata.primaryKeys ?? [];
     const unique = [
       ...props.filter((prop) => prop.unique).map(({ name }) => [name]),
-      ...(metadata.uniques ?? []).map(({ properties }) => toArray(properties as string | string[])),
+      ...(metadata.uniques ?? [])
+        .filter((index) => !isPartial(index))
+        .map(({ properties }) => toArray(properties as string | string[])),
     ];
     const properties = new Map<string, PropertyModel>();
     const alwaysLoaded = props
@@ -214,6 +216,11 @@ export class Catalog implements Describer {
   private subscribers(): EventSubscriber[] {
     return [...this.events.getSubscribers()].filter((it) => !isOwnSubscriber(it) && !isOfTransaction(it));
   }
+}
+
+/** Version 6 declares a partial index by its whole statement. */
+function isPartial({ expression, where }: { expression?: unknown; where?: unknown }): boolean {
+  return where !== undefined || /\bwhere\b/i.test(String(expression));
 }
 
 /** MikroORM gives each transaction a subscriber of its own, which reads no property. */

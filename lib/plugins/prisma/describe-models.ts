@@ -1,8 +1,9 @@
 import type { ValueType } from '../../adapters/adapter.interfaces.js';
+import { constantOf, literalIn } from '../../entity-model/defaults.js';
 import type { ColumnType } from '../../entity-model/entity-model.js';
 import { dialectOf, domainOf } from '../../entity-model/sql-types.js';
 import type { Class } from '../../reflection/classes.js';
-import { isObject } from '../../reflection/values.js';
+import { isObject, toArray } from '../../reflection/values.js';
 import type {
   ColumnDescription,
   RelationDescription,
@@ -20,7 +21,7 @@ const SCALARS: Record<string, readonly [ValueType | undefined, string, ColumnTyp
   Decimal: [undefined, 'decimal(65,30)', 'decimal'],
   DateTime: [Date, 'timestamp'],
   Json: [undefined, 'json', 'json'],
-  Bytes: [undefined, 'blob', 'binary'],
+  Bytes: [Uint8Array, 'blob', 'binary'],
 };
 
 export function describeModel(
@@ -77,11 +78,20 @@ function describeColumn(field: Field, { provider, enums, Decimal }: Datamodel): 
     nullable: !field.isRequired,
     isArray: field.isList === true,
     hasDefault: field.hasDefaultValue === true || field.isList === true,
+    constantDefault: constantDefaultOf(field),
     generated:
       field.isUpdatedAt === true ||
       (isObject(field.default) && ['autoincrement', 'sequence'].includes(field.default.name as string)),
     valueType: field.type === 'Decimal' ? Decimal : valueType,
   };
+}
+
+/** The generator leaves out a default that is false. */
+function constantDefaultOf({ type, hasDefaultValue, default: given }: Field): unknown {
+  if (!hasDefaultValue || ['Json', 'Bytes', 'DateTime', 'Decimal'].includes(type)) return undefined;
+  const isSql = isObject(given) && given.name === 'dbgenerated';
+  const value = isSql ? literalIn(toArray(given.args).at(0)) : constantOf(given ?? false);
+  return type === 'BigInt' && value !== undefined ? BigInt(value as string) : value;
 }
 
 function nativeTypeOf({ nativeType }: Field): string | undefined {

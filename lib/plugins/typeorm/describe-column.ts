@@ -1,4 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
+import { constantOf, heldDefault, literalIn } from '../../entity-model/defaults.js';
 import type { ColumnModel, ColumnType, PropertyModel } from '../../entity-model/entity-model.js';
 import { sameKey } from '../../entity-model/keys.js';
 import type { Journal, PropertyAccess } from '../../entity-model/orm-plugin.js';
@@ -54,6 +55,10 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
   const relations = holder.relations.filter(
     (relation) => relation.propertyName !== name && foreignKeyOf(relation).includes(column),
   );
+  const fromDatabase: ColumnModel['fromDatabase'] =
+    transformer && ((value) => toArray(transformer).reduceRight((at, step): unknown => step.from(at), value));
+  const constant =
+    typeof column.default === 'function' ? literalIn(column.default()) : constantOf(column.default);
   const described: ColumnModel = {
     ...base,
     ...domainOf(declared, base.holder.orm.dialect),
@@ -65,10 +70,12 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     updates: column.isUpdate && !computed,
     isArray: column.isArray || column.type === 'simple-array' || column.type === 'set',
     hasDefault: column.default !== undefined,
+    constantDefault: heldDefault(constant, fromDatabase),
     generated: column.isGenerated || computed || stamped,
     isComputed: computed,
     toDatabase:
       transformer && ((value) => toArray(transformer).reduce((at, step): unknown => step.to(at), value)),
+    fromDatabase,
     transformed: transformer !== undefined,
     joinsWithCommas: column.type === 'simple-array',
     alwaysRewritten: !column.isSelect && column.isUpdate && !computed,

@@ -63,7 +63,10 @@ function describe(holder: Holder): EntityModel {
   const family = familyOf(holder);
   const own = isEmbedded(holder) ? undefined : holder;
   const pathsOf = (columns: readonly Column[]): string[] => columns.map(({ propertyPath }) => propertyPath);
-  const uniques = [...(own?.uniques ?? []), ...(own?.indices.filter(({ isUnique }) => isUnique) ?? [])];
+  const uniques = [
+    ...(own?.uniques ?? []),
+    ...(own?.indices.filter(({ isUnique, where }) => isUnique && !where) ?? []),
+  ];
   const properties = new Map<string, PropertyModel>();
   const alwaysLoaded: string[] = [];
   const model: EntityModel = {

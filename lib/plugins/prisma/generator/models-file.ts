@@ -18,7 +18,7 @@ interface Generator {
 /** The keys of Prisma's description that `Datamodel` has. */
 const KEPT =
   `provider models enums values name dbName schema fields primaryKey uniqueFields kind type nativeType isList isRequired
-  isId isUnique isUpdatedAt hasDefaultValue default relationName relationFromFields relationToFields uniqueIndexes`.split(
+  isId isUnique isUpdatedAt hasDefaultValue default args relationName relationFromFields relationToFields uniqueIndexes`.split(
     /\s+/,
   );
 
