@@ -192,7 +192,9 @@ function run(
 function textsOf(value: unknown, shape: Shape | undefined): string[] {
   if (shape?.kind === 'list') return textsOf(value, shape.item.shape);
   if (shape?.kind !== 'scalar' || value == null || typeof value === 'string') return [];
-  const texts = isDate(value) ? [value.toISOString(), value.toISOString().slice(0, 10)] : [String(value)];
+  const texts = isDate(value)
+    ? [value.toISOString(), value.toISOString().slice(0, 10)]
+    : [`${value as number}`];
   return texts.filter((text) => sameValue(shape.read(text), value));
 }
 
