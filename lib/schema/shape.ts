@@ -105,13 +105,13 @@ export interface DecoratorRules {
   readonly json: JsonSchema;
   /** Whether they are known to refuse null and undefined. */
   readonly demandValue: boolean;
-  /** Whether any has a `message` of the application's. */
+  /** Whether any has a `message` of the application's for a missing value. */
   readonly hasOwnMessages: boolean;
   /** The class that has them. */
   readonly owner: Class;
   /** Judges a value as the check of its shape has left it. */
   judge(dto: object, value: unknown, shape?: Shape): Verdicts;
-  /** Judges what stands for no value, by those alone that have a `message`. */
+  /** Judges what stands for no value, by those alone. */
   judgeLack(dto: object, value: unknown): Verdicts;
 }
 

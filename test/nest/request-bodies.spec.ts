@@ -279,6 +279,21 @@ describe('with a repository', () => {
       ]);
     });
 
+    it('words a value that is taken', async () => {
+      await send('POST', '', { title: 'Twin' });
+      expect((await inGerman('', { title: 'Twin' })).body).toMatchObject({
+        statusCode: 409,
+        message: 'title: de.taken',
+        issues: [{ path: 'title', message: 'de.taken' }],
+      });
+    });
+
+    it("gets the locals of the repository's call", async () => {
+      const articles = api.app.get(getDtoRepositoryToken(ArticleDto));
+      const error = await rejectionOf(articles.create({ price: 100 }, { locals: { language: 'de' } }));
+      expect(error.message).toBe('price: de.too_many_digits');
+    });
+
     it('serves schemaOf, and has to give a text', () => {
       const verdictWith = (formatIssue) =>
         verdictOf(schemaOf(new DtoSupport({ formatIssue }), ArticleDto, 'patch'), { price: true });

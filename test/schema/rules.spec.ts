@@ -359,8 +359,11 @@ describe("a decorator's own message", () => {
   @Dto()
   class UserDto {
     @DtoField() @cv.IsString() @cv.IsNotEmpty({ message: 'Tell us your $property.' }) name: string;
-    @DtoField() @cv.Min(18, { message: () => 'Tell us your age.' }) age: number;
-    @DtoField() @cv.IsNotEmpty() city: string;
+    @DtoField()
+    @cv.Min(18, { message: () => 'Tell us your age.' })
+    @cv.Max(99, { message: 'Too old.' })
+    age: number;
+    @DtoField() @cv.IsNotEmpty() @cv.IsAlpha('en-US', { message: 'Letters only.' }) city: string;
     @cv.IsDefined({ message: 'Agree first.' }) agrees: boolean;
   }
   const schema = schemaOf(new DtoSupport(), UserDto, 'create');

@@ -131,7 +131,7 @@ export function decoratorRulesOf(type: Class, name: string, isMapped: boolean): 
     !isMapped && all.some((it) => it.type === 'nestedValidation') ? nestedJudge(type, name) : undefined;
   const isUnconditional = conditions.every((it) => it.name === 'isOptional');
   const stated = checks.filter((it) => isUnconditional && !it.validateIf && KEYWORDS.has(it.name));
-  const worded = checks.filter(({ message }) => message);
+  const worded = aboutLack(checks).filter(({ message }) => message);
   const areDue = (dto: object, value: unknown): boolean =>
     conditions.every(({ constraints }) => (constraints?.[0] as Metadata['validateIf'])?.(dto, value));
   const runAll = (some: readonly Metadata[], dto: object, value: unknown, shape?: Shape): Verdicts =>
@@ -155,6 +155,14 @@ export function decoratorRulesOf(type: Class, name: string, isMapped: boolean): 
 /** An object of a class with these values, made without running its constructor or setters. */
 export function instanceWith(type: Class, values: object): object {
   return Object.create(type.prototype as object, Object.getOwnPropertyDescriptors(values)) as object;
+}
+
+/** The rules whose message suits a missing value. Most refuse one, but "too long" would mislead. */
+function aboutLack(checks: readonly Metadata[]): Metadata[] {
+  const forPresence = checks.filter(({ name = '' }) => /^isDefined$|NotEmpty/.test(name));
+  return forPresence.length > 0
+    ? forPresence
+    : checks.filter(({ name = '' }) => !/^(max|arrayMax)/.test(name));
 }
 
 function keywordsOf({ name, constraints = [], each }: Metadata): JsonSchema {
