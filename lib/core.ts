@@ -27,6 +27,7 @@ export {
   MapsTo,
 } from './decorators/binding.decorators.js';
 export { Dto } from './decorators/dto.decorator.js';
+export { FieldsOf } from './decorators/fields-of.js';
 export type {
   DtoCollectionContext,
   DtoEntityContext,
@@ -47,6 +48,7 @@ export {
   type TransferErrorCode,
   type TransferIssue,
 } from './errors/geda.error.js';
+export type { BodyIssue, IssueCode } from './errors/issues.js';
 export type {
   DtoCollectionOptions,
   DtoFieldOptions,

@@ -5,6 +5,7 @@ export {
   type Assembler,
   type AssemblerOptions,
   type BeanFactory,
+  type BodyIssue,
   type Change,
   type Class,
   Converters,
@@ -50,8 +51,10 @@ export {
   type ExplainOptions,
   type ExtensibleBeanFactory,
   type FindOptions,
+  FieldsOf,
   GedaError,
   GedaFacade,
+  type IssueCode,
   type Limits,
   MappingError,
   MapsTo,
@@ -77,7 +80,6 @@ export {
   type VerifyOptions,
   type WriteOptions,
 } from './core.js';
-export type { BodyIssue, IssueCode } from './errors/issues.js';
 export type { DtoBodyOptions } from './nest/http/body-declaration.js';
 export { DtoBody } from './nest/http/dto-body.decorator.js';
 export { completeOpenApi } from './nest/http/open-api/complete-open-api.js';

@@ -56,6 +56,9 @@ export interface EntityRetriever<Entity = unknown, Key = unknown> {
   ): ReadonlyMap<Key, Entity> | PromiseLike<ReadonlyMap<Key, Entity>>;
 }
 
+/** A retriever needs only one of its two methods. */
+export type BindingRetriever = EntityRetriever | Required<Pick<EntityRetriever, 'retrieveByPrimaryKeys'>>;
+
 /** Says whether an incoming item stands for a stored one. `matchBy` is faster wherever items have keys. */
 export interface DtoToEntityMatcher<Dto = unknown, Entity = unknown> {
   match(dto: Dto, entity: Entity, transfer: Transfer): boolean;

@@ -1,4 +1,5 @@
-import { isObject } from '../reflection/values.js';
+import { describe, isObject } from '../reflection/values.js';
+import { refusal } from './refusal.js';
 
 // Decimals as objects, such as those of Prisma and decimal.js, and as text.
 
@@ -29,4 +30,12 @@ export function withoutExponent(text: string): string {
   const digits = '0'.repeat(Math.max(1 - point, 0)) + (whole + fraction).padEnd(point, '0');
   const at = Math.max(point, 1);
   return sign + digits.slice(0, at) + (at < digits.length ? `.${digits.slice(at)}` : '');
+}
+
+/** A number of any type as plain digits. */
+export function decimalTextOf(value: unknown): string {
+  const digits = digitsOf(value);
+  const text = isObject(digits) ? '' : withoutExponent(String(digits).trim());
+  if (/^[+-]?\d+(\.\d+)?$/.test(text)) return text;
+  throw refusal(`The value is ${describe(value)}`, 'a number in digits');
 }

@@ -1,9 +1,11 @@
+import { getOrCreate } from '../reflection/caches.js';
 import { localClass } from '../reflection/classes.js';
 import { sameValue } from '../reflection/equality.js';
 import { describe, isDate } from '../reflection/values.js';
 import type { TypeConverter, ValueType } from './adapter.interfaces.js';
+import { isBytesClass, parseBase64, toBase64 } from './bytes.js';
 import { dayOf, momentOn } from './days.js';
-import { digitsOf, isDecimalClass } from './decimals.js';
+import { type DecimalClass, decimalTextOf, digitsOf, isDecimalClass, withoutExponent } from './decimals.js';
 import { parseDate, validDate } from './parse-date.js';
 import { parseBigInt, parseInteger, parseNumber } from './parse-number.js';
 import { refusal } from './refusal.js';
@@ -27,8 +29,12 @@ function numberToText(value: unknown): string {
   return String(Number.isFinite(value) ? value : parseNumber(value));
 }
 
+const builtInRows = new WeakSet<TypeConverter>();
+
 function rowOf(dtoType: ValueType, entityType: ValueType, toDto: Convert, toEntity: Convert): TypeConverter {
-  return { dtoType, entityType, converter: { convertToDto: toDto, convertToEntity: toEntity } };
+  const row = { dtoType, entityType, converter: { convertToDto: toDto, convertToEntity: toEntity } };
+  builtInRows.add(row);
+  return row;
 }
 
 function bothWays(first: ValueType, second: ValueType, toFirst: Convert, toSecond: Convert): TypeConverter[] {
@@ -57,11 +63,41 @@ const FOR_DAYS: readonly TypeConverter[] = [
   ),
 ];
 
+const toDigits: Convert = (value) =>
+  typeof value === 'number' ? withoutExponent(String(value)) : digitsOf(value);
+const toNumber: Convert = (value) => parseNumber(digitsOf(value));
+
+/** For a decimal or a wide integer, which one driver gives as text and another as a number. */
+export const DIGITS_AS_TEXT = rowOf(String, String, toDigits, digitsOf);
+export const DIGITS_AS_NUMBER = rowOf(Number, Number, toNumber, toNumber);
+
 /** For any class of decimals, whose column makes an instance of the text. */
 const FOR_DECIMALS: readonly TypeConverter[] = [
-  rowOf(String, String, digitsOf, digitsOf),
-  rowOf(Number, String, (value) => parseNumber(digitsOf(value)), numberToText),
+  DIGITS_AS_TEXT,
+  rowOf(Number, String, toNumber, numberToText),
 ];
+
+const decimalRows = new WeakMap<DecimalClass, TypeConverter>();
+
+/** For a class of decimals that no column makes an instance of. */
+export function decimalAsText(type: DecimalClass): TypeConverter {
+  return getOrCreate(decimalRows, type, () =>
+    rowOf(String, type, toDigits, (value) => new type(decimalTextOf(value))),
+  );
+}
+
+const FOR_BYTES = bothWays(String, Uint8Array, toBase64, (text) => new Uint8Array(parseBase64(text)));
+const FOR_BUFFERS = bothWays(String, Uint8Array, toBase64, parseBase64);
+
+export function isBase64(row: TypeConverter | undefined): boolean {
+  return row !== undefined && (FOR_BYTES.includes(row) || FOR_BUFFERS.includes(row));
+}
+
+function base64Row(dtoType: ValueType, entityType: ValueType): TypeConverter | undefined {
+  const [text, bytes] = isBytesClass(dtoType) ? [entityType, dtoType] : [dtoType, entityType];
+  if (localClass(text) !== String || !isBytesClass(bytes)) return undefined;
+  return (bytes === globalThis.Buffer ? FOR_BUFFERS : FOR_BYTES)[text === dtoType ? 0 : 1];
+}
 
 /** Finds the row for a pair of types: the user's latest, else the built-in one. */
 export function findTypeConverter(
@@ -75,25 +111,26 @@ export function findTypeConverter(
     custom.findLast(fits) ??
     (isDecimalClass(entityType)
       ? FOR_DECIMALS.find((row) => row.dtoType === localClass(dtoType))
-      : BUILT_IN.find(fits))
+      : (BUILT_IN.find(fits) ?? base64Row(dtoType, entityType)))
   );
 }
 
 export function isBuiltIn(row: TypeConverter): boolean {
-  return BUILT_IN.includes(row) || FOR_DAYS.includes(row) || FOR_DECIMALS.includes(row);
+  return builtInRows.has(row);
 }
 
-/** The row to use in place of a built-in one where the column holds a day. */
-export function forDayColumn(row: TypeConverter): TypeConverter {
+/** The row to use in place of a built-in one for a column. Some drivers take no bytes but a Buffer's. */
+export function forColumn(row: TypeConverter, holdsDay: boolean): TypeConverter {
+  if (row === FOR_BYTES[0]) return FOR_BUFFERS[0];
   const fits = ({ dtoType, entityType }: TypeConverter): boolean =>
     dtoType === row.dtoType && entityType === row.entityType;
-  return (isBuiltIn(row) ? FOR_DAYS.find(fits) : undefined) ?? row;
+  return (holdsDay && isBuiltIn(row) ? FOR_DAYS.find(fits) : undefined) ?? row;
 }
 
 /** Whether a built-in conversion reads two of the entity's values alike, as it does `'1.10'` and `'1.1'`. */
 export function readsAlike(row: TypeConverter | undefined, stored: unknown, next: unknown): boolean {
-  if (stored == null || next == null || (typeof stored !== 'string' && typeof next !== 'string'))
-    return false;
+  if (stored == null || next == null) return false;
+  if (typeof stored !== 'string' && typeof next !== 'string' && !ArrayBuffer.isView(next)) return false;
   if (row === undefined || !isBuiltIn(row)) return false;
   const { convertToDto } = row.converter as { convertToDto: Convert };
   try {

@@ -1,10 +1,11 @@
 import type {
   AdapterRef,
+  BindingRetriever,
   DtoToEntityMatcher,
-  EntityRetriever,
   ValueConverter,
   ValueType,
 } from '../adapters/adapter.interfaces.js';
+import type { ColumnLists, ColumnName } from '../mapping/column-types.js';
 import type { EntityPath, FieldName, ProjectionPath } from '../mapping/entity-path.js';
 import type {
   ConstructOptions,
@@ -18,6 +19,8 @@ import type {
 } from '../mapping/options.js';
 import type { Class, ClassRef } from '../reflection/classes.js';
 
+type SharedName<Dto, Entity> = FieldName<Dto> & ColumnName<Entity>;
+
 // Each method sets the decorator option of the same name; mapping/options.ts says what they mean.
 
 /** The mapping of one DTO class to one entity class. Naming a field again resumes its binding. */
@@ -25,6 +28,13 @@ export interface DtoEntityContext<Dto = unknown, Entity = unknown> {
   /** Registers the entity class with the registry's bean factory. */
   alias(beanKey: string, representative?: Class): this;
   withField(name: FieldName<Dto>): DtoFieldContext<Dto, Entity>;
+  /** The DSL's `FieldsOf`: binds each named column to the DTO's field of the same name. */
+  withFields<
+    ReadOnly extends SharedName<Dto, Entity> = never,
+    Writable extends SharedName<Dto, Entity> = never,
+  >(
+    columns: ColumnLists<Entity, ReadOnly, Writable>,
+  ): DtoEntityContextAppender<Dto, Entity>;
   withCollection(name: FieldName<Dto>): DtoCollectionContext<Dto, Entity>;
   withMap(name: FieldName<Dto>): DtoMapContext<Dto, Entity>;
   withReference(name: FieldName<Dto>): DtoReferenceContext<Dto, Entity>;
@@ -72,6 +82,7 @@ interface ConversionSteps {
 interface DirectionSteps<Dto, Entity> extends BindingSteps<Dto, Entity> {
   readOnly(on?: boolean): this;
   writeOnly(on?: boolean): this;
+  required(on?: boolean): this;
 }
 
 interface PathSteps<Dto, Entity> extends DirectionSteps<Dto, Entity> {
@@ -90,7 +101,7 @@ interface NestedSteps<Dto, Entity> extends PathSteps<Dto, Entity> {
 }
 
 interface RetrieverSteps {
-  retriever(retriever: AdapterRef<EntityRetriever>): this;
+  retriever(retriever: AdapterRef<BindingRetriever>): this;
   onMissing(policy: 'error' | 'null' | 'create'): this;
 }
 
@@ -158,7 +169,7 @@ export interface DtoMapContext<Dto = unknown, Entity = unknown> extends ItemStep
 
 /** The DSL's `@DtoReference`. */
 export interface DtoReferenceContext<Dto = unknown, Entity = unknown>
-  extends PathSteps<Dto, Entity>, RetrieverSteps, ConversionSteps {
+  extends PathSteps<Dto, Entity>, RetrieverSteps, ConversionSteps, OrderSteps {
   forField(path: EntityPath<Entity> | ProjectionPath<Entity>): this;
   maxItems(most: number): this;
   key(property: string | readonly string[]): this;

@@ -1,6 +1,7 @@
 import { Bean } from '../adapters/bean.js';
 import { extensible } from '../adapters/default-bean-factory.js';
 import { usageErrors } from '../errors/usage-messages.js';
+import { withColumns } from '../mapping/column-lists.js';
 import {
   type BindingKind,
   createBinding,
@@ -50,6 +51,11 @@ export class EntityContext {
       dtoParent: (key?: string) =>
         this.bind('parent', name, { ...this.optionsOf(name), ...(key && { key }) }),
     });
+  }
+
+  withFields(columns: unknown): object {
+    this.mapping = withColumns(this.mapping, columns, this.dtoClass);
+    return { and: () => this };
   }
 
   withCollection(name: string): object {

@@ -15,6 +15,7 @@ const LISTS = new Set([
 const SWITCHES = new Set([
   'readOnly',
   'writeOnly',
+  'required',
   'convert',
   'many',
   'each',

@@ -32,6 +32,7 @@ export const mappingMessages = {
     `"${path}" is not a usable name or path: a step cannot be empty, __proto__, constructor or prototype.`,
   conflict: (first: string, second: string): string => `${first} and ${second} exclude each other. Keep one.`,
   needsOption: (what: string, option: string): string => `${what} needs ${option}.`,
+  requiredVersion: (): string => "a version takes no required. Write version: 'required'.",
   noItemClass: (): string =>
     'the class of its items is not declared. Add dto: () => ItemDto, or use @DtoField to copy plain values.',
   noEntityClass: (step: string): string =>
@@ -68,6 +69,28 @@ export const mappingMessages = {
   conflictingTypes: (dtoType: string, entityType: string): string =>
     `it is a ${dtoType}, but the entity's property is a ${entityType}. ` +
     `Add types: [${dtoType}, ${entityType}] or a converter.`,
+  swappedTypes: (first: string, second: string): string =>
+    `types: [${first}, ${second}] looks swapped, since the DTO's type comes first. Write [${second}, ${first}].`,
+  notColumnLists: (): string =>
+    "its columns must be listed by name, as in { readOnly: ['id'], writable: ['title'] }.",
+  listedPath: (path: string): string =>
+    `only the entity's own columns can be listed. Declare a field with @DtoField('${path}').`,
+  listedRelation: (name: string, toMany: boolean): string =>
+    `it is a relation, and only columns can be listed. Declare it with ` +
+    (toMany
+      ? `@DtoCollection({ dto: () => ItemDto }), or its ids with @DtoReference({ value: '${name}', many: true }).`
+      : `@DtoField({ dto: () => NestedDto }), or its id with @DtoReference('${name}').`),
+  listedEmbedded: (name: string, isList: boolean): string =>
+    `it is embedded, and only columns can be listed. Declare it with ` +
+    (isList
+      ? '@DtoCollection({ dto: () => ItemDto }).'
+      : `@DtoField({ dto: () => NestedDto }), or each of its columns with @DtoField('${name}.column').`),
+  takesAnything: (column: string): string =>
+    `a body may send any data for it, since the type of ${column} is not known. Give the field a single type, a schema ` +
+    'or a converter, or mark it readOnly.',
+  orderNotKept: (list: string): string =>
+    `keepDtoOrder has no effect on the stored rows, since no column keeps the order of ${list}. Give the items a ` +
+    'column for their position and name it in orderBy, or remove the option.',
   bigIntInJson: (): string =>
     'it holds a BigInt, which JSON cannot carry, so the response would fail. Add types: [String, BigInt].',
   leaksEntity: (dto = 'NestedDto'): string =>

@@ -2,7 +2,6 @@ import type { Class } from '../reflection/classes.js';
 import { isArray } from '../reflection/values.js';
 import type {
   BindingOptions,
-  Groups,
   DtoCollectionOptions,
   DtoFieldOptions,
   DtoMapOptions,
@@ -10,11 +9,13 @@ import type {
   DtoProjectionOptions,
   DtoReferenceOptions,
   DtoVirtualFieldOptions,
+  Groups,
   RetrieverOptions,
 } from './options.js';
 
 export interface OptionsByKind {
-  field: DtoFieldOptions;
+  /** `isListed` marks a column that `FieldsOf` names. */
+  field: DtoFieldOptions & { readonly isListed?: boolean };
   parent: DtoFieldOptions & RetrieverOptions & { readonly key?: string };
   virtual: Partial<DtoVirtualFieldOptions>;
   collection: DtoCollectionOptions;
@@ -62,14 +63,29 @@ export function withBindings(mapping: Mapping, added: readonly Binding[]): Mappi
   return Object.freeze({ ...mapping, bindings: Object.freeze([...byName.values()]) });
 }
 
-/** Like `withBindings`, over those of another class. A field that is bound anew keeps its groups unless it names others. */
+/**
+ * Like `withBindings`, over those of another class. A field that is bound anew keeps its groups unless it names others.
+ * A listed column stays one, since the compiler holds the field to the type that it had.
+ */
 export function withOverrides(mapping: Mapping, added: readonly Binding[]): Mapping {
-  const guarded = added.map((binding) => {
-    const groups = findBinding(mapping, binding.name)?.options.groups;
-    if (groups === undefined || binding.options.groups !== undefined) return binding;
-    return createBinding(binding.kind, binding.name, { ...binding.options, groups }, binding.owner);
+  const completed = added.map((binding) => {
+    const { kind, name, options, owner } = binding;
+    const earlier = findBinding(mapping, name);
+    const groups = options.groups === undefined ? earlier?.options.groups : undefined;
+    const kept = {
+      ...(groups && { groups }),
+      ...(kind === 'field' && isListed(earlier) && { isListed: true }),
+    };
+    return Object.keys(kept).length === 0
+      ? binding
+      : createBinding(kind, name, { ...options, ...kept }, owner);
   });
-  return withBindings(mapping, guarded);
+  return withBindings(mapping, completed);
+}
+
+/** Whether `FieldsOf` has named a field's column. */
+export function isListed(binding: Binding | undefined): boolean {
+  return binding?.kind === 'field' && binding.options.isListed === true;
 }
 
 export function withOptions(mapping: Mapping, options: DtoOptions): Mapping {

@@ -1,7 +1,7 @@
 import type { BindingKind, OptionsByKind } from './mapping.js';
 import type { DtoOptions } from './options.js';
 
-const DIRECTION = ['needs', 'groups', 'schema', 'readOnly', 'writeOnly'] as const;
+const DIRECTION = ['needs', 'groups', 'schema', 'readOnly', 'writeOnly', 'required'] as const;
 const PATH = [...DIRECTION, 'value', 'entity', 'entityBeanKeys'] as const;
 const NESTED = [...PATH, 'dto', 'dtoBeanKey', 'fields', 'construct', 'constructEntity'] as const;
 const RETRIEVER = ['key', 'retriever', 'onMissing'] as const;
@@ -43,7 +43,7 @@ export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof Opt
     'entityCollectionMapKey',
     'useEntityMapKey',
   ],
-  reference: [...PATH, ...RETRIEVER, 'many', 'maxItems', 'converter', 'types'],
+  reference: [...PATH, ...RETRIEVER, 'many', 'maxItems', 'orderBy', 'converter', 'types'],
   projection: ['needs', 'groups', 'schema', 'value', 'readOnly', 'orderBy', 'converter', 'types'],
 };
 
@@ -68,6 +68,7 @@ export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [
 /** The options that take one of a few words. */
 export const CHOICES: ReadonlyMap<string, readonly unknown[]> = new Map<string, readonly unknown[]>([
   ['version', [true, false, 'required']],
+  ['required', [true, false]],
   ['mode', ['patch', 'replace']],
   ['accessors', ['properties', 'methods']],
   ['onMissing', ['error', 'null', 'create']],

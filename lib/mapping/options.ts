@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type {
   AdapterRef,
+  BindingRetriever,
   DtoToEntityMatcher,
-  EntityRetriever,
   Transfer,
   ValueConverter,
   ValueType,
@@ -106,6 +106,8 @@ export interface DirectionOptions extends BindingOptions {
   readonly readOnly?: boolean;
   /** Never read into the DTO. */
   readonly writeOnly?: boolean;
+  /** A body that creates or replaces has to send it, and no body may send null. */
+  readonly required?: boolean;
 }
 
 /** What every binding with a path takes. */
@@ -140,7 +142,7 @@ export interface DtoFieldOptions<Entity = unknown>
 /** How a related entity is fetched. */
 export interface RetrieverOptions {
   /** Default: the adapter under the key `'retriever'`, else the ORM plug-in's. */
-  readonly retriever?: AdapterRef<EntityRetriever>;
+  readonly retriever?: AdapterRef<BindingRetriever>;
   /** What a key that finds nothing gives. With `'create'`, the repository makes a reference's row. Default: `'error'`, a `NOT_FOUND`. */
   readonly onMissing?: 'error' | 'null' | 'create';
 }
@@ -212,6 +214,8 @@ export interface DtoReferenceOptions<Entity = unknown>
   readonly key?: string | readonly string[];
   /** The DTO holds an array of keys, and the entity a collection. */
   readonly many?: boolean;
+  /** Sorts the keys of `many`: `'asc'`, `'desc'`, a comparator, or the parts of a composite key. The entity's order stays. */
+  readonly orderBy?: Ordering;
 }
 
 /** The options of `@DtoProjection`. */

@@ -1,7 +1,13 @@
 import type { Bean } from '../adapters/bean.js';
 import type { OrmProperty } from '../entity-model/orm-plugin.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
-import { type Binding, type BindingKind, createBinding, type OptionsByKind } from '../mapping/mapping.js';
+import {
+  type Binding,
+  type BindingKind,
+  createBinding,
+  isListed,
+  type OptionsByKind,
+} from '../mapping/mapping.js';
 import type { DtoOptions, ItemOptions } from '../mapping/options.js';
 import { type Class, inherits, isClass, unwrap } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
@@ -65,7 +71,8 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
 
   get names(): string[] {
     const { naming = this.plan.context.settings.naming } = this.plan.options;
-    const { value = pathByNaming(this.name, naming) ?? '' } = this.shared;
+    const usual = isListed(this.declared as Binding) ? this.name : pathByNaming(this.name, naming);
+    const { value = usual ?? '' } = this.shared;
     return String(value).split('.');
   }
 

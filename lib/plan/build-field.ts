@@ -9,10 +9,12 @@ import type { BindingResolver, Built } from './binding-resolver.js';
 import { buildCollection, buildMap, checkFields, inverseOf } from './build-items.js';
 import { checkOptions, checkSteps } from './check-options.js';
 import { defaultKeyFields, defaultKeyPaths } from './default-keys.js';
-import { comparatorFor } from './ordering.js';
+import { whyNoColumn } from './listed-column.js';
+import { comparatorFor, keyOrder } from './ordering.js';
 import { PathStep } from './path-step.js';
 import {
   type AdapterUse,
+  columnAtEnd,
   type FieldPlan,
   type FieldPlanParts,
   type Lookup,
@@ -28,9 +30,10 @@ export const DEFAULT_RETRIEVER = 'retriever';
 const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } = {
   field(binding) {
     const { options, report } = binding;
-    const { construct, constructEntity, inverse, each = false, maxItems } = options;
+    const { construct, constructEntity, inverse, maxItems, isListed } = options;
     const target = binding.target(binding.nests);
-    if (maxItems !== undefined && !each) report(mappingMessages.needsOption('maxItems', 'each: true'));
+    if (maxItems !== undefined && !options.each)
+      report(mappingMessages.needsOption('maxItems', 'each: true'));
     if (binding.nests) {
       for (const option of ['converter', 'types', 'each', 'version'] as const)
         if (options[option]) report(mappingMessages.conflict(option, 'dto'));
@@ -41,12 +44,17 @@ const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } =
       report(mappingMessages.needsOption(inverse ? 'inverse' : 'a constructor', 'dto or fields'));
     for (const option of ['each', 'writeOnly'] as const)
       if (options.version && options[option]) report(mappingMessages.conflict('version', option));
+    if (options.version && options.required) report(mappingMessages.requiredVersion());
+    const unlistable = isListed && options.converter === undefined ? whyNoColumn(target.path) : undefined;
+    if (unlistable !== undefined) return void report(unlistable);
+    const conversion = conversionPart(binding, target.path);
+    const convertsItems = isListed && conversion.conversion && columnAtEnd(target.path)?.isArray;
     const version = options.version === true ? 'optional' : options.version || undefined;
     return {
       kind: 'value',
       path: target.path,
-      ...conversionPart(binding, target.path),
-      each,
+      ...conversion,
+      each: options.each ?? convertsItems === true,
       maxItems,
       version,
     };
@@ -74,16 +82,27 @@ const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } =
   },
 
   reference(binding) {
-    const { key, many = false, maxItems } = binding.options;
-    if (maxItems !== undefined && !many)
-      binding.report(mappingMessages.needsOption('maxItems', 'many: true'));
+    const { key, many = false, maxItems, orderBy } = binding.options;
+    for (const option of many ? [] : (['maxItems', 'orderBy'] as const))
+      if (binding.options[option] !== undefined)
+        binding.report(mappingMessages.needsOption(option, 'many: true'));
     const { path, entity, inferred } = binding.target(true);
     const related = entity ?? binding.bean('entity', inferred);
     const paths = (): readonly string[] =>
       key === undefined ? defaultKeyPaths(related?.likely, binding.access) : toArray(key);
     const lookup = lookupFor(binding, related, paths);
     const joinRows = many ? joinRowsOn(path) : 'no';
-    return { kind: 'reference', path, lookup, many, maxItems, joinRows, ...conversionPart(binding, path) };
+    const order = many && orderBy !== undefined ? keyOrder(orderBy, lookup.key(), binding.report) : undefined;
+    return {
+      kind: 'reference',
+      path,
+      lookup,
+      many,
+      maxItems,
+      order,
+      joinRows,
+      ...conversionPart(binding, path),
+    };
   },
 
   collection: buildCollection,
@@ -99,9 +118,10 @@ const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } =
 
 export function buildField<Kind extends BindingKind>(binding: BindingResolver<Kind>): FieldPlan | undefined {
   const { name, where, plan } = binding;
-  const { readOnly, writeOnly, needs } = binding.options as DirectionOptions;
-  checkOptions(binding.options, BINDING_OPTIONS[binding.kind], binding.report);
+  const { readOnly, writeOnly, required = false, needs } = binding.options as DirectionOptions;
+  checkOptions({ ...binding.options, isListed: undefined }, BINDING_OPTIONS[binding.kind], binding.report);
   if (readOnly && writeOnly) binding.report(mappingMessages.conflict('readOnly', 'writeOnly'));
+  if (readOnly && required) binding.report(mappingMessages.conflict('readOnly', 'required'));
   if (!checkSteps([name], binding.report) || !checkSteps(binding.names, binding.report)) return undefined;
   const built = BUILDERS[binding.kind](binding);
   if (built === undefined) return undefined;
@@ -132,10 +152,11 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
     owner: binding.declared.owner,
     reads,
     writes,
+    required: required && writes,
     readGroups: groupsOf(binding.options, 'read'),
     // Whoever can read a version is held to it.
     writeGroups: groupsOf(binding.options, isVersion ? 'read' : 'write'),
-    isReplaced: reads && writes && built.kind !== 'virtual' && !isKey,
+    isReplaced: reads && writes && built.kind !== 'virtual' && !isKey && !columnAtEnd(built.path)?.isComputed,
     forDtoClass: lacksDto ? (dtoClass) => buildField(binding.withDto(dtoClass)) : undefined,
   };
 }

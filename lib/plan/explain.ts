@@ -55,6 +55,7 @@ function notesOn(field: FieldPlan, replaces: boolean): string[] {
     ...adapters.map(describeAdapter),
     'maxItems' in field && field.maxItems !== undefined && `maxItems ${field.maxItems}`,
     'inverse' in field && field.inverse && `inverse ${field.inverse.name}`,
+    field.required && 'required',
     field.rule && 'schema',
     field.readGroups && `read groups [${field.readGroups.join(' ')}]`,
     field.writeGroups && `write groups [${field.writeGroups.join(' ')}]`,

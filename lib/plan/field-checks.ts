@@ -1,3 +1,4 @@
+import { isBytesClass } from '../adapters/bytes.js';
 import { keyColumnAt, modelOf } from '../entity-model/entity-model.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
@@ -30,6 +31,7 @@ export class FieldChecks {
       const report = reporter(problems, field.where);
       if (plan.constructEntity === undefined || field.reads) this.checkPath(field, report);
       if (field.kind === 'value' && field.converter === undefined) this.checkValue(field, report);
+      if ('conversion' in field) checkTypes(field, report);
       if (field.reads && showsBigInt(field)) report(mappingMessages.bigIntInJson(), 'warning');
       if (field.kind === 'nested' && field.dtoType === Array)
         report(mappingMessages.listInField('@DtoCollection'), 'error');
@@ -47,9 +49,9 @@ export class FieldChecks {
   }
 
   /** What the ORM says about loading and saving through the mapping at the top of a call, and all below it. */
-  ofRoot({ ref, entityClass }: Plan): Problem[] {
+  ofRoot({ ref, entityClass }: Plan, isSavedByOrm = true): Problem[] {
     const model = modelOf(this.planner.settings.orm, entityClass);
-    return (model?.orm.review(ref, model) ?? []).map((text) => ({ text, severity: 'warning' }));
+    return (model?.orm.review(ref, model, isSavedByOrm) ?? []).map((text) => ({ text, severity: 'warning' }));
   }
 
   private checkPath(field: FieldPlan, report: Report): void {
@@ -110,6 +112,32 @@ export class FieldChecks {
     if (holdsPlainObjects(owner, path.steps[path.steps.length - 1].properties.forClass(owner))) return;
     report(mappingMessages.noEntityClass(path.text), written ? 'error' : 'doubt');
   }
+}
+
+/** A field that is typed as a union or a list has no emitted type to go by, so the entity's has to tell. */
+function checkTypes(field: FieldPlan<'value' | 'reference' | 'projection'>, report: Report): void {
+  const { conversion, dtoType, path } = field;
+  if (conversion === undefined || conversion.dtoType === conversion.entityType) return;
+  const [first, second] = [conversion.dtoType, conversion.entityType];
+  const isTyped = dtoType !== undefined && dtoType !== Object && dtoType !== Array;
+  const held =
+    field.kind === 'reference'
+      ? undefined
+      : (columnAtEnd(path)?.valueType ??
+        declaredType(path.owners.at(-1), path.steps[path.steps.length - 1].name));
+  const isAlike = (one: unknown, other: unknown): boolean =>
+    one === other || (isBytesClass(one) && isBytesClass(other));
+  if (isTyped ? isAlike(dtoType, second) : isAlike(held, first) && !isGivenAsText(field))
+    report(mappingMessages.swappedTypes(nameOf(first), nameOf(second)), 'warning');
+}
+
+/** An entity may declare a number or a Date where its driver gives text. */
+function isGivenAsText({ path, conversion }: FieldPlan<'value' | 'reference' | 'projection'>): boolean {
+  const column = columnAtEnd(path);
+  return (
+    conversion?.entityType === String &&
+    (column?.type === 'decimal' || column?.type === 'day' || column?.isWide === true)
+  );
 }
 
 /** An application may have taught JSON what to do with one. */

@@ -38,8 +38,8 @@ export class Inspection {
   }
 
   /** The ORM's warnings. It follows whole mappings, so ask only once nothing is known to be broken. */
-  ormWarnings(concerns: (root: Plan) => boolean): Problem[] {
-    return [...this.roots].filter(concerns).flatMap((plan) => this.checks.ofRoot(plan));
+  ormWarnings(isSavedByOrm: (root: Plan) => boolean): Problem[] {
+    return [...this.roots].flatMap((plan) => this.checks.ofRoot(plan, isSavedByOrm(plan)));
   }
 
   private knows(bean: Bean | undefined): boolean {

@@ -1,6 +1,11 @@
+import { digitsOf } from '../adapters/decimals.js';
+import { keyColumnAt } from '../entity-model/entity-model.js';
+import { mappingMessages } from '../errors/mapping-messages.js';
 import type { Ordering } from '../mapping/options.js';
 import { isDate, isObject, toArray } from '../reflection/values.js';
 import { type Access, PathStep } from './path-step.js';
+import type { Report } from './problems.js';
+import type { RelatedKey } from './related-key.js';
 
 export type Comparator = (left: unknown, right: unknown) => number;
 
@@ -31,6 +36,38 @@ export function comparatorFor(ordering: Ordering | undefined, access: Access): C
     }
     return 0;
   };
+}
+
+/** The order of a list of ids. `'asc'` and `'desc'` take the parts of a composite key in turn. */
+export function keyOrder(ordering: Ordering, { paths, model }: RelatedKey, report: Report): Comparator {
+  if (typeof ordering === 'function') return ordering as Comparator;
+  const isWhole = ordering === 'asc' || ordering === 'desc';
+  const names = isWhole ? paths.map((path) => (ordering === 'asc' ? path : `-${path}`)) : toArray(ordering);
+  const terms = names.map((name) => {
+    const path = String(name).replace(/^[-+]/, '');
+    if (!paths.includes(path)) report(mappingMessages.badOptionValue('orderBy', ['asc', 'desc', ...paths]));
+    const column = model && keyColumnAt(model, path);
+    const isNumeric = column?.type === 'integer' || column?.type === 'decimal';
+    return { path, isNumeric, sign: String(name).startsWith('-') ? -1 : 1 } as const;
+  });
+  return (left, right) => {
+    for (const { path, isNumeric, sign } of terms) {
+      const [one, other] = [left, right].map((key) => {
+        const part = paths.length > 1 && isObject(key) ? key[path] : key;
+        return isNumeric ? numberIn(part) : part;
+      });
+      const order = compareValues(one, other, sign);
+      if (order !== 0) return order;
+    }
+    return 0;
+  };
+}
+
+/** Drivers give wide integers and decimals as text, in which 10 would come before 9. */
+function numberIn(value: unknown): unknown {
+  const digits = digitsOf(value);
+  if (typeof digits !== 'string') return digits;
+  return /^-?\d+$/.test(digits) ? BigInt(digits) : Number(digits);
 }
 
 /** Null and undefined sort last in both directions. */

@@ -126,6 +126,8 @@ export interface FieldPlanBase {
   readonly owner: Class | undefined;
   readonly reads: boolean;
   readonly writes: boolean;
+  /** Whether a body that creates or replaces has to send it, and none may send null. */
+  readonly required: boolean;
   /** The groups of which a call must name one, in each direction. Undefined is open to all. */
   readonly readGroups: readonly string[] | undefined;
   readonly writeGroups: readonly string[] | undefined;
@@ -164,6 +166,8 @@ export interface FieldPlanParts {
   reference: ConversionPart & {
     readonly lookup: Lookup;
     readonly many: boolean;
+    /** Sorts the keys of a list, as the entities have them. */
+    readonly order: Comparator | undefined;
     readonly maxItems: number | undefined;
     /** Whether the path of a list of ids leads through join rows. What an entity holds settles the two doubtful cases. */
     readonly joinRows: 'yes' | 'likely' | 'unlikely' | 'no';

@@ -1,11 +1,11 @@
 import type { TypeConverter, ValueType } from '../adapters/adapter.interfaces.js';
 import { isDecimalClass } from '../adapters/decimals.js';
-import { findTypeConverter, forDayColumn } from '../adapters/type-table.js';
+import { findTypeConverter, forColumn } from '../adapters/type-table.js';
 import { mappingMessages } from '../errors/mapping-messages.js';
-import type { DtoFieldOptions } from '../mapping/options.js';
 import { nameOf } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
 import type { BindingResolver } from './binding-resolver.js';
+import { listedConversion } from './listed-column.js';
 import { columnAtEnd, type ConversionPart, type Path, valueTypeAt } from './plan.js';
 
 type Converting = BindingResolver<'field'> | BindingResolver<'reference'> | BindingResolver<'projection'>;
@@ -20,34 +20,47 @@ export function conversionPart(binding: Converting, path: Path): ConversionPart 
 }
 
 function conversionFor(binding: Converting, path: Path): TypeConverter | undefined {
-  const {
-    converter,
-    types,
-    each,
-    convert = binding.plan.options.convert,
-  } = binding.options as DtoFieldOptions;
+  const { converter, types } = binding.options;
   if (converter !== undefined && types !== undefined)
     binding.report(mappingMessages.conflict('converter', 'types'));
   if (converter !== undefined) return undefined;
-  const both =
-    types ?? (convert && !each && binding.kind === 'field' ? emittedTypes(binding, path) : undefined);
+  const row =
+    types === undefined && binding.kind === 'field'
+      ? impliedRow(binding, path)
+      : types && rowForPair(types, binding, path);
   const column = columnAtEnd(path);
+  return row && column ? forColumn(row, column.type === 'day') : row;
+}
+
+/** For a field that names no types. */
+function impliedRow(binding: BindingResolver<'field'>, path: Path): TypeConverter | undefined {
+  const { each, convert = binding.plan.options.convert, isListed } = binding.options;
   const { typeConverters } = binding.plan.context.settings;
-  if (both === undefined) {
-    const dtoType = binding.kind === 'field' ? declaredType(binding.typeOwner, binding.name) : undefined;
-    return dtoType && isDecimalClass(column?.valueType)
-      ? findTypeConverter(typeConverters, dtoType, column.valueType)
-      : undefined;
+  const dtoType = declaredType(binding.typeOwner, binding.name);
+  if (isListed) {
+    const row = listedConversion(path, typeConverters);
+    if (dtoType === undefined || [Object, Array, row?.dtoType].includes(dtoType)) return row;
   }
-  if (both.length !== 2 || both.some((type) => typeof type !== 'function')) {
-    return void binding.report(mappingMessages.needsOption('types', 'two classes, such as [String, Date]'));
-  }
+  const both = convert && !each ? emittedTypes(binding, path) : undefined;
+  if (both !== undefined) return rowForPair(both, binding, path);
+  const held = columnAtEnd(path)?.valueType;
+  return dtoType && isDecimalClass(held) ? findTypeConverter(typeConverters, dtoType, held) : undefined;
+}
+
+function rowForPair(
+  both: readonly [ValueType, ValueType],
+  { plan, report }: Converting,
+  path: Path,
+): TypeConverter | undefined {
+  if (both.length !== 2 || both.some((type) => typeof type !== 'function'))
+    return void report(mappingMessages.needsOption('types', 'two classes, such as [String, Date]'));
+  const held = columnAtEnd(path)?.valueType;
   // A DTO that several ORMs share may name the text that the others hold a decimal as.
-  const entityType = both[1] === String && isDecimalClass(column?.valueType) ? column.valueType : both[1];
-  const row = findTypeConverter(typeConverters, both[0], entityType);
+  const entityType = both[1] === String && isDecimalClass(held) ? held : both[1];
+  const row = findTypeConverter(plan.context.settings.typeConverters, both[0], entityType);
   if (row === undefined && both[0] !== both[1])
-    binding.report(mappingMessages.noConversion(nameOf(both[0]), nameOf(both[1])));
-  return row && column?.type === 'day' ? forDayColumn(row) : row;
+    report(mappingMessages.noConversion(nameOf(both[0]), nameOf(both[1])));
+  return row;
 }
 
 function emittedTypes(

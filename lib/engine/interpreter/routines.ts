@@ -94,7 +94,10 @@ function recorded(plan: Plan, routine: Routine): Routine {
   return (dto, call, entity, fresh) =>
     after(
       routine(dto, call, entity, fresh) as object,
-      (written) => (call.rowTracker?.wrote(written, dto, plan), written),
+      (written) => (
+        call.rowTracker?.wrote(written, dto, plan, fresh === true || entity === undefined),
+        written
+      ),
     );
 }
 

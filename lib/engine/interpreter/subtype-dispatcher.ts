@@ -60,15 +60,18 @@ class SubtypeDispatcher {
 
   write(dto: object, call: Call, entity: object | undefined, fresh?: boolean): unknown {
     const stored = entity ? this.memberOf(entity) : this.byClass.length === 1 ? this.byClass[0] : undefined;
+    const named = this.memberNamedBy(dto, call);
     const member =
-      this.memberNamedBy(dto, call) ??
+      named ??
       this.members.find((candidate) => candidate === stored) ??
       this.members.find(({ name }) => name === this.classMapper.plan.tag?.name);
     if (member === undefined) {
       if (entity === undefined || stored !== undefined || this.classMapper.pipes.size === 0)
         throw this.unknown();
+      this.refuseOthersFields(dto, undefined, call);
       return this.own(dto, call, entity, fresh);
     }
+    if (named === undefined) this.refuseOthersFields(dto, member, call);
     const { isRoot } = this.classMapper.mapper;
     const fits =
       member === stored || (stored === undefined && (isRoot || this.classMapper.plan.entityClass === Object));
@@ -85,6 +88,15 @@ class SubtypeDispatcher {
         : member.mapper.write(dto, target, call),
     );
     return after(written, (result) => this.mark(result as object, member, call, result !== entity));
+  }
+
+  /** The check of a body has let every subtype's fields pass, since only the stored entity tells which one this is. */
+  private refuseOthersFields(dto: object, member: Subtype | undefined, call: Call): void {
+    if (call.rowTracker === undefined) return;
+    const { pipes } = member?.mapper.expected ?? this.classMapper;
+    for (const { field } of this.members.flatMap(({ mapper }) => mapper.expected.writers))
+      if (!pipes.has(field.name) && call.isIn(field.writeGroups) && field.onDto.read(dto) !== undefined)
+        throw within(failures.ofAnotherSubtype(member?.name), field.name);
   }
 
   /** An entity that gives way to one of another subtype is changed too. */

@@ -1,5 +1,6 @@
 import { isFilteredLink } from '../../entity-model/filtered-links.js';
 import { looseToken } from '../../entity-model/keys.js';
+import { sortWithNullsLast } from '../../plan/ordering.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { isCollection, isObject, isThenable } from '../../reflection/values.js';
 import type { Call } from '../runtime/call.js';
@@ -26,7 +27,7 @@ import { guardChildren, guardLinks } from './row-guards.js';
 /** The keys of several related entities, which a list holds either itself or through join rows. */
 export class ReferenceListPipe extends ReferencePipe {
   override read(entity: object, call: Call): unknown {
-    const { path, joinRows } = this.field;
+    const { path, joinRows, order } = this.field;
     const keys = after(this.ownerIn(entity, call), (owner) => {
       if (joinRows !== 'no' && isCollection(owner))
         return after(this.keysOfRows(itemsOf(owner), call), (all) =>
@@ -36,7 +37,10 @@ export class ReferenceListPipe extends ReferencePipe {
         related == null ? related : itemsOf(related).map((item) => this.keyOf(item) ?? null),
       );
     });
-    return after(keys as unknown[] | null, (all) => all && each(all, call, (key) => this.toDto(key, call)));
+    return after(
+      keys as unknown[] | null,
+      (all) => all && each(order ? sortWithNullsLast(all, order) : all, call, (key) => this.toDto(key, call)),
+    );
   }
 
   override write(value: unknown, _entity: object, holder: object, call: Call, fresh: boolean): unknown {
@@ -147,7 +151,7 @@ export class ReferenceListPipe extends ReferencePipe {
     );
   }
 
-  /** What is linked already stays, and the keys give the order. A key is repeated only as often as it was. */
+  /** What is linked already stays, and the keys give the order unless a read sorts them. A key is repeated only as often as it was. */
   private match(
     stored: readonly unknown[],
     linked: unknown[],
@@ -180,7 +184,7 @@ export class ReferenceListPipe extends ReferencePipe {
     place: Place,
     call: Call,
   ): unknown {
-    const order = arrange(sync, keeps, true);
+    const order = arrange(sync, keeps, this.field.order === undefined);
     reportItems(sync, order, call);
     const container = { where: this.field.where, entityContainer: undefined };
     return commitItems(itemsIn(sync, order), sync, current, place, container, call);

@@ -3,6 +3,7 @@ import { belowRemoved } from './below-removed.js';
 import { checkLinks } from './check-links.js';
 import { compareGraph, type Differences } from './compare-graph.js';
 import { takeFromFormerParents } from './former-parents.js';
+import { checkNewObjects } from './new-objects.js';
 import { setPartialLinks } from './partial-links.js';
 import type { PendingWrite } from './pending-write.js';
 import type { RowChanges, RowWrite } from './row-changes.js';
@@ -45,6 +46,7 @@ export function draftOf(write: PendingWrite): Draft {
 async function checked(write: PendingWrite): Promise<Draft> {
   const draft = draftOf(write);
   for (const row of draft.rows.values()) if (row.isChanged) checkRow(row, write.record);
+  checkNewObjects(draft.rows, write.record);
   raiseVersions(draft, write.record);
   await checkLinks(draft, write);
   return draft;

@@ -9,12 +9,18 @@ import { findMember } from '../../reflection/members.js';
 import { mappedFields } from '../select/mapped-fields.js';
 import { selectForMapping } from '../select/select-for-dto.js';
 import { widenSelection } from '../select/widen-selection.js';
+import { reviewField } from './review-fields.js';
 import { reviewWrite, type StoredField } from './review-write.js';
 
-/** Warns of each field that loading with `findOptionsFor`, writing and saving would not serve as it is declared. */
-export function reviewMapping(ref: object, model: EntityModel): string[] {
+/** Warns of each field that would not work as it is declared. */
+export function reviewMapping(mapping: object, model: EntityModel, isSavedByOrm = true): string[] {
+  const ref = mapping as MappingRef;
   try {
-    return [...new Set(review(ref as MappingRef, model))];
+    const ofFields = mappedFields(ref, model)
+      .filter(({ isWritten }) => isWritten)
+      .flatMap((mapped) => reviewField(mapped).map((text) => `${mapped.field.where}: ${text}`));
+    const ofSave = isSavedByOrm && !model.orm.hasPlainRows ? reviewSave(ref, model) : [];
+    return [...new Set([...ofFields, ...ofSave])];
   } catch (error) {
     // A mapping that cannot be followed is reported as such by the other checks.
     if (error instanceof MappingError) return [];
@@ -22,7 +28,8 @@ export function reviewMapping(ref: object, model: EntityModel): string[] {
   }
 }
 
-function review(root: MappingRef, rootModel: EntityModel): string[] {
+/** What loading with `findOptionsFor`, writing and the ORM's own save would get wrong. */
+function reviewSave(root: MappingRef, rootModel: EntityModel): string[] {
   const selection = selectForMapping(root, rootModel);
   const guessed = new Map<string, Set<string>>();
   for (const { relation, fields } of widenSelection(selection)) {

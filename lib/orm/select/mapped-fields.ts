@@ -6,11 +6,13 @@ import {
 } from '../../entity-model/entity-model.js';
 import { type FieldPlan, type MappingRef, namesIn, type Plan } from '../../plan/plan.js';
 import { getOrCreate } from '../../reflection/caches.js';
+import type { Class } from '../../reflection/classes.js';
 import { addNew } from '../../reflection/lists.js';
 
 /** A field, at one of the places where a mapping has it. */
 export interface MappedField {
   readonly field: FieldPlan;
+  readonly dtoClass: Class;
   readonly siblings: readonly FieldPlan[];
   /** Undefined inside a value that the ORM does not describe, such as JSON. */
   readonly model: EntityModel | undefined;
@@ -33,14 +35,14 @@ export function mappedFields(root: MappingRef, rootModel: EntityModel): MappedFi
     const inList = outer !== undefined && (outer.inList || outer.properties.some(isToMany));
     const isOpen = outer === undefined || (outer.isWritten && outer.field.kind !== 'parent');
     const place = `${model?.name} ${isOpen} ${inList} ${outer?.field.where}`;
-    for (const { fields: siblings } of plansFor(ref, model)) {
+    for (const { fields: siblings, dtoClass } of plansFor(ref, model)) {
       for (const field of siblings) {
         const places = getOrCreate(seen, field, () => new Set<string>());
         if (!addNew(places, place)) continue;
         const properties = model ? propertiesAlong(model, namesIn(field.path)) : [];
         const end = properties.at(field.path.steps.length - 1);
         const isWritten = isOpen && field.writes;
-        const mapped = { field, siblings, model, properties, end, outer, inList, isWritten };
+        const mapped = { field, dtoClass, siblings, model, properties, end, outer, inList, isWritten };
         all.push(mapped);
         if (isNested(field)) visit(field.ref, end?.kind === 'column' ? undefined : end?.related(), mapped);
       }

@@ -3,7 +3,7 @@ import type { EntityModel, OrphanRule, RelationModel } from '../../entity-model/
 import { keyPartIn } from '../../entity-model/keys.js';
 import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import type { Fields } from '../../reflection/classes.js';
-import { isCollection } from '../../reflection/values.js';
+import { isCollection, toArray } from '../../reflection/values.js';
 import { differenceOf, replaceItems, setItemsQuietly } from './collections.js';
 import type { PropertyBasics } from './describe-column.js';
 import { entityIn, isEntity, wasLeftOut } from './entity-state.js';
@@ -42,9 +42,15 @@ export function describeRelation(
     orphans: orphanRuleOf(prop, dependent),
     declaresOrphans: prop.orphanRemoval === true,
     dependent,
+    keepsOrder: keepsOrder(prop),
     related,
     ...(toMany ? collectionHooks(prop) : referenceHooks(prop, twins, related)),
   };
+}
+
+function keepsOrder({ fixedOrder, orderBy, targetMeta }: Prop): boolean {
+  const [first] = Object.keys(toArray(orderBy).at(0) ?? {});
+  return fixedOrder === true || (first !== undefined && !targetMeta?.primaryKeys.includes(first));
 }
 
 function orphanRuleOf({ orphanRemoval }: Prop, dependent: boolean): OrphanRule {

@@ -6,6 +6,7 @@ import type {
   PropertyModel,
   RelationModel,
 } from '../../entity-model/entity-model.js';
+import { reviewMapping } from '../../orm/review/review-mapping.js';
 import type { Join } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { type Class, lineage, nameOf } from '../../reflection/classes.js';
@@ -36,7 +37,7 @@ export class PlainSchema implements Describer {
       hasPlainRows: true,
       upserts: false,
       cascadeOption: '',
-      review: () => [],
+      review: reviewMapping,
     };
   }
 

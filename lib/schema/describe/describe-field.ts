@@ -39,25 +39,10 @@ export interface ReachedField<Kind extends FieldKind = FieldKind> {
   ) => DtoShape;
 }
 
+type ReachedValue<Kind extends FieldKind> = Pick<ReachedField<Kind>, 'field' | 'properties' | 'variant'>;
+
 const SHAPES: { [K in FieldKind]: (reached: ReachedField<K>) => Shape } = {
-  value(reached) {
-    const { each, maxItems, dtoType } = reached.field;
-    const facts = factsOf(reached);
-    const isArrayColumn = facts.column?.isArray === true && !facts.column.transformed;
-    if (!each && (!isArrayColumn || hasCustomConverter(facts)))
-      return dtoType === Array ? listOf(ANY, true) : describeValue(facts);
-    const element = describeValue({
-      ...facts,
-      dtoType: undefined,
-      column: isArrayColumn ? facts.column : undefined,
-    });
-    const isPlain = element.kind === 'any' && !hasCustomConverter(facts) && !isArrayColumn;
-    return listOf(
-      isPlain ? plain('a plain value', ['string', 'number', 'boolean']) : element,
-      !isArrayColumn,
-      maxItems,
-    );
-  },
+  value: describePlainValue,
 
   virtual({ field: { dtoType, converter }, variant }) {
     return dtoType === Array
@@ -138,6 +123,28 @@ export function describeField<Kind extends FieldKind>(reached: ReachedField<Kind
   return shape.kind === 'list' && reached.variant === 'response' ? { ...shape, maxItems: undefined } : shape;
 }
 
+/** The shape of a field that holds no DTO and no key. */
+export function describePlainValue(reached: ReachedValue<'value'>): Shape {
+  const { each, maxItems, dtoType } = reached.field;
+  const facts = factsOf(reached);
+  const isArrayColumn = facts.column?.isArray === true && !facts.column.transformed;
+  if (!each && (!isArrayColumn || hasCustomConverter(facts))) {
+    const shape = describeValue(facts);
+    return dtoType === Array && (shape.kind === 'any' || !facts.column?.notation) ? listOf(ANY, true) : shape;
+  }
+  const element = describeValue({
+    ...facts,
+    dtoType: undefined,
+    column: isArrayColumn ? facts.column : undefined,
+  });
+  const isPlain = element.kind === 'any' && !hasCustomConverter(facts) && !isArrayColumn;
+  return listOf(
+    isPlain ? plain('a plain value', ['string', 'number', 'boolean']) : element,
+    !isArrayColumn,
+    maxItems,
+  );
+}
+
 /** Whether the ORM knows the whole of a field's path. */
 export function isKnown({ field, properties }: Pick<ReachedField, 'field' | 'properties'>): boolean {
   const last = properties.at(-1);
@@ -158,12 +165,12 @@ function listOf(shape: Shape, nullable: boolean, maxItems?: number): ListShape {
   return { kind: 'list', item: { shape, nullable }, maxItems };
 }
 
-function columnOf(reached: Pick<ReachedField, 'field' | 'properties'>): ColumnModel | undefined {
+export function columnOf(reached: Pick<ReachedField, 'field' | 'properties'>): ColumnModel | undefined {
   const last = reached.properties.at(-1);
   return isKnown(reached) && last?.kind === 'column' ? last : undefined;
 }
 
-function factsOf(reached: ReachedField<'value'> | ReachedField<'projection'>): ValueFacts {
+function factsOf(reached: ReachedValue<'value'> | ReachedValue<'projection'>): ValueFacts {
   const { path, converter, conversion, dtoType, rule } = reached.field;
   return {
     converter,

@@ -1,7 +1,7 @@
 import type { MapperCache } from '../../assembler/mapper-cache.js';
 import { type EntityModel, modelOf, needsValue, propertiesAlong } from '../../entity-model/entity-model.js';
 import { MappingError } from '../../errors/geda.error.js';
-import { issueMessages } from '../../errors/issue-messages.js';
+import { issues } from '../../errors/issues.js';
 import { type FieldPlan, type MappingRef, namesIn, type Plan, type SubtypePlan } from '../../plan/plan.js';
 import { throwIfBlocked } from '../../plan/problems.js';
 import { getOrCreate, WeakTable } from '../../reflection/caches.js';
@@ -112,7 +112,7 @@ export class MappingDescriber {
           required: use.holderFacts.keysOnly ? property.required : false,
         });
       else if (tag && !property.ignored && !first.includes(known) && differ(known, property))
-        byName.set(known.name, { ...known, shape: nothing(issueMessages.needsSubtype(tag.discriminator)) });
+        byName.set(known.name, { ...known, shape: nothing(issues.needsSubtype(tag.discriminator)) });
     }
     return [...byName.values()];
   }
@@ -185,7 +185,7 @@ function withDiscriminator(
   const bound = fields.find((field) => field.name === name);
   const property = {
     name,
-    shape: tag.name === undefined ? nothing(issueMessages.required()) : oneOf([tag.name]),
+    shape: tag.name === undefined ? nothing(issues.required()) : oneOf([tag.name]),
     nullable: false,
     ignored: holderFacts.keysOnly === true,
     groups: variant === 'response' ? bound?.readGroups : bound?.writeGroups,

@@ -1,8 +1,10 @@
 import { isToMany, needsValue, type PropertyModel } from '../../entity-model/entity-model.js';
+import { issues } from '../../errors/issues.js';
 import { type FieldPlan, hasCustomConverter, isVersion, type Plan } from '../../plan/plan.js';
-import type { PropertyShape } from '../shape.js';
+import { type PropertyShape, Refusal } from '../shape.js';
 import { decoratorRulesOf } from './class-validator.js';
 import {
+  columnOf,
   describeField,
   type HolderFacts,
   isKnown,
@@ -10,8 +12,7 @@ import {
   type ReachedField,
 } from './describe-field.js';
 import { ANY } from './describe-value.js';
-
-const WHOLE_LIST = 'The whole list. A stored item that it leaves out is removed, and null removes all.';
+import { scalar } from './scalars.js';
 
 /** A field, with what decides whether a body may and must have it. */
 export interface PropertyFacts extends ReachedField {
@@ -23,20 +24,18 @@ export interface PropertyFacts extends ReachedField {
 
 /** A field of a response. Only an ORM can promise that a value is there, or is not null. */
 export function responseProperty(facts: PropertyFacts): PropertyShape {
-  const { field, properties } = facts;
+  const { field, plan } = facts;
   const isCertain = isKnown(facts) && !hasCustomConverter('converter' in field ? field : {});
-  const nullable =
-    !isCertain || stepsToValue(facts).some((it) => (readsOnlyKey(it, facts) ? it.nullable : mayReadNull(it)));
-  // A recursive DTO is loaded only to some depth.
-  const mayBeCutOff = 'ref' in field && field.ref.plan(field.ref.expectedClass()).recursive;
+  // DTOs that contain each other are loaded only to some depth.
+  const mayBeCutOff = 'ref' in field && plan.recursive && field.ref.plan(field.ref.expectedClass()).recursive;
   return {
     name: field.name,
     shape: describeField(facts),
     rule: field.rule,
-    nullable: nullable || mayBeFiltered(facts),
+    nullable: !isCertain || readsNull(facts) || holdsJson(facts) || mayBeFiltered(facts),
     ignored: false,
     groups: field.readGroups,
-    required: isCertain && !mayBeCutOff && (!nullable || properties.every(({ kind }) => kind === 'column')),
+    required: isCertain && !mayBeCutOff,
   };
 }
 
@@ -49,35 +48,38 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
   const isChecked = isVersion(field) && !holderFacts.keysOnly;
   if (!writes && !isKey && !isChecked)
     return { name, shape: ANY, nullable: true, ignored: true, required: false, readGroups, groups: [] };
+  if (writes && !isStored && isComputed(facts)) return computedProperty(field);
 
   const shape = describeField(facts);
   const rules = [plan.dtoClass, field.owner ?? plan.dtoClass]
     .map((type) => decoratorRulesOf(type, name, 'ref' in field && field.ref.dto.likely !== Object))
     .find(Boolean);
+  const isGiven = holderFacts.given.includes(field.path.text);
   const isReplaced =
-    writes &&
-    field.isReplaced &&
-    !holderFacts.given.includes(field.path.text) &&
-    (variant === 'replace' || variant === 'replaceNew');
+    writes && field.isReplaced && !isGiven && (variant === 'replace' || variant === 'replaceNew');
   const judgeAbsence = writes && (isReplaced || !isStored);
-  const refusesNull = !acceptsNull(facts) || (rules?.demandValue === true && writes);
+  const demandsValue = writes && (field.required || rules?.demandValue === true);
+  const refusesNull = demandsValue || !acceptsNull(facts);
   const isNeeded =
     (holderFacts.keysOnly ?? false) ||
     (isVersion(field)
       ? isStored && field.version === 'required'
       : writes && !isStored && isNeededByNewRow(facts)) ||
-    (!isStored && writes && rules?.demandValue === true);
+    (!isStored && writes && rules?.demandValue === true) ||
+    (writes && field.required && !isGiven && variant !== 'patch');
   // Whoever cannot read a field keeps its stored value by leaving it out.
   const required = isNeeded || (isReplaced && refusesNull && (readGroups ?? true));
   const mayBeNone =
     !required && (isVersion(field) || (isKey && (!writes || refusesNull) && isKeyOfRow(facts)));
+  const maySendBackNull = isStored && writes && !field.required && mayReadNullThatStays(facts);
   return {
     name,
     shape,
     rule: field.rule,
-    nullable: mayBeNone || (!refusesNull && !isNeeded) || (isStored && writes && mayBeFiltered(facts)),
+    nullable: mayBeNone || (!refusesNull && !isNeeded) || maySendBackNull,
     nullIsAbsent: mayBeNone,
-    isEmptiedByNull: writes && removesItems(field),
+    isEmptiedByNull: writes && (removesItems(field) || field.kind === 'map'),
+    isReplaced,
     ignored: false,
     groups: isKey ? undefined : field.writeGroups,
     readGroups,
@@ -85,11 +87,51 @@ export function bodyProperty(facts: PropertyFacts): PropertyShape {
     notes: {
       writeOnly: !field.reads || undefined,
       readOnly: (!writes && !isStored) || undefined,
-      description: writes && isStored && removesItems(field) ? WHOLE_LIST : undefined,
+      description: writes && isStored && removesItems(field) ? wholeList(field) : undefined,
     },
     decorators: rules && { rules, judgeAbsence },
     readFrom: (dto) => field.onDto.read(dto),
   };
+}
+
+/** A new row has no value that a body could send back. The empty key of a form's new row is none. */
+function computedProperty({ name, writeGroups, readGroups, onDto }: FieldPlan): PropertyShape {
+  return {
+    name,
+    shape: scalar({ not: {} }, (value) => (value === '' ? null : new Refusal(issues.computed()))),
+    nullable: true,
+    nullIsAbsent: true,
+    ignored: false,
+    groups: writeGroups,
+    readGroups,
+    required: false,
+    notes: { readOnly: true },
+    readFrom: (dto) => onDto.read(dto),
+  };
+}
+
+function wholeList({ required }: FieldPlan): string {
+  return `The whole list. A stored item that it leaves out is removed${required ? '' : ', and null removes all'}.`;
+}
+
+function isComputed(facts: PropertyFacts): boolean {
+  return facts.field.kind === 'value' && columnOf(facts)?.isComputed === true;
+}
+
+/** JSON has a null of its own, which a column that is NOT NULL can hold. */
+function holdsJson(facts: PropertyFacts): boolean {
+  const column = columnOf(facts);
+  return column?.type === 'json' && !column.isArray && !facts.properties.some(isToMany);
+}
+
+function readsNull(facts: PropertyFacts): boolean {
+  return stepsToValue(facts).some((it) => (readsOnlyKey(it, facts) ? it.nullable : mayReadNull(it)));
+}
+
+/** Whether a read may give a null that could not be stored. Only the write can tell that from a wrong one. */
+function mayReadNullThatStays(facts: PropertyFacts): boolean {
+  const { field } = facts;
+  return holdsJson(facts) || mayBeFiltered(facts) || (field.reads && !('ref' in field) && readsNull(facts));
 }
 
 function stepsToValue({ properties }: PropertyFacts): readonly PropertyModel[] {
