@@ -90,9 +90,8 @@ export async function writeBody<Dto>(
     if (visible) await refuseOthersRows(changes, write);
     operation.saving = { changes, record };
     call.hasSaved = true;
-    const { transactions } = resource;
-    const leeway = leewayFor(write, transactions.connection.savepointIn(call.handle));
-    await transactions.saveInTurn(call, () => session.save(changes, again, leeway));
+    const savepoint = resource.transactions.connection.savepointIn(call.handle);
+    await session.save(changes, again, leewayFor(write, savepoint));
     if (visible) await refuseStrayedRows(changes, write);
   }
   if (onChanges) await call.pauseFor(() => operation.runHook(() => onChanges(record.changes, transfer)));

@@ -17,7 +17,7 @@ type Enclosure<Handle, T> = (inside: (handle: Handle) => Promise<T>) => Promise<
 const USUAL_POOL_SIZE = 10;
 
 const turnsByPool = new WeakMap<object, Turns>();
-const turnsToSave = new WeakMap<object, Turns>();
+const turnsByTransaction = new WeakMap<object, Turns>();
 /** The transactions and savepoints that the repository has begun, each with the handle that it began from. */
 const begun = new WeakMap<object, { readonly call: RunningCall; readonly from: unknown }>();
 
@@ -63,8 +63,12 @@ export class TransactionRunner<Handle = unknown> {
       );
     // By default, MySQL shows a transaction the rows as they were at its first query, even once it has locked them.
     const keepsSnapshots = connection.dialect === 'mysql';
-    if (connection.isTransaction(handle))
-      return this.run(handle, keepsSnapshots, work, (inside) => inside(handle));
+    if (connection.isTransaction(handle)) {
+      // No lock keeps the writes of one transaction apart, and each would undo the other's savepoints.
+      const transaction = (connection.inContext?.(handle) ?? handle) as object;
+      const turns = getOrCreate(turnsByTransaction, transaction, () => new Turns(1));
+      return turns.run(() => this.run(handle, keepsSnapshots, work, (inside) => inside(handle)));
+    }
     const checked = (own: Handle): Handle => {
       if (!connection.isTransaction(own)) throw ormErrors.noTransaction();
       return own;
@@ -91,13 +95,6 @@ export class TransactionRunner<Handle = unknown> {
       () => call.undisturbed(attemptAll),
       () => Promise.resolve([]),
     );
-  }
-
-  /** Writes that run at once in a caller's transaction would release and roll back each other's savepoints. */
-  saveInTurn(call: RunningCall, save: () => Promise<void>): Promise<void> {
-    if (call.outer?.call.hasEnded === false || begun.has(call.handle as object)) return save();
-    const transaction = (this.connection.inContext?.(call.handle as Handle) ?? call.handle) as object;
-    return getOrCreate(turnsToSave, transaction, () => new Turns(1)).run(save);
   }
 
   /** A callback may catch the failure of a write that it makes, which must then have changed no row. */

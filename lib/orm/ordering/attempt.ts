@@ -9,7 +9,7 @@ export async function attempt(
   try {
     return void (await savepoint(work));
   } catch (error) {
-    if (isCollision(error)) throw error;
+    if (refusalIn(error) === undefined || isCollision(error)) throw error;
     return { error };
   }
 }

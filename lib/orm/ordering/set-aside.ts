@@ -10,7 +10,7 @@ import { getOrCreate } from '../../reflection/caches.js';
 import type { PendingWrite } from '../changes/pending-write.js';
 import type { RowWrite } from '../changes/row-changes.js';
 import type { Leeway } from '../connection/connection.js';
-import { attempt } from './attempt.js';
+import { isCollision } from '../connection/database-errors.js';
 import { cellsOfRow, changedIn, isLinkToParent, type RowInTheWay, storedValue } from './rows-in-the-way.js';
 import { MOST_TRIES, spareValues } from './spare-values.js';
 
@@ -96,8 +96,14 @@ export class RowsAside {
     const old = storedValue(stored, member) ?? (write && parentKeyOf(write, member));
     if (stays && old == null) return false;
     for await (const value of this.sparesFor(row, member, old)) {
-      const refusal = await attempt(this.leeway, () => this.overwrite(row, new Map([[member, value]])));
-      if (refusal === undefined) return (moved.set(member, stays ? old : undefined), true);
+      try {
+        await this.leeway.savepoint(() => this.overwrite(row, new Map([[member, value]])));
+        moved.set(member, stays ? old : undefined);
+        return true;
+      } catch (error) {
+        // A trigger or a transformer may refuse a made-up value in any words.
+        if (isCollision(error)) throw error;
+      }
     }
     return false;
   }
