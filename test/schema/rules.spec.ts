@@ -327,6 +327,43 @@ describe.each([
   });
 });
 
+describe('a list that has to have items', () => {
+  @Dto()
+  class LineDto {
+    @DtoField() id: number;
+  }
+  @Dto({ schema: z.object({ spares: z.array(z.any()).min(1).nullish() }) })
+  class BoxDto {
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id', schema: v.pipe(v.array(v.any()), v.minLength(1)) })
+    lines;
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id' }) @cv.IsOptional() @cv.ArrayNotEmpty() gifts;
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id' }) spares;
+    @DtoCollection({ dto: () => LineDto, matchBy: 'id', schema: z.array(z.any()).max(3) }) returns;
+    @DtoMap({ dto: () => LineDto, schema: z.any().refine((all) => Object.keys(all).length > 0) }) byCode;
+  }
+  @Dto()
+  class ShipmentDto {
+    @DtoField({ dto: () => BoxDto }) box;
+    @DtoCollection({ dto: () => BoxDto }) boxes;
+  }
+  const support = new DtoSupport();
+  const full = { lines: [{ id: 1 }], gifts: [{ id: 2 }], spares: [{ id: 3 }], byCode: { A: { id: 4 } } };
+
+  it.each(Object.keys(full))('is not emptied by null, nor by a PUT without %s', (name) => {
+    const box = { ...full, [name]: null };
+    expect(faultyPaths(schemaOf(support, ShipmentDto, 'patch'), { box, boxes: [box] })).toEqual([
+      `box.${name}`,
+      `boxes.0.${name}`,
+    ]);
+    expect(faultyPaths(schemaOf(support, BoxDto, 'replace'), { ...full, [name]: undefined })).toEqual([name]);
+  });
+
+  it('may be left out of a PATCH, and one that may be empty out of a PUT', () => {
+    expect(verdictOf(schemaOf(support, BoxDto, 'patch'), {})).toEqual({ value: {} });
+    expect(verdictOf(schemaOf(support, BoxDto, 'replace'), full).value).toStrictEqual(full);
+  });
+});
+
 describe("class-validator's rules for a text", () => {
   @Dto()
   class EventDto {
