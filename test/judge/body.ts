@@ -1,4 +1,5 @@
 import type { Dice } from '../properties/dice.js';
+import { dealAgain, seatOf } from './constraints.js';
 import { isShown, keyCells, keyOf, linkedRow, membersOf, randomValue } from './rows.js';
 import { KEYS } from './schema.js';
 
@@ -43,11 +44,13 @@ export function randomBody(root, rows, dice: Dice, call = 'patch') {
       : undefined;
     const strangers = stranger && !members.includes(stranger) ? [stranger] : [];
     if (kind === 'ids') return [...kept, ...strangers].map((it) => keyOf(target, it));
-    return [
+    const items = [
       ...kept.map((member) => objectFor(dto, member, member)),
       ...strangers.map((other) => objectFor(dto, undefined, other)),
       ...(dice.oneIn(2) ? [objectFor(dto, undefined, undefined)] : []),
     ];
+    if (target.indexes?.length && !dice.oneIn(5)) dealAgain(dto, items, members, dice, () => serial++);
+    return items;
   }
 
   function valueFor(field, table, row) {
@@ -55,6 +58,8 @@ export function randomBody(root, rows, dice: Dice, call = 'patch') {
     switch (field.kind) {
       case 'column':
         if (field.name === 'title') return row && dice.oneIn(40) ? null : newTitle();
+        if (field.name === 'seat') return row?.seat ?? seatOf(field.column, dice.oneIn(8) ? 1 : serial++);
+        if (field.name === 'lead') return row?.lead ?? Number(dice.oneIn(8));
         return row && dice.oneIn(3) ? row[field.name] : orNull(randomValue(field.column.type, dice));
       case 'jsonPath':
         return orNull(dice.below(3));
@@ -74,8 +79,8 @@ export function randomBody(root, rows, dice: Dice, call = 'patch') {
     }
   }
 
-  function isNeeded({ name, kind, relation }, row) {
-    const takesNoNull = name === 'title' || relation?.nullable === false;
+  function isNeeded({ kind, relation, column }, row) {
+    const takesNoNull = column?.required || relation?.nullable === false;
     if (call === 'patch') return !row && takesNoNull;
     return (call === 'replace' ? takesNoNull || kind === 'path' : !row && takesNoNull) && !dice.oneIn(40);
   }
@@ -84,7 +89,8 @@ export function randomBody(root, rows, dice: Dice, call = 'patch') {
   function objectFor({ table, fields }, row, named) {
     const keyed = fields.find(({ kind }) => kind === 'key');
     const ownKey = keyed && !keyed.readOnly && table.key !== 'serial' ? keyCells(table, serial++) : undefined;
-    const body = keyed && (named ?? ownKey) ? keyFieldsOf(table, named ?? ownKey) : {};
+    const takesDefault = table.keyDefault && !named && dice.oneIn(2);
+    const body = keyed && !takesDefault && (named ?? ownKey) ? keyFieldsOf(table, named ?? ownKey) : {};
     for (const field of fields.filter(({ kind }) => kind !== 'key')) {
       if (isNeeded(field, row) || dice.oneIn(2)) body[field.name] = valueFor(field, table, row);
     }

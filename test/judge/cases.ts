@@ -2,6 +2,7 @@ import { it } from '@jest/globals';
 import fc from 'fast-check';
 import { Dice } from '../properties/dice.js';
 import { dialect } from '../support/database-server.js';
+import { withConstraints } from './constraints.js';
 import { createTables, physicalTables } from './tables.js';
 
 const SEED = Number(process.env.JUDGE_SEED ?? 1);
@@ -29,6 +30,7 @@ export const sumOf = (tally, verdict) =>
  * `subject.can` names the features that the ORM has. `subject.open(schema)` gives a database with no tables:
  * `{ entities, plugin, execute, sqlOf, close }`. Where that is slow, `subject.openAll(schemas)` gives `{ open, close }`
  * for several. `subject.rareCases` has the seed, the number and the pinned choices of each case that few draws meet.
+ * Such a case has a schema `withConstraints` only if it pins `constraints`, and a subject that `savesByItself` never has.
  *
  * `property.judgeCase(setting, dice, pinned)` throws, or gives the call and its verdict for the tally. Each
  * `dice(part)` has rolls of its own, so that a new choice leaves the others as they were drawn.
@@ -53,27 +55,31 @@ export function itHoldsForDrawnCases(title, subject, property) {
     JUDGE_CASES ? {} : (subject.rareCases ?? {}),
   ))
     it(behaviour, async () => {
-      const { failures } = await tryCases(subject, property, seed, [number], pinned);
+      const { failures } = await tryCases(subject, property, seed, [number], pinned ?? {});
       if (failures.length > 0) throw new Error(failures[0]);
     });
 }
 
 const roundOf = (number) => Math.floor(number / CASES_PER_SCHEMA);
 
-async function tryCases(subject, property, seed, numbers, pinned = {}) {
+async function tryCases(subject, property, seed, numbers, pinned?) {
   const tally = {};
   const failures = [];
   const rounds = [...new Set(numbers.map(roundOf))];
-  const drawSchema = (round) => property.drawSchema(diceOf(seed, [round]), subject.can);
+  const drawSchema = (round) => {
+    const schema = property.drawSchema(diceOf(seed, [round]), subject.can);
+    const isPlain = subject.savesByItself || (pinned && !pinned.constraints);
+    return isPlain ? schema : withConstraints(schema, diceOf(seed, [round, -1]), subject.can, property);
+  };
   for await (const { round, schema, database } of databasesFor(subject, rounds, drawSchema)) {
     const tables = physicalTables(schema);
     await createTables(tables, database.execute);
     const support = database.plugin && property.supportOf(database.plugin, schema, database.entities);
-    const setting = { database, support, schema, tables, can: subject.can };
+    const setting = { database, support, schema, tables, can: { ...subject.can, ...schema.can } };
     for (const number of numbers.filter((it) => roundOf(it) === round)) {
       try {
         const dice = (part) => diceOf(seed, [round, number, part]);
-        const [call, verdict] = await property.judgeCase(setting, dice, pinned);
+        const [call, verdict] = await property.judgeCase(setting, dice, pinned ?? {});
         tally[call] ??= {};
         tally[call][verdict] = (tally[call][verdict] ?? 0) + 1;
       } catch (error) {

@@ -5,10 +5,11 @@ import { dialect } from '../support/database-server.js';
 import { plainTables } from './plain-tables.js';
 import { foreignKeyOf } from './schema.js';
 
-function columnFor({ type, required, initial, default: usual }, isSerial) {
+function columnFor({ type, required, initial, default: usual, isDeclared }, isSerial) {
   let built = isSerial ? column.serial() : column[type]();
   if (required) built = built.notNull();
-  if (usual) built = built.default(usual);
+  if (isDeclared) built = built.unique();
+  if (usual !== undefined) built = built.default(usual);
   return initial === undefined ? built : built.$defaultFn(() => initial);
 }
 
@@ -53,6 +54,6 @@ export const DRIZZLE = {
     const entities = Object.fromEntries(
       Object.entries<any>(tables).map(([name, it]) => [name, entityOf(it)]),
     );
-    return { ...database, entities, plugin: drizzleOrm(database.db) };
+    return { ...database, entities, plugin: drizzleOrm(database.db, { softDelete: schema.softDelete }) };
   },
 };

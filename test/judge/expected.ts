@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { json } from '../support/helpers.js';
+import { firstClash } from './constraints.js';
 import { isShown, keyOf, linkedRow, linkTo, membersOf, pointsAt } from './rows.js';
 import { diesWithParent, KEYS, slugOf, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
@@ -58,6 +59,8 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     const row = Object.fromEntries(Object.keys(before[table.name][0]).map((name) => [name, null]));
     for (const { name, type, initial } of table.columns)
       if (initial !== undefined) row[name] = type === 'decimal' ? Number(initial) : json(initial);
+    for (const column of table.columns) row[column.name] = column.default ?? row[column.name];
+    if (table.keyDefault) row.place = table.keyDefault;
     if (table.address?.initial) row.address_zip = table.address.initial;
     Object.assign(row, table.version && { version: 1 }, link, keyCells);
     if (table.key === 'serial') row.id ??= generatedId(table, title);
@@ -92,7 +95,7 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     if (['path', 'nested'].includes(kind) && relinked.some(([owner, it]) => owner === row && it === relation))
       outcome.refusable = 'one field links a row that another edits';
     if (kind === 'path') {
-      if (value === null && byRepository) refuse('a title is null');
+      if (value === null && !relation.nullable) outcome.refusable = 'the check of a body takes no null here';
       if (current) return edit(target, current, { title: value });
       return value === null ? undefined : link(Object.assign(create(target, value, {}), { title: value }));
     }
@@ -132,6 +135,15 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     if (parent && table.version) formerParents.push(parent);
   }
 
+  /** The soft-deleted child that a key brings back. */
+  function removedMember(child, parent, { kind }, key) {
+    if (!byRepository || !mapping.deletesSoftly || kind !== 'many' || child.key === 'serial')
+      return undefined;
+    const isIt = (it) =>
+      !isShown(it) && pointsAt(it, child.parent, parent) && isDeepStrictEqual(keyOf(child, it), key);
+    return originals[child.name][before[child.name].findIndex(isIt)];
+  }
+
   function list(field, table, row, sent) {
     const { kind, relation, dto } = field;
     const { target } = relation;
@@ -147,6 +159,8 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
       if (kind === 'ids') return member ?? fetch(target, key);
       if (member) return write(dto, member, item);
       if (key !== undefined && field.onUnknownKey) refuse('a key is not in the list');
+      const removed = key !== undefined && removedMember(target, row, relation, key);
+      if (removed) return (set(removed, { deleted_at: null }, outcome.touched), write(dto, removed, item));
       const other = byRepository && key !== undefined && target.key !== 'inParent' && byKey(target, key);
       if (other && relation.kind === 'many' && isShown(other) && !outcome.created.has(other)) {
         if (claimed.size === claimed.set(other, row).size) refuse('a row is claimed twice');
@@ -187,7 +201,7 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
       // A column that is never read need not be loaded, and is then written whatever it held.
       if (field.writeOnly) outcome.touched.add(row);
       // The check of a body sees a null that a later field would overwrite.
-      if (byRepository && field.name === 'title' && value === null) refuse('a title is null');
+      if (byRepository && field.column?.required && value === null) refuse('a column cannot be null');
       if (field.kind === 'key') {
         if (row[field.name] !== value) refuse('a key is changed');
       } else if (field.kind === 'column') edit(table, row, { [field.name]: json(value) });
@@ -255,8 +269,10 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
   }
 
   function checkConstraints(table) {
+    if (firstClash(table, rows[table.name])) refuse('a unique value is taken');
     for (const row of rows[table.name]) {
-      if (row.title === null) refuse('a title is null');
+      if (table.columns.some(({ name, required }) => required && row[name] === null))
+        refuse('a column cannot be null');
       if (table.listener) row.slug = slugOf(row);
       for (const relation of toOnesOf(table)) {
         const linked = linkedRow(rows, row, relation);

@@ -1,5 +1,5 @@
 import type { Dice } from '../properties/dice.js';
-import { isShown, keyCells, keyOf, linkedRow, linkTo, membersOf, randomValue } from './rows.js';
+import { isShown, keyCells, keyOf, linkedRow, linkTo, membersOf, pointsAt, randomValue } from './rows.js';
 import { foreignKeyOf } from './schema.js';
 
 /** Reads and sets members on any ORM, whatever wraps them. */
@@ -78,7 +78,9 @@ const STEPS = {
             (!isShown(former) && !target))
         )
           outcome.isOpen = true;
-        outcome.touched.add(root);
+        // A second entity for the linked row has columns that the first had not loaded.
+        for (const row of [root, ...(former && target && pointsAt(root, link, target) ? [former] : [])])
+          outcome.touched.add(row);
         set(root, linkTo(link, target));
       },
     };

@@ -155,6 +155,7 @@ export function itKeepsTenantsIsolated(title, subject) {
     { ...subject, cases: dialect === 'sqlite' ? 160 : 60 },
     {
       drawSchema: randomTenantSchema,
+      unique: false,
       supportOf(plugin, { tables }, entities) {
         const filters = new Map(tables.map(({ name, owner }) => [entities[name], owner && { [owner]: 1 }]));
         return new DtoSupport({ orm: plugin, rowFilter: (type) => filters.get(type) as any });

@@ -77,7 +77,7 @@ async function judgeCase(setting, dice, pinned) {
   const rows = randomRows(schema, dice(0), can);
   const rules = {
     byRepository: support !== undefined,
-    deletesSoftly: can.softDeleteOrphans,
+    deletesSoftly: can.softDeleteOrphans || schema.softDelete !== undefined,
     hasPlainRows: can.onlyPlainRows,
   };
   const trial = { ...setting, rows, rules };

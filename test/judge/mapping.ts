@@ -1,5 +1,6 @@
 import { Dto, DtoCollection, DtoField, DtoParent, DtoReference } from 'nestjs-geda/core';
 import type { Dice } from '../properties/dice.js';
+import { isIndexed } from './constraints.js';
 import { foreignKeyOf, KEYS } from './schema.js';
 
 const TYPES = { decimal: [Number, String], day: [String, Date] };
@@ -30,11 +31,13 @@ export function randomMapping(schema, entities, dice: Dice, leftOut = []) {
 
   function columnFields(table) {
     const direction = () => (dice.oneIn(5) ? dice.pick({ readOnly: true }, { writeOnly: true }) : {});
-    const fields: any[] = dice.some(table.columns.slice(1)).map((column) => {
+    const fields: any[] = dice.some(table.columns.slice(1).filter((it) => !isIndexed(it))).map((column) => {
       const { name, type } = column;
       if (type === 'json' && dice.oneIn(2)) return value('jsonPath', 'x', 'data.x', direction());
       return value('column', name, name, { ...direction(), types: TYPES[type] }, { column });
     });
+    for (const column of table.columns.filter(isIndexed))
+      fields.push(value('column', column.name, column.name, {}, { column }));
     if (table.version === 'byDto')
       fields.push(value('version', 'version', 'version', { version: true }, { readOnly: true }));
     else if (table.version && dice.oneIn(2))

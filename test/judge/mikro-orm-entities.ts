@@ -2,7 +2,7 @@ import { Cascade, EntitySchema } from '@mikro-orm/core';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
 import { createDatabase } from '../orm/mikro-orm-database.js';
 import { entityClass } from './entity-class.js';
-import { foreignKeyOf, KEYS, toOnesOf } from './schema.js';
+import { foreignKeyOf, keyDefaultOf, KEYS, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
 
 const TYPES = { int: 'integer', text: 'string', decimal: 'decimal', day: 'date', json: 'json' };
@@ -10,10 +10,11 @@ const CASCADES = { all: [Cascade.PERSIST], insert: [Cascade.PERSIST], none: [] }
 
 export const MIKRO_ORM_CAN = {};
 
+const defaultTo = (value) => (value === undefined ? {} : { default: value });
 const columnsOf = (relation) => foreignKeyOf(relation).map(({ name }) => name);
 
 /** MikroORM's classes, schemas and subscribers for a schema. */
-function mikroOrmEntities({ tables }) {
+function mikroOrmEntities({ tables, softDelete }) {
   const entities = {};
   const [schemas, subscribers] = [[], []];
 
@@ -41,10 +42,22 @@ function mikroOrmEntities({ tables }) {
         properties[column.name] = { type: TYPES[column.type], nullable, persist: beside === 'columnRules' };
     }
     for (const { name, type: sql } of KEYS[table.key])
-      properties[name] = { type: TYPES[sql], primary: true, autoincrement: table.key === 'serial' };
-    for (const { name, type: sql, required, hidden } of table.columns) {
+      properties[name] = {
+        type: TYPES[sql],
+        primary: true,
+        autoincrement: table.key === 'serial',
+        ...defaultTo(keyDefaultOf(table, { name })),
+      };
+    for (const { name, type: sql, required, hidden, default: usual, isDeclared: unique } of table.columns) {
       const digits = sql === 'decimal' ? { precision: 10, scale: 2 } : {};
-      properties[name] = { type: TYPES[sql], nullable: !required, lazy: hidden, ...digits };
+      properties[name] = {
+        type: TYPES[sql],
+        nullable: !required,
+        lazy: hidden,
+        ...defaultTo(usual),
+        unique,
+        ...digits,
+      };
     }
     if (table.address) {
       const text = () => ({ type: 'string', nullable: true });
@@ -81,9 +94,10 @@ function mikroOrmEntities({ tables }) {
         tableName: table.name,
         properties,
         hooks: table.listener === 'method' ? { beforeCreate: ['makeSlug'], beforeUpdate: ['makeSlug'] } : {},
-        filters: table.softDelete
-          ? { present: { name: 'present', cond: { deleted_at: null }, default: true } }
-          : {},
+        filters:
+          table.softDelete && !softDelete
+            ? { present: { name: 'present', cond: { deleted_at: null }, default: true } }
+            : {},
       }),
     );
   }
@@ -107,6 +121,6 @@ export const MIKRO_ORM = {
   can: MIKRO_ORM_CAN,
   async open(schema) {
     const database = await openMikroOrm(schema);
-    return { ...database, plugin: mikroOrm(database.orm.em) };
+    return { ...database, plugin: mikroOrm(database.orm.em, { softDelete: schema.softDelete }) };
   },
 };

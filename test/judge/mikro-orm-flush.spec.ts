@@ -6,6 +6,7 @@ import { MIKRO_ORM_CAN, openMikroOrm } from './mikro-orm-entities.js';
 
 itIsJudgedByTheRows("the manual's PATCH on MikroORM is stored right, refused or warned of", {
   can: MIKRO_ORM_CAN,
+  savesByItself: true,
   async open(schema) {
     const database = await openMikroOrm(schema);
     const { entities } = database;

@@ -1,4 +1,5 @@
 import type { Dice } from '../properties/dice.js';
+import { fitToIndexes } from './constraints.js';
 import { foreignKeyOf, KEYS, slugOf, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
 
@@ -20,7 +21,8 @@ export const linkedRow = (rows, row, relation) =>
 /** The rows that a list holds and a query shows. */
 export function membersOf(rows, table, row, relation) {
   const { kind, target } = relation;
-  const shown = rows[target.name].filter(isShown);
+  // A join row shows its key, whatever has become of the row that it points at.
+  const shown = rows[target.name].filter((it) => relation.hasRows || isShown(it));
   if (kind === 'many') return shown.filter((child) => pointsAt(child, target.parent, row));
   const [own, other] = joinSidesOf(table, relation);
   return shown.filter((it) =>
@@ -84,6 +86,7 @@ export function randomRows(schema, dice: Dice, can) {
       }
       own.push(row);
     }
+    fitToIndexes(table, own);
     for (const relation of table.relations.filter(({ kind }) => kind === 'links')) {
       const [left, right] = joinSidesOf(table, relation);
       rows[relation.table] = own.flatMap((row) =>

@@ -24,6 +24,8 @@ export const keyColumnsOf = (table) => [
   ...KEYS[table.key],
 ];
 
+export const keyDefaultOf = (table, { name }) => (name === 'place' ? table.keyDefault : undefined);
+
 export const toOnesOf = (table) => [
   ...(table.parent ? [table.parent] : []),
   ...table.relations.filter(({ kind }) => kind === 'one'),

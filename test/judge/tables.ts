@@ -1,5 +1,5 @@
 import { dialect } from '../support/database-server.js';
-import { diesWithParent, foreignKeyOf, keyColumnsOf, toOnesOf } from './schema.js';
+import { diesWithParent, foreignKeyOf, keyColumnsOf, keyDefaultOf, toOnesOf } from './schema.js';
 
 // The tables are made, filled and read by SQL alone, so that no ORM is the judge of itself.
 
@@ -27,7 +27,11 @@ export function physicalTables({ tables }) {
     return `FOREIGN KEY (${list(key)}) REFERENCES ${target}${onDelete ? ` ON DELETE ${onDelete}` : ''}`;
   };
   const own = tables.map((table) => {
-    const key = keyColumnsOf(table).map((column) => ({ ...column, required: true }));
+    const key = keyColumnsOf(table).map((column) => ({
+      ...column,
+      required: true,
+      default: keyDefaultOf(table, column),
+    }));
     const links = toOnesOf(table).flatMap((relation) =>
       foreignKeyOf(relation).map((column) => ({ ...column, required: !relation.nullable })),
     );
@@ -44,7 +48,14 @@ export function physicalTables({ tables }) {
       reference(relation, relation.list && (diesWithParent(table) ? 'CASCADE' : 'SET NULL')),
       ...(relation.exclusive ? [`UNIQUE (${list(foreignKeyOf(relation))})`] : []),
     ]);
-    return { name: table.name, key, serial: table.key === 'serial', columns, constraints };
+    return {
+      name: table.name,
+      key,
+      serial: table.key === 'serial',
+      columns,
+      constraints,
+      indexes: table.indexes,
+    };
   });
   const joins = tables.flatMap((table) =>
     table.relations
@@ -66,15 +77,25 @@ export function physicalTables({ tables }) {
 export const joinSidesOf = (table, { target, columns }: any) =>
   [table, target].map((side, at) => ({ name: side.name, target: side, column: columns?.[at] }));
 
+let indexCount = 0;
+
 export async function createTables(tables, execute) {
-  for (const { name, key, serial, columns, constraints } of tables) {
+  for (const { name, key, serial, columns, constraints, indexes = [] } of tables) {
     const definitions = columns.map((column, index) => {
       if (serial && index === 0) return `"${column.name}" ${SERIAL}`;
-      const rules = `${column.required ? ' NOT NULL' : ''}${column.default ? ` DEFAULT ${column.default}` : ''}`;
+      const rules = `${column.required ? ' NOT NULL' : ''}${column.default === undefined ? '' : ` DEFAULT ${literal(column.default, column)}`}`;
       return `"${column.name}" ${TYPES[column.type]}${rules}`;
     });
     const primary = serial ? [] : [`PRIMARY KEY (${list(key)})`];
     await execute(`CREATE TABLE "${name}" (${[...definitions, ...primary, ...constraints].join(', ')})`);
+    for (const { columns: indexed, only = {} } of indexes) {
+      const where = Object.entries(only).map(
+        ([column, value]) => `WHERE "${column}" ${value === null ? 'IS NULL' : `= ${value}`}`,
+      );
+      await execute(
+        `CREATE UNIQUE INDEX unique_${indexCount++} ON "${name}" (${indexed.map((it) => `"${it}"`)}) ${where}`,
+      );
+    }
   }
 }
 

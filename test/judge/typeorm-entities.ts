@@ -2,7 +2,7 @@ import { typeOrm } from 'nestjs-geda/typeorm';
 import * as orm from 'typeorm';
 import { createDatabase } from '../orm/typeorm-database.js';
 import { dialect } from '../support/database-server.js';
-import { foreignKeyOf, KEYS, slugOf, toOnesOf } from './schema.js';
+import { foreignKeyOf, keyDefaultOf, KEYS, slugOf, toOnesOf } from './schema.js';
 import { joinSidesOf } from './tables.js';
 import { entityClass } from './entity-class.js';
 
@@ -38,12 +38,32 @@ function typeOrmEntities({ tables }) {
     entities[table.name] = type;
 
     for (const { name, type: sql } of KEYS[table.key])
-      declare(name, table.key === 'serial' ? orm.PrimaryGeneratedColumn() : orm.PrimaryColumn(TYPES[sql]));
-    for (const { name, type: sql, required, hidden, frozen } of table.columns) {
+      declare(
+        name,
+        table.key === 'serial'
+          ? orm.PrimaryGeneratedColumn()
+          : orm.PrimaryColumn(TYPES[sql], { default: keyDefaultOf(table, { name }) }),
+      );
+    for (const {
+      name,
+      type: sql,
+      required,
+      hidden,
+      frozen,
+      default: usual,
+      isDeclared: unique,
+    } of table.columns) {
       const digits = sql === 'decimal' ? { precision: 10, scale: 2 } : {};
       declare(
         name,
-        orm.Column(TYPES[sql], { nullable: !required, select: !hidden, update: !frozen, ...digits }),
+        orm.Column(TYPES[sql], {
+          nullable: !required,
+          select: !hidden,
+          update: !frozen,
+          default: usual,
+          unique,
+          ...digits,
+        }),
       );
     }
     if (table.address) {

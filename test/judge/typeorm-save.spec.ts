@@ -6,6 +6,7 @@ import { TYPEORM_CAN, openTypeOrm } from './typeorm-entities.js';
 
 itIsJudgedByTheRows("the manual's PATCH on TypeORM is stored right, refused or warned of", {
   can: TYPEORM_CAN,
+  savesByItself: true,
   async open(schema) {
     const database = await openTypeOrm(schema);
     const { entities, dataSource } = database;

@@ -30,6 +30,7 @@ export const column = {
   text: (length = 40) => (core.varchar ?? core.text)({ length }),
   decimal: (precision = 10, scale = 2) => (core.decimal ?? core.numeric)({ precision, scale }),
   day: () => on(core.date, core.date, core.text),
+  moment: () => on(core.timestamp, core.datetime, () => core.integer({ mode: 'timestamp_ms' })),
   json: () => on(core.jsonb, core.json, () => core.text({ mode: 'json' })),
   bigint: () => (core.bigint ?? core.numeric)({ mode: 'bigint' }),
 };

@@ -11,6 +11,7 @@ const TYPES = {
   decimal: ['Decimal', 'Decimal(10, 2)'],
   day: ['DateTime', 'Date'],
   json: ['Json'],
+  moment: ['DateTime'],
 };
 
 function modelFor({ name, key, serial, columns, links, lists, joined }, suffix) {
@@ -20,7 +21,7 @@ function modelFor({ name, key, serial, columns, links, lists, joined }, suffix) 
     const given = column.initial ?? column.default;
     const usual =
       serial && at === 0 ? 'autoincrement()' : column.type === 'text' ? JSON.stringify(given) : given;
-    return `${column.name} ${type}${column.required ? '' : '?'} ${usual ? `@default(${usual})` : ''} ${sql ? native(sql) : ''}`;
+    return `${column.name} ${type}${column.required ? '' : '?'} ${usual === undefined ? '' : `@default(${usual})`} ${column.isDeclared ? '@unique' : ''} ${sql ? native(sql) : ''}`;
   });
   const lines = [
     ...fields,
@@ -55,9 +56,9 @@ async function openAll(schemas) {
       await prisma.$queryRawUnsafe(pragma);
     }
   }
-  const plugin = prismaOrm(prisma, models);
 
   function open(schema) {
+    const plugin = prismaOrm(prisma, models, { softDelete: schema.softDelete });
     const suffix = suffixOf(schema);
     const names = physicalTables(schema).map(({ name }) => name);
     const quotedNames = new RegExp(`"(${names.join('|')})"`, 'g');

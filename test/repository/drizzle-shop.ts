@@ -7,10 +7,9 @@ import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
 import { PLAIN_HOOK } from './shop.js';
 
-const { serial, text, json } = column;
+const { serial, text, json, moment: time } = column;
 const int = () => column.int().notNull();
 const uuid = () => (dialect === 'postgres' ? core.uuid() : text()).notNull();
-const time = () => on(core.timestamp, core.datetime, () => core.integer({ mode: 'timestamp_ms' }));
 
 const customers = table('customers', { id: serial(), tenant: int(), name: text().notNull(), email: text() });
 const products = table('products', {

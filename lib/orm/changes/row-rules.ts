@@ -15,6 +15,7 @@ import { failures } from '../../errors/transfer-messages.js';
 import { isInGroups } from '../../mapping/mapping.js';
 import { isObject, nestedRecord, toArray } from '../../reflection/values.js';
 import { isSameIn } from '../fetch/row-filter.js';
+import { completeKey } from './item-keys.js';
 import type { RowWrite } from './row-changes.js';
 import type { WriteRecord } from './write-record.js';
 
@@ -70,6 +71,7 @@ function standInFor(relation: RelationModel, key: unknown): object {
 /** Refuses what the database could not store as it was sent. */
 export function checkRow(row: RowWrite, record: WriteRecord): void {
   const { stored } = row;
+  if (stored === undefined) completeKey(row);
   const refuse = (failure: TransferFailure, path: string): never => {
     throw record.refusal(failure, record.originOf(row, path));
   };

@@ -67,7 +67,8 @@ export class TransactionRunner<Handle = unknown> {
       // No lock keeps the writes of one transaction apart, and each would undo the other's savepoints.
       const transaction = (connection.inContext?.(handle) ?? handle) as object;
       const turns = getOrCreate(turnsByTransaction, transaction, () => new Turns(1));
-      return turns.run(() => this.run(handle, keepsSnapshots, work, (inside) => inside(handle)));
+      const run = (): Promise<T> => this.run(handle, keepsSnapshots, work, (inside) => inside(handle));
+      return scopeOn(connection.identity) ? run() : turns.run(run);
     }
     const checked = (own: Handle): Handle => {
       if (!connection.isTransaction(own)) throw ormErrors.noTransaction();

@@ -26,26 +26,31 @@ import { subscribe } from './own-subscribers.js';
 import { retakeSnapshot, stateOf } from './private-parts.js';
 import { withSoftRemovalsAsUpdates } from './soft-deletion.js';
 
-const flushing = new WeakMap<object, RowChanges>();
-const roomMakers = new WeakMap<object, RoomMaker>();
+const flushing = new WeakMap<
+  object,
+  { readonly changes: RowChanges; readonly roomMaker: RoomMaker | undefined }
+>();
 
-const makeRoom = ({ entity, em }: EventArgs<object>): Promise<void> | undefined =>
-  roomMakers.get(em.getUnitOfWork(false))?.before(entity);
-const roomHelper: EventSubscriber<object> = { beforeCreate: makeRoom, beforeUpdate: makeRoom };
+async function beforeStoring({ entity, em }: EventArgs<object>): Promise<void> {
+  const { changes, roomMaker } = flushing.get(em.getUnitOfWork(false)) ?? {};
+  const row = changes?.rows.get(entity);
+  if (changes === undefined || row === undefined) return;
+  Object.assign(entity, keysOfNewRows(row, changes.rows));
+  await roomMaker?.before(row.model);
+}
+
+/** MikroORM compares each entity again once there is such a subscriber, so it comes only when it is needed. */
+const updateHelper: EventSubscriber<object> = { beforeUpdate: beforeStoring };
 
 const helper: EventSubscriber<object> = {
   // A flush deletes last, by when a new row may have met the unique values of one that it replaces.
   onFlush({ uow }) {
-    const changes = flushing.get(uow);
+    const changes = flushing.get(uow)?.changes;
     if (changes === undefined || deletesLast(changes)) return;
     for (const change of uow.getChangeSets())
       if (change.type === ChangeSetType.DELETE) change.type = ChangeSetType.DELETE_EARLY;
   },
-  beforeCreate({ entity, em }) {
-    const changes = flushing.get(em.getUnitOfWork(false));
-    const row = changes?.rows.get(entity);
-    if (changes && row) Object.assign(entity, keysOfNewRows(row, changes.rows));
-  },
+  beforeCreate: beforeStoring,
 };
 
 function deletesLast(changes: RowChanges): boolean {
@@ -76,14 +81,14 @@ export async function flushChanges(em: EntityManager, planned: RowChanges, leewa
     await emptyCollection(em, owner, relation);
   for (const { row } of removals) unit.remove(row.entity, undefined, { cascade: false });
   subscribe(em.getEventManager(), helper);
-  flushing.set(unit, changes);
   const inTheWay = leeway ? rowsInTheWay(changes, deletesLast(changes)) : [];
-  const roomMaker = leeway && new RoomMaker(em, changes, inTheWay, leeway);
-  if (roomMaker && inTheWay.length > 0) {
-    subscribe(em.getEventManager(), roomHelper);
-    roomMakers.set(unit, roomMaker);
-  }
-  if (mayPointAtRemoved(changes)) await roomMaker?.unlinkRemoved();
+  const roomMaker = leeway && new RoomMaker(em, inTheWay, leeway);
+  const linksNewRow = ({ stored, links }: RowWrite): boolean =>
+    stored !== undefined && [...links.values()].some((it) => it && rows.has(it) && !rows.get(it)?.stored);
+  if (inTheWay.length > 0 || [...rows.values()].some(linksNewRow))
+    subscribe(em.getEventManager(), updateHelper);
+  flushing.set(unit, { changes, roomMaker });
+  if (mayPointAtRemoved(changes)) await roomMaker?.unlinkRemoved(changes);
   await em.flush();
 
   for (const row of rows.values()) await storeWhatFlushLeft(em, row, rows);

@@ -27,7 +27,6 @@ export class RoomMaker {
 
   constructor(
     private readonly em: EntityManager,
-    private readonly changes: RowChanges,
     rows: readonly RowInTheWay[],
     private readonly leeway: Leeway,
   ) {
@@ -35,8 +34,7 @@ export class RoomMaker {
   }
 
   /** For when the flush comes to a table, by when the new rows that it points at are there. */
-  async before(entity: object): Promise<void> {
-    const table = this.changes.rows.get(entity)?.model.table as string;
+  async before({ table }: EntityModel): Promise<void> {
     const rows = this.byTable.get(table);
     if (rows === undefined) return;
     this.byTable.delete(table);
@@ -59,8 +57,8 @@ export class RoomMaker {
   }
 
   /** Cuts the links among the rows that are deleted, which a flush deletes by table and in no order. */
-  async unlinkRemoved(): Promise<void> {
-    const rows = removedBesides([], this.changes);
+  async unlinkRemoved(changes: RowChanges): Promise<void> {
+    const rows = removedBesides([], changes);
     const tables = new Set(rows.map(({ stored }) => stored.model.table));
     for (const [model, some] of groupBy(rows, ({ stored }) => stored.model)) {
       const links = rowPropertiesOf(model).links.filter(
