@@ -92,8 +92,8 @@ export type ColumnType =
 export type Notation =
   /** A `literal` is a text that the database parses, such as an address or a range. `pairs` are those of an hstore. */
   | { readonly kind: 'literal' | 'labels' | 'money' | 'year' | 'interval' | 'pairs' | 'geoJson' }
-  /** An array, such as a vector. */
-  | { readonly kind: 'numbers'; readonly count?: number | undefined }
+  /** An array, such as a vector. `areSingle` says that its numbers have 32 bits. */
+  | { readonly kind: 'numbers'; readonly count?: number | undefined; readonly areSingle?: boolean }
   /** An object of numbers, such as a point. */
   | { readonly kind: 'figure'; readonly names: readonly string[] };
 

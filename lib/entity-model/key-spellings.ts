@@ -1,6 +1,7 @@
-import { digitsOf } from '../adapters/decimals.js';
+import { digitsOf, withoutExponent } from '../adapters/decimals.js';
 import { isObject } from '../reflection/values.js';
 import type { ColumnModel } from './entity-model.js';
+import { timePattern } from './sql-types.js';
 
 const INTEGER = /^[+-]?\d{1,40}$/;
 const DECIMAL = /^([+-]?)(\d{1,38})(?:\.(\d{1,38}))?$/;
@@ -31,6 +32,11 @@ function spellingsOfStored(column: ColumnModel, key: unknown): readonly unknown[
       return decimalOf(digitsOf(key));
     case 'text':
       return asText(key);
+    case 'time': {
+      // MySQL would take any other text for midnight.
+      const form = new RegExp(timePattern(column.holder.orm.dialect, true));
+      return isObject(key) || column.valueType === Date || form.test(textOf(key) ?? '') ? [key] : [];
+    }
     case 'boolean':
       return [true, false].filter((it) => [String(it), String(Number(it))].includes(String(key)));
     default:
@@ -59,7 +65,7 @@ function integerOf(key: unknown, { min, max }: NonNullable<ColumnModel['range']>
 }
 
 function decimalOf(key: unknown): string[] {
-  const [, sign, whole, fraction = ''] = DECIMAL.exec(textOf(key)?.trim() ?? '') ?? [];
+  const [, sign, whole, fraction = ''] = DECIMAL.exec(withoutExponent(textOf(key)?.trim() ?? '')) ?? [];
   if (whole === undefined) return [];
   return [`${sign === '-' ? sign : ''}${BigInt(whole)}${`.${fraction}`.replace(/\.?0*$/, '')}`];
 }

@@ -1,26 +1,68 @@
 import { dayOf, momentOn } from '../adapters/days.js';
+import { refusal } from '../adapters/refusal.js';
 import type { Fields } from '../reflection/classes.js';
-import { isDate } from '../reflection/values.js';
+import { sameValue } from '../reflection/equality.js';
+import { isArray, isDate, isObject, isPlainObject } from '../reflection/values.js';
 import type { ColumnModel } from './entity-model.js';
+import { Interval, INTERVAL_PARTS, intervalText } from './interval.js';
 import { spellingsOf } from './key-spellings.js';
 
 type Rule = (old: unknown, value: unknown) => unknown;
 
 /** Adds what holds for a column's values on every ORM. `takesDates` is false where a day has to be text. */
 export function withValueRules(column: ColumnModel, takesDates: boolean): ColumnModel {
-  const rule = column.isArray || column.transient ? undefined : ruleFor(column, takesDates);
-  if (rule === undefined) return column;
+  const rules = column.transient
+    ? []
+    : [wholeValueRuleFor(column), forEachElement(column, ruleFor(column, takesDates))].filter(
+        (it) => it !== undefined,
+      );
+  if (rules.length === 0) return column;
   return {
     ...column,
     beforeSet(owner, given, journal) {
-      const value =
-        given == null ? given : rule(column.get ? column.get(owner) : (owner as Fields)[column.name], given);
+      const old = column.get ? column.get(owner) : (owner as Fields)[column.name];
+      const value = rules.reduce((next, rule) => rule(old, next), given);
       return column.beforeSet ? column.beforeSet(owner, value, journal) : value;
     },
   };
 }
 
+function wholeValueRuleFor({ transformed, joinsWithCommas }: ColumnModel): Rule | undefined {
+  // The application's own class of values does not survive JSON, so what comes back only looks like the old one.
+  if (transformed) return (old, value) => (isObject(old) && isJsonOf(old, value) ? old : value);
+  return joinsWithCommas ? refuseLoneEmptyText : undefined;
+}
+
+function isJsonOf(old: object, value: unknown): boolean {
+  try {
+    return value !== null && sameValue(JSON.parse(JSON.stringify(old)), value);
+  } catch {
+    // JSON cannot carry it, so no client has seen it.
+    return false;
+  }
+}
+
+function refuseLoneEmptyText(_old: unknown, value: unknown): unknown {
+  if (!isArray(value) || value.length !== 1 || value[0] !== '') return value;
+  throw refusal(
+    'A list of one empty text would be stored as an empty list',
+    'no item, or one that is not empty',
+  );
+}
+
+function forEachElement({ isArray: holdsArray }: ColumnModel, rule: Rule | undefined): Rule | undefined {
+  if (rule === undefined) return undefined;
+  const unlessNull: Rule = (old, value) => (value == null ? value : rule(old, value));
+  if (!holdsArray) return unlessNull;
+  return (old, value) =>
+    isArray(value) ? value.map((item, at) => unlessNull(isArray(old) ? old[at] : undefined, item)) : value;
+}
+
 function ruleFor(column: ColumnModel, takesDates: boolean): Rule | undefined {
+  if (column.notation?.kind === 'interval' && !column.transformed) return storedInterval;
+  // MikroORM takes no time without its seconds.
+  if (column.type === 'time' && !column.transformed)
+    return (_, value) => (typeof value === 'string' ? value.replace(/^\d+:\d\d$/, '$&:00') : value);
   if (column.type === 'day')
     return (old, value) => (isDate(value) ? storedDay(old, value, takesDates) : value);
   const isWide = column.isWide && column.holder.orm.dialect !== 'sqlite';
@@ -37,4 +79,11 @@ function storedDay(old: unknown, date: Date, takesDates: boolean): unknown {
   const day = dayOf(date);
   if (old === day || (isDate(old) && dayOf(old) === day)) return old;
   return takesDates ? momentOn(day) : day;
+}
+
+function storedInterval(old: unknown, value: unknown): unknown {
+  if (!isPlainObject(value)) return value;
+  if (Object.entries(value).some(([name, part]) => !INTERVAL_PARTS.includes(name) || !Number.isFinite(part)))
+    throw refusal('The object is no interval', `numbers of ${INTERVAL_PARTS.join(', ')}`);
+  return isObject(old) && intervalText(old) === intervalText(value) ? old : new Interval(value);
 }

@@ -1,3 +1,4 @@
+import { type ColumnModel, type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
 import { GedaError, TransferError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { hookReasons, rowFailures } from '../errors/row-messages.js';
@@ -6,7 +7,7 @@ import type { RowChanges } from '../orm/changes/row-changes.js';
 import { unfilledMembers } from '../orm/changes/row-rules.js';
 import { refusalIn } from '../orm/connection/database-errors.js';
 import { refusedHookColumn } from '../orm/hooks/refused-column.js';
-import type { Operation } from './operation.js';
+import type { Operation, Saving } from './operation.js';
 import { takenValueError } from './taken-value.js';
 
 /** What a call throws for an error from anywhere in its transaction, the commit included. */
@@ -16,7 +17,10 @@ export async function errorOfCall(error: unknown, operation: Operation): Promise
   const isWrapped = error instanceof TransferError && error.code === 'ADAPTER_FAILED';
   const refusal = error instanceof GedaError && !isWrapped ? undefined : refusalIn(error);
   if (refusal === 'collided') return toGedaError(rowFailures.collided(isWrapped ? error.cause : error), true);
-  if (refusal === undefined || isWrapped || error === hookError || !takesValues) return error;
+  if (isWrapped || error === hookError) return error;
+  if (refusal === undefined)
+    return (saving && !(error instanceof GedaError) && refusedByConversion(error, saving)) || error;
+  if (!takesValues && !(refusal === 'refusedValue' && hasParsedKey(resource.model))) return error;
   if (refusal === 'notUnique' && saving) return takenValueError(error, saving, operation);
   const culprit =
     saving &&
@@ -28,6 +32,32 @@ export async function errorOfCall(error: unknown, operation: Operation): Promise
   return unfilled.length === 0
     ? error
     : Object.assign(ormErrors.unfilledColumns(resource.ref.where, unfilled), { cause: error });
+}
+
+/** Only the database can judge such a key, as it is with an address or a range. */
+function hasParsedKey(model: EntityModel): boolean {
+  return model.primaryKey.some((path) =>
+    ['other', 'decimal', 'time'].includes(keyColumnAt(model, path)?.type as string),
+  );
+}
+
+/** A column's own conversion runs inside the ORM, whose error does not say which value it was given. */
+function refusedByConversion(error: unknown, { changes, record }: Saving): Error | undefined {
+  for (const row of changes.rows.values())
+    for (const [{ property, path }, value] of row.columns) {
+      const origin = record.originOf(row, path);
+      if (origin.isSent && property.kind === 'column' && value !== null && !converts(property, value))
+        return record.refusal(rowFailures.refusedValue(error), origin);
+    }
+  return undefined;
+}
+
+function converts({ toDatabase }: ColumnModel, value: unknown): boolean {
+  try {
+    return (toDatabase?.(value), true);
+  } catch {
+    return false;
+  }
 }
 
 function unfilledColumnsIn({ rows }: RowChanges): string[] {

@@ -1,6 +1,5 @@
 import { isDataException } from '../../entity-model/sql-types.js';
-import type { Fields } from '../../reflection/classes.js';
-import { isObject } from '../../reflection/values.js';
+import { chainOf } from '../../reflection/error-chain.js';
 
 export type Refusal = 'notUnique' | 'stillReferred' | 'collided' | 'refusedValue' | 'noValue';
 
@@ -32,17 +31,6 @@ const REFUSALS: readonly (readonly [Refusal, readonly unknown[], RegExp])[] = [
   ],
 ];
 
-/** An error of an ORM, and those that it wraps. */
-export function chainOf(error: unknown): Fields[] {
-  const chain: Fields[] = [];
-  let link = error;
-  while (isObject(link) && !chain.includes(link)) {
-    chain.push(link);
-    link = link.driverError ?? link.cause ?? (link.meta as Fields | undefined)?.driverAdapterError;
-  }
-  return chain;
-}
-
 /** What the database said. An ORM may put the statement, and so the sender's own text, before its words. */
 export function wordsOf(error: unknown): string[] {
   return chainOf(error)
@@ -65,9 +53,11 @@ export function refusalIn(error: unknown): Refusal | undefined {
     REFUSALS.find(([, known]) => known.some(has)) ??
     REFUSALS.find(([, , words]) => messages.some((text) => words.test(text))) ??
     [];
-  return refusal ?? (codes.some(isDataException) ? 'refusedValue' : undefined);
+  return refusal ?? (isDataException(error) ? 'refusedValue' : undefined);
 }
 
 export function isCollision(error: unknown): boolean {
   return refusalIn(error) === 'collided';
 }
+
+export { chainOf };

@@ -5,9 +5,8 @@ import { isDataException } from '../../entity-model/sql-types.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import type { Fields } from '../../reflection/classes.js';
+import { chainOf } from '../../reflection/error-chain.js';
 import { inChunks } from '../../reflection/lists.js';
-import { isObject } from '../../reflection/values.js';
 
 /** The columns whose values identify the rows of one entity, and the means to ask for them. */
 export interface KeyQuery {
@@ -115,9 +114,11 @@ async function ask(query: KeyQuery, keys: KeyValues[], refusals: { left: number 
   try {
     return [await query.find(keys)];
   } catch (error) {
-    const { code, errno } = isObject(error) ? error : ({} as Fields);
-    if (isDataException(code)) throw rowFailures.unfitKey(error);
-    if (!FOREIGN_CHARACTERS.has(errno)) throw error;
+    if (isDataException(error)) throw rowFailures.unfitKey(error);
+    if (
+      !chainOf(error).some(({ errno, originalCode }) => FOREIGN_CHARACTERS.has(Number(errno ?? originalCode)))
+    )
+      throw error;
     if (keys.length === 1) return [];
     if (refusals.left-- === 0) throw rowFailures.unfitKey(error);
     const half = keys.length >> 1;

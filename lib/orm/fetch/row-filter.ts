@@ -1,5 +1,5 @@
 import { type FilteredTransfer, ROW_FILTER, type Transfer } from '../../adapters/adapter.interfaces.js';
-import { parseDate } from '../../adapters/parse-date.js';
+import { momentInUtc, parseDate } from '../../adapters/parse-date.js';
 import { abandon } from '../../engine/runtime/pending.js';
 import {
   type ColumnModel,
@@ -96,9 +96,9 @@ export function matchesFor(
   for (const [path, value] of values) {
     const column = keyColumnAt(model, path) as ColumnModel;
     const isMalformed =
-      ['day', 'timestamp'].includes(column.type) &&
+      (['day', 'timestamp'].includes(column.type) || column.valueType === Date) &&
       !column.transformed &&
-      parsed(parseDate, value) instanceof Refusal;
+      parsed<unknown>(column.valueType === String ? momentInUtc : parseDate, value) instanceof Refusal;
     const spellings = value === null ? [null] : isMalformed ? [] : spellingsOf(column, value);
     if (spellings.length === 0) return undefined;
     // The ORM applies a column's own conversion itself.

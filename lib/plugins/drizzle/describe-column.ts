@@ -1,7 +1,7 @@
 import { type Column, is, SQL, StringChunk } from 'drizzle-orm';
 import type { ValueType } from '../../adapters/adapter.interfaces.js';
 import { constantOf, heldDefault, literalIn } from '../../entity-model/defaults.js';
-import type { ColumnDomain, Dialect } from '../../entity-model/entity-model.js';
+import type { ColumnDomain, Dialect, Notation } from '../../entity-model/entity-model.js';
 import { domainOf } from '../../entity-model/sql-types.js';
 import type { ColumnDescription } from '../plain-rows/table-description.js';
 
@@ -14,8 +14,9 @@ const VALUE_TYPES: Partial<Record<string, ValueType>> = {
 };
 
 export function describeColumn(name: string, column: Column, dialect: Dialect): ColumnDescription {
-  const { baseColumn, autoIncrement } = column as { baseColumn?: Column; autoIncrement?: boolean };
-  const item = baseColumn ?? column;
+  const { autoIncrement } = column as { autoIncrement?: boolean };
+  const levels = levelsOf(column);
+  const item = levels[levels.length - 1];
   const isComputed =
     column.generatedIdentity?.type === 'always' ||
     (column.generated !== undefined && column.generated.type !== 'byDefault');
@@ -26,7 +27,8 @@ export function describeColumn(name: string, column: Column, dialect: Dialect): 
     databaseNames: [column.name],
     ...domainOfColumn(item, dialect),
     nullable: !column.notNull,
-    isArray: baseColumn !== undefined,
+    isArray: levels.length > 1,
+    innerDimensions: Math.max(levels.length - 2, 0),
     hasDefault: column.hasDefault,
     constantDefault: is(column.default, SQL)
       ? heldDefault(literalOf(column.default), (value) => column.mapFromDriverValue(value))
@@ -35,8 +37,15 @@ export function describeColumn(name: string, column: Column, dialect: Dialect): 
     isComputed,
     valueType: VALUE_TYPES[item.dataType],
     transformed: item.dataType === 'custom',
+    toDatabase: item.dataType === 'custom' ? (value) => column.mapToDriverValue(value) : undefined,
     fromDatabase: item.dataType === 'custom' ? (value) => item.mapFromDriverValue(value) : undefined,
   };
+}
+
+/** A column, then the elements of its array, and so on. */
+function levelsOf(column: Column): Column[] {
+  const { baseColumn } = column as { baseColumn?: Column };
+  return baseColumn ? [column, ...levelsOf(baseColumn)] : [column];
 }
 
 function literalOf({ queryChunks: [first, ...rest] }: SQL): unknown {
@@ -48,6 +57,7 @@ function domainOfColumn(column: Column, dialect: Dialect): ColumnDomain {
   const sql =
     dialect === 'mysql' && column.getSQLType() === 'serial' ? 'bigint unsigned' : column.getSQLType();
   const domain = domainOf({ sql, members: enumValues }, dialect);
+  if (domain.type === 'other') return { type: 'other', notation: notationOf(column) };
   // SQLite keeps these in integers, texts and blobs.
   if (dataType === 'boolean') return { type: 'boolean' };
   if (dataType === 'date' && domain.type !== 'day') return { type: 'timestamp' };
@@ -58,6 +68,16 @@ function domainOfColumn(column: Column, dialect: Dialect): ColumnDomain {
     return { type: 'integer', range: max === undefined ? undefined : { min: -max, max } };
   }
   return dataType === 'string' && domain.type === 'binary' ? { ...domain, type: 'text' } : domain;
+}
+
+function notationOf(column: Column): Notation | undefined {
+  const { columnType, dataType, dimensions } = column as Column & { dimensions?: number };
+  if (dataType === 'string') return { kind: 'literal' };
+  if (dataType === 'custom') return undefined;
+  if (dimensions !== undefined) return { kind: 'numbers', count: dimensions, areSingle: true };
+  const names = columnType.startsWith('PgLine') ? ['a', 'b', 'c'] : ['x', 'y'];
+  if (!/^Pg(Line|Point|Geometry)/.test(columnType)) return undefined;
+  return dataType === 'array' ? { kind: 'numbers', count: names.length } : { kind: 'figure', names };
 }
 
 /** Drizzle counts a point as JSON too. */

@@ -57,6 +57,7 @@ export function describeColumn(
     isComputed: isGeneratedAlways(prop) || (prop.formula !== undefined && twins.length === 0),
     toDatabase: customType && ((value): unknown => customType.convertToDatabaseValue(value, platform)),
     fromDatabase,
+    valueType: customType?.constructor === types.uint8array ? Uint8Array : undefined,
     transformed: customType !== undefined && !isBuiltInType(customType, platform),
     joinsWithCommas: customType instanceof types.array && base.holder.orm.dialect !== 'postgres',
     foreignKeyOf: twins.find(isToOne)?.name,

@@ -1,5 +1,5 @@
 import { dayOf } from '../../adapters/days.js';
-import { digitsOf, isDecimalClass, withoutExponent } from '../../adapters/decimals.js';
+import { decimalTextOf, digitsOf, isDecimalClass } from '../../adapters/decimals.js';
 import { momentInUtc, parseDate, validDate } from '../../adapters/parse-date.js';
 import { parseBigInt, parseInteger, parseNumber } from '../../adapters/parse-number.js';
 import { refusal } from '../../adapters/refusal.js';
@@ -37,7 +37,13 @@ export function inOwnForm(column: ColumnModel, value: unknown): unknown {
   if (value == null || column.transformed || (column.type === 'json' && !column.isArray)) return value;
   if (!column.isArray) return scalarOf(column, value);
   if (!isArray(value)) throw refusal(`The value is ${describe(value)}`, 'an array');
-  return column.type === 'json' ? value : value.map((item) => (item == null ? item : scalarOf(column, item)));
+  const elementOf = (item: unknown): unknown =>
+    item == null
+      ? item
+      : column.innerDimensions && isArray(item)
+        ? item.map(elementOf)
+        : scalarOf(column, item);
+  return column.type === 'json' ? value : value.map(elementOf);
 }
 
 function scalarOf({ type, valueType, holder }: ColumnModel, value: unknown): unknown {
@@ -59,12 +65,6 @@ function scalarOf({ type, valueType, holder }: ColumnModel, value: unknown): unk
   if (type === 'decimal') return decimalTextOf(value);
   if (isDate(value)) return validDate(value).toISOString();
   return isObject(value) ? refuse(value, 'a text') : String(value);
-}
-
-function decimalTextOf(value: unknown): string {
-  const digits = digitsOf(value);
-  const text = isObject(digits) ? '' : withoutExponent(String(digits).trim());
-  return /^[+-]?\d+(\.\d+)?$/.test(text) ? text : refuse(value, 'a number in digits');
 }
 
 function refuse(value: unknown, accepted: string): never {

@@ -35,7 +35,7 @@ export function plainColumn(
     hasInitialValue: false,
     inserts: !column.isComputed,
     updates: !column.isComputed,
-    toDatabase: undefined,
+    toDatabase: column.toDatabase,
     // A tenant's column may be a part of several foreign keys, and all of just one.
     foreignKeyOf: (links.find(({ own }) => own.length === 1) ?? links.at(0))?.name,
     beforeSet: links.length > 0 || hasSeveralForms(column) ? beforeSet : undefined,

@@ -17,6 +17,7 @@ export interface TableDescription {
 }
 
 export type ColumnDescription = ColumnDomain &
+  Partial<Pick<ColumnModel, 'toDatabase'>> &
   Pick<
     ColumnModel,
     | 'name'

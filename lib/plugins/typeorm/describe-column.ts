@@ -1,9 +1,15 @@
 import type { EntityMetadata } from 'typeorm';
 import { constantOf, heldDefault, literalIn } from '../../entity-model/defaults.js';
-import type { ColumnModel, ColumnType, PropertyModel } from '../../entity-model/entity-model.js';
+import type {
+  ColumnDomain,
+  ColumnModel,
+  ColumnType,
+  Notation,
+  PropertyModel,
+} from '../../entity-model/entity-model.js';
 import { sameKey } from '../../entity-model/keys.js';
 import type { Journal, PropertyAccess } from '../../entity-model/orm-plugin.js';
-import { domainOf } from '../../entity-model/sql-types.js';
+import { dialectOf, domainOf } from '../../entity-model/sql-types.js';
 import { withValueRules } from '../../entity-model/value-rules.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
@@ -38,8 +44,7 @@ const TYPES = new Map<unknown, ColumnType>([
 export function describeColumn(column: Column, holder: Holder, base: PropertyBasics): ColumnModel {
   const { driver } = dataSourceOf(column.entityMetadata);
   const { transformer, propertyName: name } = column;
-  const computed =
-    column.isVirtualProperty || column.asExpression !== undefined || column.generatedIdentity === 'ALWAYS';
+  const computed = isComputed(column);
   const stamped = column.isCreateDate || column.isUpdateDate || column.isVersion;
   const sql = column.isVirtualProperty ? '' : driver.normalizeType(column);
   const length = sql === '' ? '' : driver.getColumnLength(column);
@@ -50,7 +55,7 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     precision: column.precision ?? undefined,
     scale: column.scale,
     unsigned: column.unsigned,
-    members: column.type === 'set' ? undefined : column.enum,
+    members: column.enum,
   };
   const relations = holder.relations.filter(
     (relation) => relation.propertyName !== name && foreignKeyOf(relation).includes(column),
@@ -62,6 +67,7 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
   const described: ColumnModel = {
     ...base,
     ...domainOf(declared, base.holder.orm.dialect),
+    ...ownNotationOf(column, declared.length),
     kind: 'column',
     databaseNames: [column.databaseName],
     nullable: column.isNullable,
@@ -85,6 +91,25 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     beforeSet: column.isPrimary || relations.length > 0 ? keyHook(column, holder, relations) : undefined,
   };
   return withValueRules(described, true);
+}
+
+export function isComputed({ isVirtualProperty, asExpression, generatedIdentity }: Column): boolean {
+  return isVirtualProperty || asExpression !== undefined || generatedIdentity === 'ALWAYS';
+}
+
+/** The types that TypeORM converts itself, and does not leave as the driver has them. */
+function ownNotationOf(
+  { type, hstoreType, entityMetadata }: Column,
+  length: number | undefined,
+): Partial<ColumnDomain> {
+  const { driver, options } = dataSourceOf(entityMetadata);
+  const held = (notation: Notation): ColumnDomain => ({ type: 'other', notation });
+  if (type === 'vector' || type === 'halfvec')
+    return held({ kind: 'numbers', count: length, areSingle: true });
+  if (type === 'cube') return held({ kind: 'numbers' });
+  if (type === 'hstore' && hstoreType === 'object') return held({ kind: 'pairs' });
+  if (!driver.spatialTypes.includes(type)) return {};
+  return held({ kind: dialectOf(options.type) === 'postgres' ? 'geoJson' : 'literal' });
 }
 
 /** The property that `@RelationId` fills. */

@@ -8,9 +8,10 @@ import { getOrCreate } from '../../reflection/caches.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { cellNames, joinOf, metadataFor, metadataIn, valueSetOf } from './cells.js';
 import { Conditions, queryFor } from './conditions.js';
+import { isComputed } from './describe-column.js';
 import { TypeOrmEntities } from './entity-maker.js';
 import { joinTablesOf } from './join-tables.js';
-import { dataSourceOf } from './metadata.js';
+import { type Column, dataSourceOf } from './metadata.js';
 import { selectCells } from './select-cells.js';
 
 const keys = new WeakMap<EntityModel, string[]>();
@@ -55,9 +56,7 @@ export class TypeOrmTables implements Tables {
       (driver.isReturningSqlSupported('insert') || madeColumns.length === 0) && !rows.some(hasSerial);
     const made: Cells[] = [];
     for (const some of inOne ? [rows] : rows.map((row) => [row])) {
-      const named = hasSerial(some[0])
-        ? cellNames(metadata.columns.filter((it) => it.isInsert && !it.isVirtualProperty && !it.asExpression))
-        : undefined;
+      const named = insertedCells(metadata, hasSerial(some[0]));
       const values = some.map((row) => valueSetOf(metadata, row));
       const insert = this.manager.createQueryBuilder().insert().into(metadata.target, named);
       await insert.values(values).callListeners(false).execute();
@@ -115,6 +114,14 @@ export class TypeOrmTables implements Tables {
       : start.delete().from(writable(metadata).target);
     await builder.where(condition, conditions.parameters).callListeners(false).execute();
   }
+}
+
+/** Undefined leaves the choice to TypeORM, which would name a generated column too. */
+function insertedCells({ columns }: EntityMetadata, withSerial: boolean): string[] | undefined {
+  if (!withSerial && !columns.some(({ asExpression }) => asExpression)) return undefined;
+  const isTaken = (column: Column): boolean =>
+    column.isInsert && !isComputed(column) && (withSerial || column.generationStrategy !== 'increment');
+  return cellNames(columns.filter(isTaken));
 }
 
 function updatable(metadata: EntityMetadata, cells: readonly string[]): EntityMetadata {

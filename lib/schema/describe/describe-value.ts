@@ -1,11 +1,14 @@
 import type { TypeConverter } from '../../adapters/adapter.interfaces.js';
 import { enumNamesOf, nameAmong } from '../../adapters/converters.js';
+import { isBase64 } from '../../adapters/type-table.js';
 import type { ColumnModel, ColumnType } from '../../entity-model/entity-model.js';
 import { type Issue, issues } from '../../errors/issues.js';
 import { type ConversionPart, hasCustomConverter } from '../../plan/plan.js';
 import { isObject } from '../../reflection/values.js';
 import { type AnyShape, Refusal, type ScalarShape, type Shape } from '../shape.js';
+import { base64 } from './base64.js';
 import { databaseMomentText, date, dayText, epoch, momentText } from './dates.js';
+import { describeNotation } from './notations.js';
 import {
   ANY_SAFE_INTEGER,
   anyNumber,
@@ -70,11 +73,14 @@ const SHAPES: Record<Meaning, Describe> = {
     if (holder === String && column?.valueType === String && !conversion) return databaseMomentText();
     return holder === String ? momentText(conversion !== undefined) : date('date-time');
   },
-  time: (holder) => (holder === Date ? date('date-time') : timeOfDay()),
+  time: (holder, _, { column }) =>
+    holder === Date ? date('date-time') : timeOfDay(column?.holder.orm.dialect, column?.hasZone === true),
   uuid: (_, __, { isResponse, column }) =>
     isResponse && column?.uuidAsText ? text() : uuid(column?.uuidAsText !== false),
   enum: (_, __, { column }) => oneOf(column?.members ?? []),
-  binary: (_, { length }) => bytes(length),
+  binary: (_, { length }, { column }) =>
+    // sql.js gives no Buffer either.
+    bytes(length, column?.valueType === Uint8Array || column?.holder.orm.dialect === 'sqlite'),
   json: () => ({ kind: 'any', isJson: true }),
   other: () => ANY,
   unknown: () => ANY,
@@ -82,14 +88,32 @@ const SHAPES: Record<Meaning, Describe> = {
 
 /** The shape of one value, or of each element where the column holds an array. */
 export function describeValue(facts: ValueFacts): Shape {
+  let shape = describeSingle(facts);
+  for (let level = facts.column?.innerDimensions ?? 0; level > 0; level--)
+    shape = { kind: 'list', item: { shape, nullable: false }, maxItems: undefined };
+  return shape;
+}
+
+function describeSingle(facts: ValueFacts): Shape {
   const { converter, conversion, column, isResponse } = facts;
   if (hasCustomConverter(facts)) {
     const type = conversion?.dtoType ?? facts.dtoType;
     return enumNamesShape(converter?.ref) ?? describeValue({ dtoType: type, isResponse });
   }
+  if (isBase64(conversion)) {
+    const isBounded = !isResponse && column?.type === 'binary' && !column.transformed;
+    return conversion?.dtoType === String ? base64(isBounded ? column.length : undefined) : bytes();
+  }
   const holder = [conversion?.dtoType, facts.dtoType, facts.entityType, column?.valueType].find((type) =>
     MEANINGS.has(type),
   );
+  const notation = column?.transformed || conversion ? undefined : column?.notation;
+  // Applications type such a property as text, whatever the driver gives.
+  if (
+    notation &&
+    (holder === undefined || holder === String || holder === column?.valueType || notation.kind === 'year')
+  )
+    return describeNotation(notation, !isResponse && !column?.holder.orm.hasPlainRows);
   const stored = column && !column.transformed ? column.type : 'unknown';
   const meaning = meaningOf(stored, holder, conversion);
   const keepsLength = meaning === 'text' && column?.type === 'text';
@@ -116,6 +140,15 @@ function numeric(holder: unknown, facts: ValueFacts, asNumber: ScalarShape, asTe
   const { column, conversion, isResponse } = facts;
   const onSqlite = column?.holder.orm.dialect === 'sqlite';
   const isWide = column?.type === 'decimal' || column?.isWide;
+  const isUntyped = !MEANINGS.has(facts.dtoType) && conversion === undefined;
+  if (
+    column?.type === 'decimal' &&
+    holder === String &&
+    isUntyped &&
+    !isResponse &&
+    column.valueType === String
+  )
+    return numberOrText(asNumber, asText);
   // Text will do for a number in any body, but a client has to be able to send back a number that it got for a text.
   const takesItsOwn = !isResponse && (holder !== String || column?.valueType !== undefined);
   const isSure = takesItsOwn || conversion !== undefined || (holder === String) !== onSqlite;

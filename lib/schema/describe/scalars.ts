@@ -1,6 +1,9 @@
 import { parseBoolean } from '../../adapters/type-table.js';
+import type { Dialect } from '../../entity-model/entity-model.js';
+import { timePattern } from '../../entity-model/sql-types.js';
 import { TransferError } from '../../errors/geda.error.js';
 import { type Issue, issues } from '../../errors/issues.js';
+import type { Fields } from '../../reflection/classes.js';
 import { isArray, isObject, isPlainObject } from '../../reflection/values.js';
 import { type JsonSchema, Refusal, type ScalarShape } from '../shape.js';
 
@@ -10,7 +13,6 @@ type Read = ScalarShape['read'];
 
 const UNSTORABLE = /[\0\p{Cs}]/u;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
-const TIME = '^([01]\\d|2[0-3]):[0-5]\\d(:[0-5]\\d(\\.\\d{1,6})?)?(Z|[+-](0\\d|1[0-4])(:?[0-5]\\d)?)?$';
 
 export function scalar<T>(
   json: JsonSchema,
@@ -78,9 +80,10 @@ export function uuid(isText: boolean): ScalarShape {
   );
 }
 
-export function timeOfDay(): ScalarShape {
-  const form = new RegExp(TIME);
-  return scalar<string>({ type: 'string', pattern: TIME }, fromText('a time', String), (value) =>
+export function timeOfDay(dialect: Dialect | undefined, hasZone: boolean): ScalarShape {
+  const pattern = timePattern(dialect, hasZone);
+  const form = new RegExp(pattern);
+  return scalar<string>({ type: 'string', pattern }, fromText('a time', String), (value) =>
     form.test(value) ? undefined : issues.expectedForm('a time of day, as hh:mm or hh:mm:ss'),
   );
 }
@@ -114,32 +117,36 @@ export function plain(what: string, types: readonly string[]): ScalarShape {
   );
 }
 
-/** Bytes, or what `JSON.stringify` makes of a Buffer. */
-export function bytes(maxLength = Infinity): ScalarShape {
-  const isByte = (byte: unknown): boolean => typeof byte === 'number' && (byte & 255) === byte;
-  const data = {
-    type: 'array',
-    items: { type: 'integer', minimum: 0, maximum: 255 },
-    maxItems: maxLength === Infinity ? undefined : maxLength,
+/** Bytes, or what JSON makes of them. `mayBeBare` says that they may be read as a Uint8Array that is no Buffer. */
+export function bytes(maxLength = Infinity, mayBeBare = false): ScalarShape {
+  const byte = { type: 'integer', minimum: 0, maximum: 255 };
+  const data = { type: 'array', items: byte, maxItems: maxLength === Infinity ? undefined : maxLength };
+  const ofBuffer = {
+    type: 'object',
+    properties: { type: { type: 'string', enum: ['Buffer'] }, data },
+    required: ['type', 'data'],
   };
   const read: Read = (value) => {
     if (ArrayBuffer.isView(value)) return value;
-    if (!isPlainObject(value) || value.type !== 'Buffer' || !isArray(value.data) || !value.data.every(isByte))
-      return new Refusal(issues.expectedForm("bytes, as { type: 'Buffer', data: [...] }"));
-    return (globalThis.Buffer ?? Uint8Array).from(value.data as number[]);
+    const all = isPlainObject(value) ? listedBytes(value, mayBeBare) : undefined;
+    return isArray(all) && all.every((it) => typeof it === 'number' && (it & 255) === it)
+      ? (globalThis.Buffer ?? Uint8Array).from(all as number[])
+      : new Refusal(issues.expectedForm("bytes, as { type: 'Buffer', data: [...] }"));
   };
   return scalar<Uint8Array>(
-    {
-      type: 'object',
-      properties: { type: { type: 'string', enum: ['Buffer'] }, data },
-      required: ['type', 'data'],
-    },
+    mayBeBare ? { anyOf: [ofBuffer, { type: 'object', additionalProperties: byte }] } : ofBuffer,
     read,
     ({ byteLength }) => (byteLength > maxLength ? issues.tooLong(maxLength, 'bytes') : undefined),
   );
 }
 
+/** JSON has a bare Uint8Array as an object, with each byte under its position. */
+function listedBytes(value: Fields, mayBeBare: boolean): unknown {
+  if (value.type === 'Buffer') return value.data;
+  return mayBeBare ? Object.keys(value).map((_, at) => value[at]) : undefined;
+}
+
 /** Refuses every value. */
-export function nothing(message: Issue | string): ScalarShape {
-  return scalar({ not: {} }, () => new Refusal(message));
+export function nothing(issue: Issue): ScalarShape {
+  return scalar({ not: {} }, () => new Refusal(issue));
 }
