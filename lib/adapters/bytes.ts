@@ -9,7 +9,10 @@ export function isBytesClass(type: unknown): boolean {
   return typeof type === 'function' && (type.name === 'Uint8Array' || type === globalThis.Buffer);
 }
 
+/** libSQL gives an ArrayBuffer, which may be of another realm. */
 export function toBase64(value: unknown): string {
+  if (Object.prototype.toString.call(value) === '[object ArrayBuffer]')
+    return Buffer.from(value as ArrayBuffer).toString('base64');
   if (!ArrayBuffer.isView(value)) throw refusal(`The value is ${describe(value)}`, 'bytes');
   return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64');
 }

@@ -89,8 +89,8 @@ export const mappingMessages = {
     `a body may send any data for it, since the type of ${column} is not known. Give the field a single type, a schema ` +
     'or a converter, or mark it readOnly.',
   orderNotKept: (list: string): string =>
-    `keepDtoOrder has no effect on the stored rows, since no column keeps the order of ${list}. Give the items a ` +
-    'column for their position and name it in orderBy, or remove the option.',
+    `keepDtoOrder has no effect on the stored rows, since no column of the items keeps the order of ${list}. Give ` +
+    'them one for their position and name it in orderBy, or remove the option.',
   bigIntInJson: (): string =>
     'it holds a BigInt, which JSON cannot carry, so the response would fail. Add types: [String, BigInt].',
   leaksEntity: (dto = 'NestedDto'): string =>

@@ -140,13 +140,14 @@ describe.each([
 it('is checked by @DtoBody and documented, with the decorators of a field that is declared again', async () => {
   class DocumentedDto extends ArticleDto {
     @swagger.ApiProperty({ description: 'Counted daily' }) views: string;
-    @MaxLength(5) title: string;
+    @DtoField({ required: true }) @MaxLength(5) title: string;
   }
   @Controller('article')
   class ArticleController {
     constructor(private readonly dtos: DtoSupport) {}
 
     @Patch()
+    @swagger.ApiOkResponse({ type: DocumentedDto })
     @Transferable({ returns: DocumentedDto })
     patch(@DtoBody(DocumentedDto) body: PatchOf<DocumentedDto>) {
       return this.dtos.assembleEntity(body, new Article(), { dtoClass: DocumentedDto });
@@ -155,7 +156,11 @@ it('is checked by @DtoBody and documented, with the decorators of a field that i
   const { app, logged } = await boot({ imports: [GedaModule.forRoot()], controllers: [ArticleController] });
   const send = await serve(app);
   expect((await send('PATCH', '/article', { id: 3, views: '8' })).body).toMatchObject({ id: 1, views: '8' });
-  expect((await send('PATCH', '/article', { title: 'Rooibos' })).body.path).toBe('title');
+  for (const title of ['Rooibos', null])
+    expect(await send('PATCH', '/article', { title })).toMatchObject({
+      status: 400,
+      body: { path: 'title' },
+    });
 
   const document = swagger.SwaggerModule.createDocument(app, new swagger.DocumentBuilder().build());
   const { schemas }: any = completeOpenApi(app, document).components;

@@ -7,7 +7,7 @@ import { entityOf } from 'nestjs-geda/drizzle';
 
 type Flat<T> = { [K in keyof T]: T[K] };
 type Same<A, B> = (<T>() => T extends Flat<A> ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function holds<_Claim extends true>(): void;
+declare function holds<Claim extends true>(): Claim;
 
 declare class Article {
   readonly id: number;

@@ -17,7 +17,8 @@ type Mapped<Kind extends FieldPlan['kind']> = MappedField & { readonly field: Fi
 /** A rule or a converter of the application's own is trusted to refuse what does not fit. */
 function reviewValue({ field, properties, dtoClass }: Mapped<'value'>): string[] {
   const column = columnOf({ field, properties });
-  if (column === undefined || column.type === 'json' || column.isComputed || field.rule) return [];
+  if (column === undefined || column.type === 'json' || !(column.inserts || column.updates) || field.rule)
+    return [];
   if (hasCustomConverter(field)) return [];
   if ([dtoClass, field.owner].some((type) => type && decoratorRulesOf(type, field.name, true))) return [];
   const shape = describePlainValue({ field, properties, variant: 'patch' });

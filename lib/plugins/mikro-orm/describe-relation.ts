@@ -48,9 +48,10 @@ export function describeRelation(
   };
 }
 
-function keepsOrder({ fixedOrder, orderBy, targetMeta }: Prop): boolean {
+/** `fixedOrder` does not count, since a write that only reorders a list leaves its join rows alone. */
+function keepsOrder({ orderBy, targetMeta }: Prop): boolean {
   const [first] = Object.keys(toArray(orderBy).at(0) ?? {});
-  return fixedOrder === true || (first !== undefined && !targetMeta?.primaryKeys.includes(first));
+  return first !== undefined && !targetMeta?.primaryKeys.includes(first);
 }
 
 function orphanRuleOf({ orphanRemoval }: Prop, dependent: boolean): OrphanRule {
