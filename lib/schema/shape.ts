@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { type Issue, issues } from '../errors/issues.js';
+import type { Issue } from '../errors/issues.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import { isObject } from '../reflection/values.js';
 
@@ -23,15 +23,7 @@ export type DtoShape = ObjectShape | SubtypesShape;
 
 /** Why a value is not of the type that was asked for. */
 export class Refusal {
-  readonly issue: Issue;
-
-  constructor(issue: Issue | string) {
-    this.issue = typeof issue === 'string' ? issues.unreadable(issue) : issue;
-  }
-
-  get message(): string {
-    return this.issue.message;
-  }
+  constructor(readonly issue: Issue) {}
 }
 
 export interface ScalarShape {
