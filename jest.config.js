@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 // West of Greenwich, a day that is taken for a moment comes out as the day before.
 process.env.TZ = 'America/New_York';
 
@@ -9,6 +11,8 @@ export default {
     '<rootDir>/test/prisma/',
     ...(process.env.TEST_SETTINGS ? [] : ['-settings.spec']),
   ],
+  // Jest would leave one of two cores idle.
+  maxWorkers: Number(process.env.TEST_WORKERS) || Math.max(2, availableParallelism() - 1),
   testTimeout: 60_000,
   verbose: false,
   setupFiles: ['reflect-metadata'],
