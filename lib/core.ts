@@ -62,10 +62,15 @@ export type {
 export type { Change } from './engine/runtime/changes.js';
 export type { Limits } from './engine/runtime/call.js';
 export type { Class } from './reflection/classes.js';
-export { DtoRepository, type RowKey } from './repository/dto-repository.js';
+export { DtoRepository } from './repository/dto-repository.js';
+export type { RowKey } from './repository/row-key.js';
 export type {
+  BodyOptions,
+  DeleteManyOptions,
+  DeleteOptions,
   DtoRepositoryOptions,
   FindOptions,
+  LinkOptions,
   Page,
   ReadOptions,
   WriteOptions,

@@ -129,14 +129,20 @@ export function afterPrefetch(jobs: readonly Job[], call: Call, next: () => unkn
 
 /** Asks each retriever once for all the keys that the jobs name. It never fails. */
 export function prefetch(jobs: readonly Job[], call: Call): Promise<void> | undefined {
-  for (const { mapper, source, target } of jobs) collectKeys(mapper, source, target, call);
+  for (const { mapper, source, target } of jobs) collectKeys(mapper, source, target, call, jobs.length > 1);
   const lookups = sendKeys(call);
   return lookups && new Promise((resolve) => (lookups.onArrival = resolve));
 }
 
-function collectKeys(mapper: Mapper, dto: unknown, entity: object | undefined, call: Call): void {
-  // The repository fetches only what changes, which shows as the write goes.
-  if (call.rowTracker !== undefined) return;
+function collectKeys(
+  mapper: Mapper,
+  dto: unknown,
+  entity: object | undefined,
+  call: Call,
+  isBatch = false,
+): void {
+  // The repository fetches only what changes, which shows as the write goes. Its batches are all new rows.
+  if (call.rowTracker !== undefined && !isBatch) return;
   const { path } = call;
   call.path = undefined;
   try {

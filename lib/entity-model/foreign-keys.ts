@@ -89,3 +89,13 @@ export function valueBy({ member, part }: ColumnWriter, entity: object): unknown
   const owner = member.ownerIn(entity);
   return (owner && property.peek?.(owner, part)) ?? (property.foreignKey?.length === 1 ? held : undefined);
 }
+
+/** The paths of all that can set the columns of some members. */
+export function withTwins(model: EntityModel, paths: readonly string[]): string[] {
+  const { byPath } = rowPropertiesOf(model);
+  const twinsOf = (member: RowProperty | undefined): string[] =>
+    (member ? writersOf(model, member) : [])
+      .filter(({ member: { property } }) => property.kind !== 'relation' || property.foreignKey?.length === 1)
+      .map((it) => it.member.path);
+  return [...new Set(paths.flatMap((path) => [path, ...twinsOf(byPath.get(path))]))];
+}

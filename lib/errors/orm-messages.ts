@@ -55,8 +55,16 @@ export const ormErrors = mistakes({
     `onMissing: 'create' cannot make a ${entity} from its key, since that also needs ${lacking.join(' and ')}. Give it a default, or a value in rowFilter.`,
   linksNewEntity: (member: string, entity: string): string =>
     `${member} was given a ${entity} that has no key. ${NOT_STORED_BY_LINK}`,
-  incompleteKey: (entity: string, parts: readonly string[]): string =>
-    `The key of ${entity} has to include ${parts.join(' and ')}. To go by other columns, use find({ where }).`,
+  incompleteKey: (entity: string, keys: readonly (readonly string[])[]): string =>
+    `The key of ${entity} has to include ${keys.map((parts) => parts.join(' and ')).join(', or ')}. To go by other columns, use find({ where }).`,
+  unknownSet: (entity: string, name: string, known: Iterable<string>): string =>
+    `set names "${name}", which is neither a column of ${entity} nor a relation whose foreign key it has.${suggest(name, known)}`,
+  undefinedSet: (name: string): string =>
+    `set has undefined for "${name}". Give a value, or null to clear it.`,
+  notAList: (entity: string, path: string, known: Iterable<string>): string =>
+    `"${path}" is no list of ${entity}.${suggest(path, known)} Name a to-many relation, such as 'tags', or one of join rows and their link, such as 'likes.user'.`,
+  hasNoVersion: (where: string): string =>
+    `${where}: delete was given a version, but neither a field nor the entity has one. Mark a field with version: true.`,
   whereAsKey: (): string =>
     'This call takes the key itself, such as 7 or { id, ownerId }. Only find takes { where }.',
   unfitFilter: (entity: string): string =>

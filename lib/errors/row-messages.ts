@@ -51,5 +51,11 @@ export const rowFailures = {
     invalid('Cannot sort by a related row that the caller may have no access to.'),
   tooLargeAtDepth: (): TransferFailure =>
     new TransferFailure('LIMIT_EXCEEDED', 'The result would be too large. Ask for fewer levels.'),
+  noCondition: (): TransferFailure =>
+    invalid('deleteMany needs a condition, with no part of it undefined. It would delete every row.'),
+  noKeyForNewRow: (): TransferFailure => invalid('No row can have this key.'),
+  noOwnerOfList: (path: string): TransferFailure => invalid(`There is no ${path} to link to.`),
+  tooManyBodies: (limit: number): TransferFailure =>
+    new TransferFailure('LIMIT_EXCEEDED', `One call takes at most ${limit} bodies. Send them in several.`),
   notACount: (): TransferFailure => invalid('Expected a whole number that is not negative.'),
 };

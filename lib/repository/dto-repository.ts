@@ -1,26 +1,29 @@
 import { TransferError } from '../errors/geda.error.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import type { Untyped } from '../mapping/options.js';
-import { getOrCreate } from '../reflection/caches.js';
 import { type Class, isClass } from '../reflection/classes.js';
-import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
+import type { MappingChoice } from '../schema/body-checker.js';
 import type { CreateOf, PatchOf } from '../schema/body-types.js';
-import type { BodyMode } from '../schema/shape.js';
 import type { DtoSupport } from '../support/dto-support.js';
 import { errorOfCall } from './call-errors.js';
+import { changeLinks } from './change-links.js';
+import { deleteRow, deleteRows } from './delete-rows.js';
 import { findPage } from './find-page.js';
 import { Operation } from './operation.js';
 import type {
+  BodyOptions,
+  DeleteManyOptions,
+  DeleteOptions,
   DtoRepositoryOptions,
   FindOptions,
+  LinkOptions,
   Page,
   ReadOptions,
   WhereOf,
-  WriteOptions,
 } from './repository.options.js';
 import { Resource } from './resource.js';
-import { furtherMatchesIn, matchesForKey } from './row-key.js';
-import { writeBody } from './write-body.js';
+import type { RowKey } from './row-key.js';
+import { createRow, createRows, updateRow, upsertRow } from './write-body.js';
 
 /**
  * Reads rows as DTOs, and stores bodies as rows. A write is checked, and then stored whole or not at all.
@@ -31,7 +34,6 @@ import { writeBody } from './write-body.js';
  */
 export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf<Entity>> {
   private resource: Resource | undefined = undefined;
-  private readonly checkers = new Map<string, BodyChecker>();
   private readonly choice: MappingChoice;
 
   constructor(
@@ -48,7 +50,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     return this.run(options, FIND_OPTIONS, (operation) => findPage<Dto>(operation, options));
   }
 
-  /** The DTO of the row with a key, or null. The key may be an object with further values that the row must have. */
+  /** The DTO of the row with a key, or null. The key may be an object with a unique key, and further values that the row must have. */
   findOne(key: RowKey, options: ReadOptions = {}): Promise<Dto | null> {
     return this.run(options, READ_OPTIONS, (operation) => this.readOne(key, operation));
   }
@@ -63,18 +65,73 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   }
 
   /** Stores a new row, and gives its DTO as stored. */
-  create(body: CreateOf<Dto>, options: WriteOptions<Entity> = {}): Promise<Dto> {
-    return this.write('create', undefined, body, options);
+  create(body: CreateOf<Dto>, options: BodyOptions<Entity> = {}): Promise<Dto> {
+    return this.write(options, BODY_OPTIONS, (operation) => createRow<Dto>(body, operation, options));
+  }
+
+  /** Stores a new row for each of up to 10,000 bodies, all or none, and gives their DTOs in that order. */
+  createMany(bodies: readonly CreateOf<Dto>[], options: BodyOptions<Entity> = {}): Promise<Dto[]> {
+    return this.write(options, BODY_OPTIONS, (operation) => createRows<Dto>(bodies, operation, options));
   }
 
   /** Stores the fields that a body has, and gives the DTO as stored. */
-  patch(key: RowKey, body: PatchOf<Dto>, options: WriteOptions<Entity> = {}): Promise<Dto> {
-    return this.write('patch', key, body, options);
+  patch(key: RowKey, body: PatchOf<Dto>, options: BodyOptions<Entity> = {}): Promise<Dto> {
+    return this.write(options, BODY_OPTIONS, (operation) =>
+      updateRow<Dto>('patch', key, body, operation, options),
+    );
   }
 
   /** Like `patch`, but a field that the body leaves out becomes null. */
-  replace(key: RowKey, body: CreateOf<Dto>, options: WriteOptions<Entity> = {}): Promise<Dto> {
-    return this.write('replace', key, body, options);
+  replace(key: RowKey, body: CreateOf<Dto>, options: BodyOptions<Entity> = {}): Promise<Dto> {
+    return this.write(options, BODY_OPTIONS, (operation) =>
+      updateRow<Dto>('replace', key, body, operation, options),
+    );
+  }
+
+  /**
+   * `patch` if the key finds a row, and otherwise `create` with the key's values.
+   *
+   * @example
+   * await settings.upsert({ userId }, { theme: 'dark' });
+   */
+  upsert(key: RowKey, body: PatchOf<Dto>, options: BodyOptions<Entity> = {}): Promise<Dto> {
+    return this.write(options, BODY_OPTIONS, (operation) => upsertRow<Dto>(key, body, operation, options));
+  }
+
+  /**
+   * Adds rows to a list of the entity, which the DTO need not have, and gives the DTO as stored.
+   *
+   * @example
+   * await articles.link({ slug }, 'likes.user', [userId]);
+   */
+  link(key: RowKey, path: string, keys: readonly RowKey[], options: LinkOptions<Entity> = {}): Promise<Dto> {
+    return this.write(options, LINK_OPTIONS, (operation) =>
+      changeLinks<Dto>({ key, path, keys, adds: true }, operation, options),
+    );
+  }
+
+  /** Takes rows out of such a list. A key that is not in it changes nothing. */
+  unlink(
+    key: RowKey,
+    path: string,
+    keys: readonly RowKey[],
+    options: LinkOptions<Entity> = {},
+  ): Promise<Dto> {
+    return this.write(options, LINK_OPTIONS, (operation) =>
+      changeLinks<Dto>({ key, path, keys, adds: false }, operation, options),
+    );
+  }
+
+  /** Deletes a row with what the DTO can write under it, or softly where the entity has a column for that. */
+  delete(key: RowKey, options: DeleteOptions<Entity> = {}): Promise<void> {
+    return this.write(options, DELETE_OPTIONS, (operation) => deleteRow(key, operation, options));
+  }
+
+  /** Deletes each row that `find` would give, all or none, and tells how many. It needs a condition. */
+  deleteMany(options: DeleteManyOptions<Entity, Where>): Promise<number> {
+    return this.write(options ?? {}, DELETE_MANY_OPTIONS, (operation) =>
+      deleteRows(operation, options ?? {}),
+    );
   }
 
   /** @internal */
@@ -85,7 +142,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   }
 
   private async readOne(key: unknown, operation: Operation): Promise<Dto | null> {
-    const matches = operation.filtered(matchesForKey(key, operation.resource));
+    const matches = operation.filtered(operation.parseKey(key)?.matches);
     if (matches === undefined) return null;
     const found = await operation.resource.transactions.read(operation.transaction, (call) =>
       operation.read<Dto>(call, { matches }),
@@ -93,31 +150,15 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     return found.at(0) ?? null;
   }
 
-  private write(mode: BodyMode, key: unknown, sent: unknown, options: WriteOptions<Entity>): Promise<Dto> {
-    return this.run(options, WRITE_OPTIONS, async (operation) => {
-      const { resource, groups, visible } = operation;
-      const ofKey = mode === 'create' ? [] : matchesForKey(key, resource);
-      const matches = operation.filtered(ofKey);
-      const given = [...(visible?.demanded(resource.model).keys() ?? [])];
-      const newChecker = (): BodyChecker => new BodyChecker(this.support, this.dto, mode, this.choice, given);
-      const body = await getOrCreate(this.checkers, [mode, ...given].join(), newChecker).accept(sent, {
-        groups,
-        transfer: operation.transfer,
-      });
-      if (matches === undefined)
-        throw mode === 'create' ? ormErrors.unfitFilter(resource.model.name) : operation.noRow(key);
-      const write = {
-        body,
-        replaces: mode === 'replace',
-        row:
-          mode === 'create'
-            ? undefined
-            : { key, matches, further: furtherMatchesIn(ofKey ?? [], resource.model) },
-      };
+  private write<T>(
+    options: ReadOptions,
+    known: readonly string[],
+    work: (operation: Operation) => Promise<T>,
+  ): Promise<T> {
+    return this.run(options, known, (operation) => {
+      operation.resource.refuseWrites();
       operation.takesValues = true;
-      return resource.transactions.write(options.transaction, (call) =>
-        writeBody<Dto>(write, operation, call, options),
-      );
+      return work(operation);
     });
   }
 
@@ -129,7 +170,7 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
     const unknown = Object.keys(options).find((name) => !known.includes(name));
     if (unknown !== undefined) throw ormErrors.unknownOption(unknown, known);
     const resource = this.current();
-    const operation = new Operation(this.support, this.dto, resource, options, this.choice.registry);
+    const operation = new Operation(this.support, this.dto, resource, options, this.choice);
     try {
       return await work(operation);
     } catch (thrown) {
@@ -140,9 +181,10 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   }
 }
 
-/** A primary key, or an object of plain values that includes one. */
-export type RowKey = string | number | bigint | object;
-
 const READ_OPTIONS = ['context', 'adapters', 'groups', 'locals', 'preserveIdentity', 'transaction', 'depth'];
 const WRITE_OPTIONS = [...READ_OPTIONS, 'needs', 'beforeSave', 'onChanges'];
+const BODY_OPTIONS = [...WRITE_OPTIONS, 'set'];
+const LINK_OPTIONS = [...WRITE_OPTIONS, 'key'];
+const DELETE_OPTIONS = [...WRITE_OPTIONS, 'version', 'beforeDelete'];
+const DELETE_MANY_OPTIONS = ['where', ...WRITE_OPTIONS, 'beforeDelete'];
 const FIND_OPTIONS = ['where', 'orderBy', 'skip', 'take', ...READ_OPTIONS];

@@ -1,6 +1,11 @@
 import type { Transfer } from '../adapters/adapter.interfaces.js';
-import { type CallOptions, transferFor } from '../engine/runtime/call.js';
+import { allOrNothing } from '../assembler/all-or-nothing.js';
+import { writeFields } from '../engine/interpreter/write-fields.js';
+import { orderWrites } from '../engine/interpreter/write-order.js';
+import { Call, type CallOptions, transferFor } from '../engine/runtime/call.js';
 import type { RowTracker } from '../engine/runtime/row-tracker.js';
+import { keyPartIn, sameKey } from '../entity-model/keys.js';
+import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
 import { failures } from '../errors/transfer-messages.js';
@@ -11,14 +16,19 @@ import { visibleRowsFor } from '../orm/fetch/row-filter.js';
 import type { Match, RowQuery, VisibleRows } from '../orm/query/row-query.js';
 import { sizeAsTree } from '../orm/select/loaded-entities.js';
 import { tooLargeAtDepth } from '../orm/select/wanted-fields.js';
+import { isVersion } from '../plan/plan.js';
 import { RecursionPath } from '../plan/recursion-path.js';
+import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
-import type { MappingChoice } from '../schema/body-checker.js';
+import { isArray } from '../reflection/values.js';
+import { BodyChecker, type MappingChoice } from '../schema/body-checker.js';
+import type { BodyMode } from '../schema/shape.js';
 import { callOptions } from '../support/call-options.js';
 import type { DtoSupport } from '../support/dto-support.js';
 import type { TransferOptions } from '../support/support.options.js';
 import type { ReadOptions } from './repository.options.js';
 import type { Resource } from './resource.js';
+import { type ParsedKey, parseKey } from './row-key.js';
 
 /** The changes that a write has handed to the database, and where in the body they come from. */
 export interface Saving {
@@ -41,6 +51,8 @@ export class Operation {
   saving: Saving | undefined = undefined;
   /** What one of the application's hooks has thrown, which reaches the caller as it is. */
   hookError: unknown = undefined;
+  /** The error for the call's own key, once it has found no row. */
+  missingRow: Error | undefined = undefined;
   private readonly depth: number;
   private options: TransferOptions & CallOptions;
 
@@ -49,7 +61,7 @@ export class Operation {
     private readonly dto: Class | string,
     readonly resource: Resource,
     { context, adapters, groups, locals, preserveIdentity, transaction, depth = 1 }: ReadOptions,
-    registry: MappingChoice['registry'],
+    private readonly choice: MappingChoice,
   ) {
     const { maxDepth } = resource.cache.limits;
     if (!Number.isInteger(depth) || depth < 0 || depth > maxDepth)
@@ -64,7 +76,7 @@ export class Operation {
       context,
       adapters,
       preserveIdentity,
-      registry,
+      registry: choice.registry,
       alwaysThrows: true,
       groups: this.groups,
       locals: caller?.locals ?? {},
@@ -88,12 +100,37 @@ export class Operation {
     return matches && own && [...matches, ...own];
   }
 
+  parseKey(key: unknown): ParsedKey | undefined {
+    return parseKey(key, this.resource, this.visible);
+  }
+
+  /** Gives the checked copy of a body, or with `isList` of an array of them. `set` names what the call itself fills. */
+  check(sent: unknown, mode: BodyMode, set: readonly string[], isList = false): Promise<object> {
+    const { resource, groups, transfer } = this;
+    const given = [...(this.visible?.demanded(resource.model).keys() ?? []), ...set];
+    const newChecker = (): BodyChecker =>
+      new BodyChecker(this.support, this.dto, mode, { ...this.choice, isList }, given);
+    return getOrCreate(resource.checkers, [mode, isList, ...given].join(), newChecker).accept(sent, {
+      groups,
+      transfer,
+    });
+  }
+
   async read<Dto>(call: Reading, query: RowQuery): Promise<Dto[]> {
+    return this.assemble(call, await this.load(call, query));
+  }
+
+  /** The entities for some DTOs. */
+  async load(call: Reading, query: RowQuery): Promise<object[]> {
     const { resource, depth } = this;
     const selection = resource.selectionToRead(depth);
     const entities = await call.session.read(selection, { ...query, visible: this.visible });
     const { maxItems } = resource.cache.limits;
     if (this.recursion && depth > 1 && sizeAsTree(selection, entities) > maxItems) throw tooLargeAtDepth();
+    return entities;
+  }
+
+  async assemble<Dto>(call: Reading, entities: readonly object[]): Promise<Dto[]> {
     const options = { ...this.options, recursionLimit: this.recursion };
     return (await call.alongside(() => this.support.assembleDtosAsync(this.dto, entities, options))) as Dto[];
   }
@@ -106,21 +143,44 @@ export class Operation {
     }
   }
 
-  /** Gives the written entity, which is new unless one was loaded. */
+  /** Gives the written entity for a body, or for each of an array. It is new unless one was loaded. */
   async map(
     body: object,
     loaded: object | undefined,
     replaces: boolean,
     rowTracker: RowTracker,
     onChanges?: TransferOptions['onChanges'],
-  ): Promise<object> {
+  ): Promise<object[]> {
     const mode = replaces ? ('replace' as const) : undefined;
     const options = { ...this.options, dtoClass: this.dto, mode, onChanges, rowTracker };
-    const target = loaded ?? this.resource.ref.entity?.key ?? this.resource.entityClass;
-    return this.support.assembleEntityAsync(body, target, options);
+    const type = this.resource.ref.entity?.key ?? this.resource.entityClass;
+    return isArray(body)
+      ? this.support.assembleEntitiesAsync(body, type, options)
+      : [await this.support.assembleEntityAsync(body, loaded ?? type, options)];
+  }
+
+  /** Refuses a version that is not the entity's, as a write of a body with that version would. */
+  async checkVersion(entity: object, version: unknown): Promise<void> {
+    const { cache, ref, model } = this.resource;
+    const pipes = cache
+      .mapperFor(ref)
+      .classMapperFor(entity)
+      .writers.filter(({ field }) => isVersion(field));
+    if (pipes.length === 0 && version != null) {
+      if (model.version === undefined) throw ormErrors.hasNoVersion(ref.where);
+      if (!sameKey(keyPartIn(entity, model, model.version), version))
+        throw toGedaError(failures.staleVersion(), true);
+    }
+    const dto = Object.fromEntries(
+      pipes.map(({ field }) => [field.name, version === '' ? undefined : version]),
+    );
+    const call = new Call(cache, this.options, true, true);
+    await allOrNothing(call, () =>
+      writeFields(orderWrites(pipes), 0, [], { dto, entity, holder: entity, fresh: false }, call),
+    );
   }
 
   noRow(key: unknown): Error {
-    return toGedaError(rowFailures.noRow(this.resource.model.name, key), true);
+    return (this.missingRow = toGedaError(rowFailures.noRow(this.resource.model.name, key), true));
   }
 }

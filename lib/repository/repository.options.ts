@@ -47,16 +47,44 @@ export interface WriteOptions<Entity = Untyped> extends ReadOptions {
   readonly needs?: string | readonly string[] | undefined;
   /** Gets the written entity before its rows are stored. What it sets wins over the body, or is refused. It may throw. */
   readonly beforeSave?: Callback<
-    [
-      entity: string extends keyof Entity ? Record<string, unknown> : Entity,
-      changes: Change[],
-      transfer: Transfer,
-    ],
+    [entity: HookEntity<Entity>, changes: Change[], transfer: Transfer],
     unknown
   >;
   /** Gets what the body changed, once the rows are written. If it throws, the transaction fails. */
   readonly onChanges?: (changes: Change[], transfer: Transfer) => unknown;
 }
+
+/** The options of the writes that take a body. */
+export interface BodyOptions<Entity = Untyped> extends WriteOptions<Entity> {
+  /**
+   * What the server decides, by the entity's names. It wins over the body, which need not have those fields. A
+   * relation takes a key as `get` does, and null clears.
+   *
+   * @example
+   * comments.create(body, { set: { author: userId, article: { slug } } });
+   */
+  readonly set?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** The options of `DtoRepository.delete`. */
+export interface DeleteOptions<Entity = Untyped> extends WriteOptions<Entity> {
+  /** The version that the client has read, in the DTO's form or as text. Another is a `CONFLICT`. */
+  readonly version?: unknown;
+  /** Gets the entity with its columns, before the row is deleted. It may throw. */
+  readonly beforeDelete?: Callback<[entity: HookEntity<Entity>, transfer: Transfer], unknown>;
+}
+
+/** The options of `DtoRepository.deleteMany`. */
+export interface DeleteManyOptions<Entity = Untyped, Where = object>
+  extends Omit<DeleteOptions<Entity>, 'version'>, Pick<FindOptions<Where>, 'where'> {}
+
+/** The options of `DtoRepository.link` and `unlink`. */
+export interface LinkOptions<Entity = Untyped> extends WriteOptions<Entity> {
+  /** The related entity's unique column, or columns, that the keys are values of. Default: its primary key. */
+  readonly key?: string | readonly string[] | undefined;
+}
+
+type HookEntity<Entity> = string extends keyof Entity ? Record<string, unknown> : Entity;
 
 /** Some of the rows that a condition matches, and how many there are in all. */
 export interface Page<Dto> {

@@ -5,6 +5,7 @@ import { mappingMessages } from '../errors/mapping-messages.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { checkCreatable } from '../orm/changes/creatable-rows.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
+import { including } from '../orm/changes/rows-by-key.js';
 import type { TransactionRunner } from '../orm/connection/transaction-runner.js';
 import { ColumnSelection } from '../orm/select/column-selection.js';
 import { isNested, isRecursive, mappedFields } from '../orm/select/mapped-fields.js';
@@ -15,6 +16,7 @@ import { widenSelection } from '../orm/select/widen-selection.js';
 import type { MappingRef } from '../plan/plan.js';
 import { mistakeAt, throwIfBlocked } from '../plan/problems.js';
 import { type Class, nameOf } from '../reflection/classes.js';
+import type { BodyChecker } from '../schema/body-checker.js';
 
 /** A DTO with its entity and database, as they are for one state of the support's registries. */
 export class Resource {
@@ -26,6 +28,7 @@ export class Resource {
   readonly transactions: TransactionRunner;
   readonly writes: MappingWrites;
   readonly isRecursive: boolean;
+  readonly checkers = new Map<string, BodyChecker>();
 
   constructor(
     readonly cache: MapperCache,
@@ -58,14 +61,23 @@ export class Resource {
       plan.recursive || fields.some(({ field }) => isNested(field) && isRecursive(field.ref));
   }
 
+  refuseWrites(): void {
+    throwIfBlocked(this.ref.plan(this.ref.expectedClass()).problems, false);
+  }
+
   /** What reading the DTO needs. */
   selectionToRead(depth: number): ColumnSelection {
     const levels = this.isRecursive ? depth : 1;
     return cachedSelection(this, String(levels), () => this.select(false, [this.readable(levels)]));
   }
 
-  /** What writing a body needs. With a hook's `needs`, that is going to see all that the DTO shows as well. */
-  selectionToWrite(body: object, replaces: boolean, needs: readonly string[] | undefined): ColumnSelection {
+  /** What writing a body needs. With a hook's `needs`, that is going to see all that the DTO shows as well. `paths` come on top. */
+  selectionToWrite(
+    body: object,
+    replaces: boolean,
+    needs: readonly string[] | undefined,
+    paths: readonly string[] = [],
+  ): ColumnSelection {
     const make = (): ColumnSelection => {
       const sent = fieldsSentIn([body], replaces);
       const selection = this.select(
@@ -74,13 +86,26 @@ export class Resource {
         needs,
       );
       selection.includeColumns();
-      return selection;
+      return including(selection, paths);
     };
     const outline = outlineOf([body], this.ref);
     if (outline === undefined) return make();
-    const known = cachedSelection(this, `${replaces} ${outline} ${needs?.length} ${needs?.join()}`, make);
+    const known = cachedSelection(
+      this,
+      `${replaces} ${outline} ${needs?.length} ${needs?.join()} ${paths.join()}`,
+      make,
+    );
     // A subclass may have a mapping of its own, with fields that the outline does not tell of.
     return known.flatten().some(({ model }) => model.classes.length > 1) ? make() : known;
+  }
+
+  /** A row's own columns, and what a hook needs. */
+  selectionToDelete(needs: readonly string[]): ColumnSelection {
+    return cachedSelection(this, `delete ${needs.join()}`, () => {
+      const selection = this.select(true, [fieldsSentIn([{}], false)], needs);
+      selection.includeColumns();
+      return selection;
+    });
   }
 
   selectionOfNeeds(needs: readonly string[]): ColumnSelection {

@@ -1,115 +1,176 @@
-import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { Change } from '../engine/runtime/changes.js';
-import { modelOf } from '../entity-model/entity-model.js';
+import { shallowCopy } from '../engine/runtime/containers.js';
+import { type EntityModel, keyColumnAt, propertyAt } from '../entity-model/entity-model.js';
+import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
-import { usageErrors } from '../errors/usage-messages.js';
-import { mayWriteThrough } from '../orm/changes/compare-graph.js';
-import { refuseOthersRows, refuseStrayedRows } from '../orm/changes/filtered-rows.js';
-import type { PendingWrite } from '../orm/changes/pending-write.js';
+import { toGedaError } from '../errors/transfer-failure.js';
 import { loadRemovedChildren } from '../orm/changes/removed-children.js';
-import { hasChanges } from '../orm/changes/row-changes.js';
-import { StoredGraph } from '../orm/changes/stored-graph.js';
-import { workOutChanges } from '../orm/changes/work-out-changes.js';
-import { WriteRecord } from '../orm/changes/write-record.js';
+import { refusalIn } from '../orm/connection/database-errors.js';
 import type { RunningCall } from '../orm/connection/running-call.js';
-import { changesAfterHook } from '../orm/hooks/changes-after-hook.js';
-import { leewayFor } from '../orm/ordering/set-aside.js';
-import type { Match } from '../orm/query/row-query.js';
 import type { ColumnSelection } from '../orm/select/column-selection.js';
 import { fieldsBeyondDepth } from '../orm/select/fields-beyond-depth.js';
-import { classOf } from '../reflection/classes.js';
-import { describe, toArray } from '../reflection/values.js';
-import { MissingRows } from './missing-rows.js';
+import { getOrCreate } from '../reflection/caches.js';
+import type { Fields } from '../reflection/classes.js';
+import { isArray } from '../reflection/values.js';
 import type { Operation } from './operation.js';
-import type { WriteOptions } from './repository.options.js';
+import type { BodyOptions } from './repository.options.js';
+import type { ParsedKey } from './row-key.js';
+import { SetValues, valuesInSet } from './set-values.js';
+import { WriteSteps } from './write-steps.js';
 
-/** A checked body, and the row that it is for. Without `key`, it makes a new one. */
-export interface BodyWrite {
+/** How many bodies `createMany` takes. */
+const MOST_BODIES = 10_000;
+
+/** A checked body, or an array of them, and the row that it is for. Without `row`, it makes a new one. */
+interface BodyWrite {
   readonly body: object;
-  readonly replaces: boolean;
-  readonly row:
-    | { readonly key: unknown; readonly matches: readonly Match[]; readonly further: readonly Match[] }
-    | undefined;
+  readonly set: SetValues;
+  readonly replaces?: boolean;
+  readonly row?: { readonly given: unknown; readonly key: ParsedKey } | undefined;
 }
 
-type Hook = (entity: object, changes: Change[], transfer: Transfer) => unknown;
+type Options = BodyOptions<never>;
 
-/** Loads, maps, stores and reads again, all in the session's transaction. */
-export async function writeBody<Dto>(
-  { body, replaces, row }: BodyWrite,
+export async function createRow<Dto>(sent: unknown, operation: Operation, options: Options): Promise<Dto> {
+  const [dto] = await store<Dto>(await creation(sent, valuesInSet(options), operation), operation, options);
+  return dto;
+}
+
+export async function createRows<Dto>(sent: unknown, operation: Operation, options: Options): Promise<Dto[]> {
+  if (isArray(sent) && sent.length > MOST_BODIES)
+    throw toGedaError(rowFailures.tooManyBodies(MOST_BODIES), true);
+  const write = await creation(sent, valuesInSet(options), operation, true);
+  return isArray(sent) && sent.length === 0 ? [] : store(write, operation, options);
+}
+
+export async function updateRow<Dto>(
+  mode: 'patch' | 'replace',
+  key: unknown,
+  sent: unknown,
   operation: Operation,
-  call: RunningCall,
-  options: WriteOptions<never>,
+  options: Options,
 ): Promise<Dto> {
-  const [{ beforeSave, onChanges }, needs] = [options, needsIn(options)];
-  operation.enterTransaction(call.handle as object);
-  const { resource, transfer, recursion, visible } = operation;
-  const { session } = call;
-  const { model, orm, writes } = resource;
-  const graph = new StoredGraph((entity, declared) => {
-    const own = declared.classes.length > 1 ? modelOf(orm, classOf(entity)) : undefined;
-    return own?.table === declared.table ? own : declared;
+  const [dto] = await store<Dto>(await update(mode, key, sent, operation, options), operation, options);
+  return dto;
+}
+
+/** Whoever loses the race for the new row starts again, and then finds it. */
+export async function upsertRow<Dto>(
+  given: unknown,
+  sent: unknown,
+  operation: Operation,
+  options: Options,
+): Promise<Dto> {
+  const { model, transactions } = operation.resource;
+  const key = operation.parseKey(given);
+  if (key === undefined) throw toGedaError(rowFailures.noKeyForNewRow(), true);
+  const matches = operation.filtered(key.matches);
+  let exists = false;
+  let taken: { readonly error: unknown } | undefined;
+  const attempt = async (call: RunningCall): Promise<Dto[]> => {
+    exists = matches !== undefined && (await call.session.count(model, { matches })) > 0;
+    // What had the unique value is another row, or one that the caller cannot see.
+    if (!exists && taken) throw taken.error;
+    taken = undefined;
+    const write = exists
+      ? await update('patch', given, sent, operation, options)
+      : await creation(sent, [...valuesInSet(options), ...storedValuesOf(key, model)], operation);
+    return writeBody(write, new WriteSteps(operation, call, options), options);
+  };
+  const hasLost = (error: unknown): boolean => {
+    if (exists) return error === operation.missingRow;
+    const isFirst = taken === undefined && refusalIn(error) === 'notUnique';
+    taken = { error };
+    return isFirst;
+  };
+  return (await transactions.race(options.transaction, attempt, hasLost))[0];
+}
+
+/** Text from a URL will do for a number in a key, but not in a row. */
+function storedValuesOf({ values, matches }: ParsedKey, model: EntityModel): ParsedKey['values'] {
+  return values.map(([path, value], at) => {
+    const isText = !['integer', 'boolean', 'enum'].includes(keyColumnAt(model, path)?.type as string);
+    const relation = propertyAt(model, path);
+    const stored = isText ? value : matches[at].keys[0][0];
+    return [
+      path,
+      relation?.kind === 'relation' && stored !== null
+        ? { [relation.foreignKey?.[0] as string]: stored }
+        : stored,
+    ];
   });
+}
 
-  let loaded: object | undefined;
-  const selection = row && resource.selectionToWrite(body, replaces, needs);
-  if (row && selection) {
-    [loaded] = await session.load(selection, { matches: row.matches, visible }, writes.edited);
-    if (loaded === undefined) throw operation.noRow(row.key);
-    graph.remember(loaded, model, (relation) => mayWriteThrough(writes, relation));
-  }
+async function creation(
+  sent: unknown,
+  values: ParsedKey['values'],
+  operation: Operation,
+  isList = false,
+): Promise<BodyWrite> {
+  const set = new SetValues(operation, values);
+  const body = await operation.check(sent, 'create', set.paths, isList);
+  if (operation.filtered([]) === undefined) throw ormErrors.unfitFilter(operation.resource.model.name);
+  return { body, set };
+}
 
-  const beyondDepth = replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : undefined;
-  const { create: createMissing } = new MissingRows(operation, call);
-  const inquiry = { graph, writes, session, visible, select: resource.emptySelection };
-  const record = new WriteRecord(graph, body, {
-    groups: operation.groups,
-    visible,
-    beyondDepth,
-    createMissing,
+async function update(
+  mode: 'patch' | 'replace',
+  given: unknown,
+  sent: unknown,
+  operation: Operation,
+  options: Options,
+): Promise<BodyWrite> {
+  const [key, set] = [operation.parseKey(given), new SetValues(operation, valuesInSet(options))];
+  const body = await operation.check(sent, mode, set.paths);
+  if (key === undefined) throw operation.noRow(given);
+  return { body, set, replaces: mode === 'replace', row: { given, key } };
+}
+
+function store<Dto>(write: BodyWrite, operation: Operation, options: Options): Promise<Dto[]> {
+  return operation.resource.transactions.write(options.transaction, (call) =>
+    writeBody<Dto>(write, new WriteSteps(operation, call, options), options),
+  );
+}
+
+/** Loads, maps, stores and reads again, all in one transaction. */
+async function writeBody<Dto>(
+  { body: sent, set, replaces = false, row }: BodyWrite,
+  steps: WriteSteps,
+  { beforeSave, onChanges }: Options,
+): Promise<Dto[]> {
+  const { operation, call, inquiry, needs } = steps;
+  const { resource, recursion } = operation;
+  const { fields } = set;
+  const body = isArray(sent) ? sent.map((it) => without(it as object, fields)) : without(sent, fields);
+  const selection = row && resource.selectionToWrite(body, replaces, needs, set.paths);
+  const [loaded] = selection ? await steps.load(selection, row.key.matches) : [];
+  if (row && loaded === undefined) throw operation.noRow(row.given);
+
+  const leftAlone =
+    replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : new Map<object, string[]>();
+  getOrCreate(leftAlone, body, () => []).push(...fields);
+  const record = steps.recordOf(body, {
+    leftAlone,
+    setPaths: set.paths,
     loadRemoved: (list, parent) =>
       call.undisturbed(() => loadRemovedChildren(list, parent, selection as ColumnSelection, inquiry)),
   });
-  const { write, changes, again } = await call.pauseFor(async () => {
+  const write = await steps.store(async () => {
     const keepLog = (beforeSave ?? onChanges) && ((all: Change[]) => void (record.changes = all));
-    const root = await operation.map(body, loaded, replaces, record, keepLog);
-    const write: PendingWrite = {
-      ...{ ...inquiry, root, model, stored: loaded && graph.get(loaded), record },
-      furtherMatches: row?.further ?? [],
-      checkedKeys: new Set(),
-    };
-    if (!beforeSave) return { write, ...(await workOutChanges(write)) };
-    const hook = (): Promise<void> =>
-      operation.runHook(() => (beforeSave as Hook)(root, record.changes, transfer));
+    const entities = await operation.map(body, loaded?.entity, replaces, record, keepLog);
+    await set.putInto(entities, steps, record);
     return {
-      write,
-      ...(await changesAfterHook(write, needs?.length ? resource.selectionOfNeeds(needs) : undefined, hook)),
+      tops: entities.map((entity) => ({ entity, stored: loaded?.stored })),
+      record,
+      further: row?.key.further,
     };
   });
-  if (hasChanges(changes)) {
-    if (visible) await refuseOthersRows(changes, write);
-    operation.saving = { changes, record };
-    call.hasSaved = true;
-    const savepoint = resource.transactions.connection.savepointIn(call.handle);
-    await session.save(changes, again, leewayFor(write, savepoint));
-    if (visible) await refuseStrayedRows(changes, write);
-  }
-  if (onChanges) await call.pauseFor(() => operation.runHook(() => onChanges(record.changes, transfer)));
-
-  const key = session.keyOf(loaded ?? write.root, model);
-  const matches = model.primaryKey.map((path, at) => ({ paths: [path], keys: [[key[at]]] }));
-  for (const withHidden of [false, true]) {
-    // The body may have set the very column by which queries hide a row.
-    const [dto] = await operation.read<Dto>(call, { matches, withHidden });
-    if (dto !== undefined) return dto;
-  }
-  throw record.refusal(rowFailures.strayedRow(model.name), {});
+  return steps.answer(write);
 }
 
-/** Undefined for a write that has no hook. */
-function needsIn({ needs, beforeSave }: WriteOptions<never>): readonly string[] | undefined {
-  const paths = toArray<unknown>(needs ?? undefined);
-  if (paths.some((path) => typeof path !== 'string'))
-    throw usageErrors.badOption('needs', "the entity's paths, such as ['lines.price']", describe(needs));
-  return beforeSave ? (paths as string[]) : undefined;
+function without(body: object, names: readonly string[]): object {
+  if (names.length === 0) return body;
+  const copy = shallowCopy(body) as Fields;
+  for (const name of names) delete copy[name];
+  return copy;
 }

@@ -95,7 +95,8 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     if (['path', 'nested'].includes(kind) && relinked.some(([owner, it]) => owner === row && it === relation))
       outcome.refusable = 'one field links a row that another edits';
     if (kind === 'path') {
-      if (value === null) outcome.refusable = 'the check of a body may take no null here';
+      if (value === null && (outcome.created.has(row) || !relation.nullable))
+        outcome.refusable = 'the check of a body takes no null here';
       if (current) return edit(target, current, { title: value });
       return value === null ? undefined : link(Object.assign(create(target, value, {}), { title: value }));
     }

@@ -22,6 +22,7 @@ export const {
   OneToOne,
   PrimaryKey,
   Property,
+  Unique,
 } = decorators;
 
 /** An ORM with a database of its own. With `synchronize: false`, the test makes the tables. `byUrl` gives options that need its address. */

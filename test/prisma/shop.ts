@@ -118,6 +118,11 @@ const generated = await prismaFor(`
     sites Site[] @relation("all")
     pages Page[]
     drafts Draft[]
+    tenant Int @default(1)
+    slug String?
+    partners Company[] @relation("partners")
+    partnerOf Company[] @relation("partners")
+    @@unique([tenant, slug])
     @@map("companies")
   }
   model Site {
@@ -165,6 +170,7 @@ export const PRISMA_SHOP = {
   },
   where: {
     noteIs: (...notes) => ({ OR: notes.map((note) => ({ note })) }),
+    noCondition: [{ OR: [] }, { AND: [{}] }],
     hasQuantity: (...quantities) => ({ items: { some: { quantity: { in: quantities } } } }),
   },
   async open({ extension, ...options }: any = {}) {

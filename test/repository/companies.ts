@@ -8,13 +8,15 @@ import { ID, JSON_TYPE, key, TIME, UUID } from './shop.js';
 
 const MAIN = key('mainId', 'sites');
 const TABLES = {
-  companies: `${ID}, "name" varchar(40), "mainId" integer${dialect === 'sqlite' ? `, ${MAIN}` : ''}`,
+  companies: `${ID}, "tenant" integer NOT NULL DEFAULT 1, "slug" varchar(20), "name" varchar(40), "mainId" integer,
+    UNIQUE ("tenant", "slug")${dialect === 'sqlite' ? `, ${MAIN}` : ''}`,
   sites: `${ID}, "companyId" integer NOT NULL, "position" integer NOT NULL, "code" varchar(3) NOT NULL UNIQUE,
     "flagship" boolean NOT NULL DEFAULT false, "name" varchar(40), "managerId" integer NOT NULL, "hours" ${JSON_TYPE},
     ${key('companyId', 'companies')}, ${key('managerId', 'customers')}, UNIQUE ("companyId", "position"),
     UNIQUE ("companyId", "managerId"), CHECK ("position" >= 0), CHECK (length("code") = 3 AND "code" = upper("code"))`,
   pages: `"companyId" integer NOT NULL, "lang" varchar(2) NOT NULL DEFAULT 'en', "title" varchar(40) NOT NULL,
     "views" integer NOT NULL DEFAULT 0, "deletedAt" ${TIME}, PRIMARY KEY ("companyId", "lang"), ${key('companyId', 'companies')}`,
+  _partners: `"A" integer NOT NULL, "B" integer NOT NULL, PRIMARY KEY ("A", "B"), ${key('A', 'companies')}, ${key('B', 'companies')}`,
   drafts: `"token" ${UUID} NOT NULL${dialect === 'postgres' ? ' DEFAULT gen_random_uuid()' : ''}, "lang" varchar(2) NOT NULL, "companyId" integer NOT NULL,
     PRIMARY KEY ("token", "lang"), ${key('companyId', 'companies')}`,
 };
@@ -27,7 +29,7 @@ const LATER = [
 ];
 const ROWS = [
   `INSERT INTO "customers" ("id", "tenant", "name") VALUES (4, 1, 'Cy'), (5, 1, 'Di')`,
-  `INSERT INTO "companies" ("id", "name") VALUES (1, 'Acme'), (2, 'Bolt')`,
+  `INSERT INTO "companies" ("id", "tenant", "slug", "name") VALUES (1, 1, 'acme', 'Acme'), (2, 1, 'bolt', 'Bolt'), (3, 2, 'acme', 'Other')`,
   `INSERT INTO "sites" ("id", "companyId", "position", "code", "flagship", "name", "managerId") VALUES
     (1, 1, 0, 'OSL', false, 'Oslo', 1), (2, 1, 1, 'BGO', false, 'Bergen', 2), (3, 1, 2, 'TRD', true, 'Trondheim', 3),
     (4, 2, 0, 'TOS', false, 'Tromso', 1)`,

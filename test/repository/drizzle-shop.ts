@@ -63,7 +63,14 @@ const shelves = table('shelves', { id: int(), room: int(), name: text() }, (own)
 ]);
 const boxes = table('boxes', { id: serial(), room: int(), shelfId: column.int(), label: text() });
 
-const companies = table('companies', { id: serial(), name: text(), mainId: column.int() });
+const companies = table(
+  'companies',
+  { id: serial(), tenant: int().default(1), slug: text(20), name: text(), mainId: column.int() },
+  (own) => [core.unique().on(own.tenant, own.slug)],
+);
+const partners = table('_partners', { A: int(), B: int() }, (own) => [
+  core.primaryKey({ columns: [own.A, own.B] }),
+]);
 const sites = table('sites', {
   id: serial(),
   companyId: int(),
@@ -96,13 +103,18 @@ const drafts = table(
 const to = (one, field, key) => one(key.table, { fields: [field], references: [key] });
 const schema = {
   ...{ customers, products, tags, orders, items, remarks, taggings, folders, coupons, shelves, boxes },
-  ...{ companies, sites, pages, drafts },
+  ...{ companies, partners, sites, pages, drafts },
   ...[
     relations(companies, ({ one, many }) => ({
       main: one(sites, { fields: [companies.mainId], references: [sites.id], relationName: 'main' }),
       sites: many(sites, { relationName: 'all' }),
       pages: many(pages),
       drafts: many(drafts),
+      partners: many(partners, { relationName: 'own' }),
+    })),
+    relations(partners, ({ one }) => ({
+      company: one(companies, { fields: [partners.A], references: [companies.id], relationName: 'own' }),
+      partner: one(companies, { fields: [partners.B], references: [companies.id], relationName: 'other' }),
     })),
     relations(sites, ({ one }) => ({
       company: one(companies, { fields: [sites.companyId], references: [companies.id], relationName: 'all' }),
@@ -167,12 +179,14 @@ export const DRIZZLE_SHOP = {
         .where(sql`${items.orderId} = ${order.id}`)),
   },
   sortsHiddenAsNull: true,
+  partnersPath: 'partners.partner',
   where: {
     noteIs: (...notes) =>
       sql.join(
         notes.map((note) => sql`${orders.note} = ${note}`),
         sql` or `,
       ),
+    noCondition: [() => undefined],
     hasQuantity:
       (...quantities) =>
       (own, { inArray }) =>

@@ -5,10 +5,12 @@ import { mikroOrm } from 'nestjs-geda/mikro-orm';
 import {
   createDatabase,
   Entity,
+  ManyToMany,
   ManyToOne,
   OneToMany,
   PrimaryKey,
   Property,
+  Unique,
 } from '../orm/mikro-orm-database.js';
 import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
@@ -115,8 +117,13 @@ class Box {
 }
 
 @Entity({ tableName: 'companies' })
+@Unique({ properties: ['tenant', 'slug'] })
 class Company {
   @serial() id;
+  @integer({ default: 1 }) tenant;
+  @text(true) slug;
+  @ManyToMany({ entity: () => Company, pivotTable: '_partners', joinColumn: 'A', inverseJoinColumn: 'B' })
+  partners = new Collection(this);
   @text(true) name;
   @ManyToOne(() => Site, { fieldName: 'mainId', nullable: true }) main;
   @OneToMany(() => Site, 'company') sites = new Collection(this);
@@ -174,6 +181,7 @@ export const MIKRO_ORM_SHOP = {
   },
   where: {
     noteIs: (...notes) => ({ $or: notes.map((note) => ({ note })) }),
+    noCondition: [{ $or: [] }],
     hasQuantity: (...quantities) => ({ items: { quantity: { $in: quantities } } }),
   },
   async open(options = {}) {

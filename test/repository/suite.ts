@@ -9,6 +9,10 @@ import { itKeepsLinks } from './link-cases.js';
 import { itGuardsLinks } from './link-guard-cases.js';
 import { itCreatesMissingRows } from './missing-row-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
+import { itDeletes } from './delete-cases.js';
+import { itLinks } from './linking-cases.js';
+import { itWinsRaces } from './race-cases.js';
+import { itTakesServerValues } from './server-value-cases.js';
 import { itFindsAnOrder } from './ordering-cases.js';
 import { itSeesOtherWriters } from './other-writer-cases.js';
 import { itReads } from './read-cases.js';
@@ -100,6 +104,9 @@ export function describeRepository(name, subject, setting?) {
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
     describe('under unique indexes', () => itFindsAnOrder(shop));
+    describe('deleting', () => itDeletes(shop));
+    describe('linking', () => itLinks(shop));
+    describe('with what the server decides', () => itTakesServerValues(shop));
     describe('with keys and links', () => itKeepsLinks(shop));
     describe('beside other writers', () => itSeesOtherWriters(shop));
     describe('with trees', () => itKeepsTreesWhole(shop));
@@ -112,6 +119,7 @@ export function describeRepository(name, subject, setting?) {
     describe('in transactions', () => itRunsInTransactions(shop));
     if (setting !== undefined) return;
     describe('when the database refuses', () => itReportsRefusals(shop));
+    if (!embedded) describe('with fifty writers', () => itWinsRaces(shop));
     if (!embedded) describe('with more writers than connections', () => itEndsEveryCall(shop));
     if (!embedded && dialect === 'postgres')
       describe('when the database fails', () => itSurvivesFaults(shop));

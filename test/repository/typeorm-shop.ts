@@ -6,10 +6,13 @@ import {
   Entity,
   In,
   JoinColumn,
+  JoinTable,
+  ManyToMany,
   ManyToOne,
   OneToMany,
   PrimaryColumn,
   PrimaryGeneratedColumn,
+  Unique,
   VersionColumn,
 } from 'typeorm';
 import { createDatabase } from '../orm/typeorm-database.js';
@@ -129,8 +132,14 @@ class Box {
 }
 
 @Entity('companies')
+@Unique(['tenant', 'slug'])
 class Company {
   @PrimaryGeneratedColumn() id: number;
+  @Column('int', { default: 1 }) tenant;
+  @text(true) slug;
+  @ManyToMany(() => Company)
+  @JoinTable({ name: '_partners', joinColumn: { name: 'A' }, inverseJoinColumn: { name: 'B' } })
+  partners;
   @text(true) name;
   @ManyToOne(() => Site) main;
   @OneToMany(() => Site, 'company') sites;
@@ -186,6 +195,7 @@ export const TYPEORM_SHOP = {
   sortsHiddenAsNull: true,
   where: {
     noteIs: (...notes) => notes.map((note) => ({ note })),
+    noCondition: [[{}]],
     hasQuantity: (...quantities) => ({ items: { quantity: In(quantities) } }),
   },
   async open({ prepare, ...options }: any = {}) {

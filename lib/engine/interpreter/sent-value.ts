@@ -12,7 +12,7 @@ export function sentValue(field: FieldPlan, dto: object, call: Call): unknown {
   if (value !== undefined) return value;
   // Whoever cannot read a field could not have sent it back.
   const isNull = isReadable && absenceIsNull(field, call.environment.replaces);
-  return isNull && !call.rowTracker?.isBeyondDepth(dto, field.name) ? null : undefined;
+  return isNull && !call.rowTracker?.isLeftAlone(dto, field.name) ? null : undefined;
 }
 
 export function absenceIsNull(field: FieldPlan, replaces: boolean): boolean {

@@ -32,8 +32,8 @@ export interface RowTracker {
   readonly edits: CellEdits;
   /** Told of each object that a DTO is written into, and whether this call has made it. */
   wrote(target: object, dto: object, plan: Plan, isNew?: boolean): void;
-  /** Whether a field lies deeper than a read goes, so that its absence says nothing. */
-  isBeyondDepth(dto: object, field: string): boolean;
+  /** Whether a field's absence says nothing, as where it lies deeper than a read goes. */
+  isLeftAlone(dto: object, field: string): boolean;
   /** Told of each entity that a retriever has given. */
   fetched(entity: object, how: Fetch): void;
   /** Stores a row that has just these values, unless another write is quicker, and gives its entity. */

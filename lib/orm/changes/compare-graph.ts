@@ -17,6 +17,12 @@ export interface Comparison {
   readonly writes: MappingWrites;
 }
 
+/** A row that a call is about. Without `stored`, it is new. */
+export interface TopRow {
+  readonly entity: object;
+  readonly stored: StoredRow | undefined;
+}
+
 /** A list of one row, before and after the write. */
 export interface ListChange {
   readonly owner: RowWrite;
@@ -41,15 +47,15 @@ export function mayWriteThrough({ edited, linked }: MappingWrites, relation: Rel
   return list?.kind !== 'relation' || !(edited.has(list) || linked.has(list));
 }
 
-/** Compares all that can be reached from a written entity with what was loaded. */
-export function compareGraph(
-  root: object,
-  model: EntityModel,
-  stored: StoredRow | undefined,
-  context: Comparison,
-): Differences {
+/** Compares all that can be reached from the written entities with what was loaded. */
+export function compareGraph(tops: readonly TopRow[], model: EntityModel, context: Comparison): Differences {
   const { graph, record, writes } = context;
-  const rows = new Map([[root, new RowWrite(root, graph.concrete(root, model), stored, undefined)]]);
+  const rows = new Map<object, RowWrite>();
+  for (const { entity, stored } of tops)
+    rows.set(
+      entity,
+      Object.assign(new RowWrite(entity, graph.concrete(entity, model), stored, undefined), { isTop: true }),
+    );
   const changedLists: ListChange[] = [];
 
   /** `former` are the entities that the relation held. An immutable one is replaced by another with its key. */
@@ -108,9 +114,9 @@ export function compareGraph(
 
   function compareList(row: RowWrite, list: RowProperty<RelationModel>, index: number): void {
     const loaded = row.stored ? row.stored.lists[index] : [];
-    const blindly = loaded ? undefined : record.hookEdits?.addedUnloaded(row.entity, list.path);
-    const before = loaded ?? (blindly && []);
-    const items = blindly ?? (before && itemsHeldBy(list, row.entity));
+    const blindly = loaded ? undefined : record.changeOfUnloaded(row.entity, list);
+    const before = loaded ?? blindly?.removed;
+    const items = blindly?.added ?? (before && itemsHeldBy(list, row.entity));
     if (before === undefined || items === undefined) return;
     const left = new Set(before);
     const [kept, added]: object[][] = [[], []];
@@ -137,7 +143,10 @@ export function compareGraph(
   // One field may have changed a row from which another has then taken the link.
   const reached = new Set([...rows.values()].map((row) => row.stored));
   for (const left of graph.shared.filter((row) => !reached.has(row))) {
-    const row = new RowWrite(left.entity, left.model, left, { row: rows.get(root) as RowWrite, path: '' });
+    const row = new RowWrite(left.entity, left.model, left, {
+      row: rows.get(tops[0].entity) as RowWrite,
+      path: '',
+    });
     compareColumns(row);
     if (row.isChanged || record.planOf(left.entity)) rows.set(left.entity, row);
   }

@@ -16,11 +16,10 @@ type Row = Pick<RowWrite, 'entity' | 'model'>;
 
 /** Before a save: a row that a relation has led to may be another tenant's. */
 export async function refuseOthersRows({ rows, removals }: RowChanges, write: PendingWrite): Promise<void> {
-  const [root, ...below] = rows.values();
   const deleted = removals.filter(({ softly }) => !softly).map(({ row }) => row);
   // What a body has written into was loaded through the filter.
-  const changed = below.filter(
-    ({ stored, isChanged, entity }) => stored && isChanged && !write.record.planOf(entity),
+  const changed = [...rows.values()].filter(
+    ({ stored, isChanged, isTop, entity }) => stored && !isTop && isChanged && !write.record.planOf(entity),
   );
   const outside = await someOutside(
     [...changed, ...removals.map(({ row }) => row), ...(await cascadingFrom(deleted, write))],
@@ -28,16 +27,15 @@ export async function refuseOthersRows({ rows, removals }: RowChanges, write: Pe
     () => true,
   );
   if (outside !== undefined)
-    throw write.record.refusal(rowFailures.filteredRow(outside.model.name), placeOf(outside, root, write));
+    throw write.record.refusal(rowFailures.filteredRow(outside.model.name), placeOf(outside, write));
 }
 
 /** After it: where a row belongs to a tenant through a link, the write may have given it away, or to nobody. */
 export async function refuseStrayedRows({ rows }: RowChanges, write: PendingWrite): Promise<void> {
-  const [root, ...below] = rows.values();
-  const changed = [root, ...below.filter(({ isChanged }) => isChanged)];
+  const changed = [...rows.values()].filter(({ isTop, isChanged }) => isTop || isChanged);
   const outside = await someOutside(changed, write, (model, path) => isOnLinkedRow(model, { paths: [path] }));
   if (outside !== undefined)
-    throw write.record.refusal(rowFailures.strayedRow(outside.model.name), placeOf(outside, root, write));
+    throw write.record.refusal(rowFailures.strayedRow(outside.model.name), placeOf(outside, write));
 }
 
 /** The rows that the database's own cascade could reach, through the lists that the mapping leaves to it. */
@@ -91,8 +89,8 @@ async function someOutside(
 }
 
 /** The field of the DTO at the top that leads to a row. */
-function placeOf(row: Row, root: RowWrite, { record }: PendingWrite): Partial<Origin> {
+function placeOf(row: Row, { record }: PendingWrite): Partial<Origin> {
   let via = row instanceof RowWrite ? row.via : undefined;
-  while (via !== undefined && via.row !== root) via = via.row.via;
-  return via?.path ? record.originOf(root, via.path) : {};
+  while (via !== undefined && !via.row.isTop) via = via.row.via;
+  return via?.path ? record.originOf(via.row, via.path) : {};
 }

@@ -32,7 +32,7 @@ async function parentsOf(changes: readonly ListChange[], write: PendingWrite): P
   const [{ owner, list }] = changes;
   const child = list.property.related();
   const back = foreignKeysOf(child).find(({ link }) => link?.path === list.property.inverse);
-  const version = versionPathOf(owner, record);
+  const version = record.raisesOwners ? versionPathOf(owner, record) : undefined;
   const further = owner.model.table === write.model.table ? write.furtherMatches : [];
   if (back?.link === undefined || !(version ?? further.at(0) ?? write.visible?.isFiltered(back.target)))
     return [];

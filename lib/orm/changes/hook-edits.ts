@@ -31,7 +31,7 @@ export class HookEdits {
   private readonly edits = new Map<object, Map<string, HookEdit>>();
 
   constructor(
-    root: object,
+    tops: readonly object[],
     model: EntityModel,
     private readonly graph: StoredGraph,
   ) {
@@ -39,7 +39,7 @@ export class HookEdits {
       if (isObject(entity) && !this.before.has(entity))
         this.before.set(entity, new StoredRow(entity, graph.concrete(entity, declared), false));
     };
-    reach(root, model);
+    for (const top of tops) reach(top, model);
     for (const row of graph.all()) reach(row.entity, row.model);
     for (const row of this.before.values()) {
       const { links, lists } = rowPropertiesOf(row.model);

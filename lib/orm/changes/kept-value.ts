@@ -36,11 +36,16 @@ export function isAsKept(
   if (!isObject(value) || !sameValue(kept.content, contentOf(value, new Set()))) return false;
   // Two instances of a class may differ in what they do not show.
   const isOpaque = value !== kept.value && column?.kind === 'column' && column.transformed === true;
-  return (
-    !isOpaque ||
-    sameValue(kept.value, value) ||
-    sameValue(column.toDatabase?.(kept.value), column.toDatabase?.(value))
-  );
+  return !isOpaque || sameValue(kept.value, value) || isStoredAlike(column, kept.value, value);
+}
+
+/** A conversion may throw for a client's value, which the save then refuses. */
+function isStoredAlike({ toDatabase }: ColumnModel, one: unknown, other: unknown): boolean {
+  try {
+    return sameValue(toDatabase?.(one), toDatabase?.(other));
+  } catch {
+    return false;
+  }
 }
 
 function contentOf(value: unknown, open: Set<object>): unknown {

@@ -1,15 +1,15 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { Match, VisibleRows } from '../query/row-query.js';
 import type { ColumnSelection } from '../select/column-selection.js';
-import type { Comparison } from './compare-graph.js';
+import type { Comparison, TopRow } from './compare-graph.js';
 import type { RowInquiry } from './row-inquiry.js';
-import type { StoredRow } from './stored-graph.js';
 
 /** One write, between its mapping and its statements. */
 export interface PendingWrite extends Comparison {
-  readonly root: object;
+  readonly tops: readonly TopRow[];
   readonly model: EntityModel;
-  readonly stored: StoredRow | undefined;
+  /** Set where the rows at the top are deleted, each by a statement of its own or in batches. */
+  readonly deletes?: 'singly' | 'inBatches' | undefined;
   readonly session: RowInquiry;
   /** Gives an empty selection, for a read or for a write. */
   readonly select: (model: EntityModel, writes: boolean) => ColumnSelection;

@@ -2,6 +2,7 @@ import type { RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, primaryKeyIn } from '../../entity-model/keys.js';
 import { inChunks } from '../../reflection/lists.js';
 import { COMPOSITE_CHUNK } from '../query/query-limits.js';
+import { pointingAt } from '../query/row-query.js';
 import type { ColumnSelection } from '../select/column-selection.js';
 import { mayWriteThrough } from './compare-graph.js';
 import type { PendingWrite } from './pending-write.js';
@@ -27,13 +28,11 @@ export async function loadRemovedChildren(
     selection.flatten().find(({ property }) => property === list),
     visible ? visible.matches(model) : [],
   ];
-  const pointsAt = back.property.foreignKey ?? [];
-  const paths = pointsAt.length === 1 ? [back.path] : back.property.foreignKeyColumns;
-  if (below === undefined || filter === undefined || paths === undefined) return [];
+  if (below === undefined || filter === undefined) return [];
 
   const marks = select(model, false);
   for (const path of [...model.primaryKey, model.softDelete as string]) marks.includePath(path);
-  const ofParent = { paths, keys: [pointsAt.map((path) => keyPartIn(parent.entity, parent.model, path))] };
+  const ofParent = pointingAt(back, [parent.entity]);
   const all = await session.read(marks, { matches: [ofParent, ...filter], withHidden: 'deleted' });
   const removed = all.filter((it) => keyPartIn(it, model, model.softDelete as string) != null);
 

@@ -6,7 +6,7 @@ import type {
 } from '../../entity-model/entity-model.js';
 import { type ColumnWriter, valueBy } from '../../entity-model/foreign-keys.js';
 import { keyPartIn, looseToken } from '../../entity-model/keys.js';
-import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
+import { rowPropertiesOf, type RowProperty, setInStep } from '../../entity-model/row-properties.js';
 import { isObject } from '../../reflection/values.js';
 import { keptValue } from './kept-value.js';
 import type { StoredRow } from './stored-graph.js';
@@ -21,6 +21,8 @@ export class RowWrite {
   readonly keptLinks = new Map<RowProperty<RelationModel>, object>();
   /** Set where the row is updated although none of its columns has changed. */
   touched = false;
+  /** Set for a row that the call itself is about. */
+  isTop = false;
   /** The version that the row has, and is to get, where it has one and changes. */
   version:
     { readonly column: RowProperty<ColumnModel>; readonly from: unknown; readonly to: unknown } | undefined =
@@ -61,6 +63,15 @@ export class RowWrite {
     ].find((value) => value !== undefined);
   }
 
+  /** Deletes the row softly, or with null brings it back. */
+  setDeletion(time: Date | null): void {
+    const column = rowPropertiesOf(this.model).byPath.get(
+      this.model.softDelete as string,
+    ) as RowProperty<ColumnModel>;
+    setInStep(column, this.entity, time);
+    this.columns.set(column, column.valueIn(this.entity));
+  }
+
   get isChanged(): boolean {
     return this.stored === undefined || this.touched || this.columns.size + this.links.size > 0;
   }
@@ -69,6 +80,8 @@ export class RowWrite {
 export interface Removal {
   readonly row: StoredRow;
   readonly softly: boolean;
+  /** Set for the one row that a call is about. */
+  readonly isTop?: boolean;
 }
 
 /** The rows of a join table that one owner gains and loses. */

@@ -15,6 +15,8 @@ export interface RowInquiry {
   count(model: EntityModel, query: RowQuery): Promise<number>;
   /** Every row whose foreign key points at one of the parents, hidden or not. */
   childrenOf(relation: RelationModel, parents: readonly object[]): Promise<object[]>;
+  /** Those of some entities that a many-to-many relation links an owner to. */
+  linkedAmong(relation: RelationModel, owner: object, targets: readonly object[]): Promise<object[]>;
   /** The primary key of an entity that was loaded or saved. */
   keyOf(entity: object, model: EntityModel): KeyValues;
 }

@@ -8,7 +8,7 @@ import type { PendingWrite } from './pending-write.js';
 
 /** The entity that each key names among the rows that the caller can see. The result has gaps. */
 export function visibleByKeys(
-  { visible, graph }: PendingWrite,
+  { visible, graph }: Pick<PendingWrite, 'visible' | 'graph'>,
   { model, paths }: { readonly model: EntityModel; readonly paths: readonly string[] },
   keys: readonly KeyValues[],
   find: (query: RowQuery) => Promise<object[]>,

@@ -1,6 +1,6 @@
-import type { ColumnModel, RelationModel } from '../../entity-model/entity-model.js';
+import type { RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, tokenOfKey } from '../../entity-model/keys.js';
-import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
+import type { RowProperty } from '../../entity-model/row-properties.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { FieldPlan } from '../../plan/plan.js';
@@ -36,7 +36,7 @@ export function settleLists(
       if (relation.toMany) refuseGeneratedKey(child, record);
       if (child.stored) getOrCreate(taken, child.stored, () => []).push(relation.inverse);
       holdUnder(owner, relation, child, true, record);
-      if (record.removedRows.has(item)) restore(child);
+      if (record.removedRows.has(item)) child.setDeletion(null);
     }
   }
 
@@ -54,7 +54,11 @@ export function settleLists(
       if (isTaken(row, relation)) continue;
       const origin = record.originOf(owner, list.path);
       // A row that goes into a list of another relation lives on there.
-      const onlyLinks = taken.has(row) || isListOfLinks(record.originInBody(owner, list.path).field, list);
+      const onlyLinks =
+        taken.has(row) ||
+        (record.linking?.list.path === list.path
+          ? !record.linking.holdsJoinRows
+          : isListOfLinks(record.originInBody(owner, list.path).field, list));
       if (onlyLinks && relation.dependent)
         throw record.refusal(failures.cannotUnlink(row.model.name), origin);
       if (!onlyLinks && diesAsOrphan(relation))
@@ -82,12 +86,6 @@ export function writeOf(
 
 export function unlink(child: RowWrite, relation: RelationModel): void {
   child.links.set(linkBackOf(relation, child.model), null);
-}
-
-function restore({ model, entity, columns }: RowWrite): void {
-  const column = rowPropertiesOf(model).byPath.get(model.softDelete as string) as RowProperty<ColumnModel>;
-  column.put(entity, null);
-  columns.set(column, null);
 }
 
 /** The list decides whose child a row is. A body in which the child names another parent says two things. */

@@ -12,13 +12,20 @@ import type { WriteRecord } from './write-record.js';
 
 /** Raises the version of each row that changes, and of the rows above it whose versions a client has seen. */
 export function raiseVersions({ rows, lists }: Differences, record: WriteRecord): void {
+  const { raisesOwners } = record;
   const changed = [
     ...[...rows.values()].filter(({ isChanged }) => isChanged),
-    ...lists.filter(({ added, removed }) => added.length + removed.length > 0).map(({ owner }) => owner),
+    ...lists
+      .filter(({ added, removed }) => raisesOwners && added.length + removed.length > 0)
+      .map(({ owner }) => owner),
   ];
   const passed = new Set<RowWrite>();
   for (const start of changed) {
-    for (let row: RowWrite | undefined = start; row !== undefined && !passed.has(row); row = row.via?.row) {
+    for (
+      let row: RowWrite | undefined = start;
+      row !== undefined && !passed.has(row);
+      row = raisesOwners ? row.via?.row : undefined
+    ) {
       passed.add(row);
       const path = versionPathOf(row, record);
       if (

@@ -6,9 +6,10 @@ import { takeFromFormerParents } from './former-parents.js';
 import { checkNewObjects } from './new-objects.js';
 import { setPartialLinks } from './partial-links.js';
 import type { PendingWrite } from './pending-write.js';
-import type { RowChanges, RowWrite } from './row-changes.js';
+import type { Removal, RowChanges, RowWrite } from './row-changes.js';
 import { applyRowFilter, checkRow } from './row-rules.js';
 import { settleLists, unlink, writeOf } from './settle-lists.js';
+import type { StoredRow } from './stored-graph.js';
 import { raiseFormerParents, raiseVersions } from './versions.js';
 import type { WriteRecord } from './write-record.js';
 
@@ -33,9 +34,10 @@ export async function workOutChanges(
 }
 
 export function draftOf(write: PendingWrite): Draft {
-  const { root, model, stored, record, visible } = write;
-  const differences = compareGraph(root, model, stored, write);
+  const { tops, model, record, visible } = write;
+  const differences = compareGraph(tops, model, write);
   const settled = settleLists(differences, write);
+  if (write.deletes) settled.removals = settled.removals.concat(removeTops(differences.rows, write));
   for (const row of differences.rows.values()) {
     row.touched = isListenedToFor(row, record);
     if (row.isChanged && visible) applyRowFilter(row, visible.demanded(row.model), record);
@@ -50,6 +52,17 @@ async function checked(write: PendingWrite): Promise<Draft> {
   raiseVersions(draft, write.record);
   await checkLinks(draft, write);
   return draft;
+}
+
+/** A soft deletion stores what a hook has set, such as who has deleted the row. Later rows tend to point at earlier ones. */
+function removeTops(rows: Map<object, RowWrite>, { tops, deletes }: PendingWrite): Removal[] {
+  return tops.toReversed().flatMap(({ entity }) => {
+    const row = rows.get(entity) as RowWrite;
+    const softly = row.model.softDelete !== undefined;
+    if (softly && row.isChanged) return (row.setDeletion(new Date()), []);
+    rows.delete(entity);
+    return { row: row.stored as StoredRow, softly, isTop: deletes === 'singly' };
+  });
 }
 
 /** A field that is no column, such as a new password, is there for a listener, which runs only on an update. */

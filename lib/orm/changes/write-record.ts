@@ -5,6 +5,7 @@ import type { Fetch, PartialLink, RowTracker } from '../../engine/runtime/row-tr
 import { type EntityModel, identifiesRow, type RelationModel } from '../../entity-model/entity-model.js';
 import { type KeyValues, sameKey } from '../../entity-model/keys.js';
 import { BY_PROPERTY } from '../../entity-model/orm-plugin.js';
+import type { RowProperty } from '../../entity-model/row-properties.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import {
@@ -42,13 +43,26 @@ export interface Origin {
   readonly byHook?: string;
 }
 
+/** The items that `link` or `unlink` adds to a list or takes out of it, whether or not the list is loaded. */
+export interface Linking {
+  readonly owner: object;
+  readonly list: RowProperty<RelationModel>;
+  readonly added: readonly object[];
+  readonly removed: readonly object[];
+  readonly holdsJoinRows: boolean;
+  /** Whether the DTO can write the list, so that a client who has an old version could undo the change. */
+  readonly isWritable: boolean;
+}
+
 /** What the record needs of the repository's call. */
 export interface RecordedCall extends Pick<RowTracker, 'createMissing'> {
   readonly groups: readonly string[];
   readonly visible: VisibleRows | undefined;
   readonly loadRemoved?: (list: RelationModel, parent: StoredRow) => Promise<object[]>;
-  /** For each object of the body, the fields that a read would have left out. */
-  readonly beyondDepth?: ReadonlyMap<object, readonly string[]> | undefined;
+  /** For each object of the body, the fields whose absence says nothing: a read leaves them out, or `set` fills them. */
+  readonly leftAlone?: ReadonlyMap<object, readonly string[]> | undefined;
+  /** The paths of the rows at the top that the call's `set` decides. */
+  readonly setPaths?: readonly string[] | undefined;
 }
 
 /** What the mapping did in one write, beyond what the entities show. */
@@ -62,6 +76,8 @@ export class WriteRecord implements RowTracker {
   /** The change set, if a hook wants it. */
   changes: Change[] = [];
   hookEdits: HookEdits | undefined = undefined;
+  linking: Linking | undefined = undefined;
+  private readonly topBodies: ReadonlySet<unknown>;
   private readonly sources = new Map<object, { readonly dto: Fields; readonly plan: Plan }>();
   private readonly fetchedOnes = new Map<object, Fetch | undefined>();
 
@@ -74,7 +90,18 @@ export class WriteRecord implements RowTracker {
     private readonly call: RecordedCall,
   ) {
     this.groups = call.groups;
+    this.topBodies = new Set(toArray(body));
     this.edits = new EditedCells(graph, (entity) => this.sources.get(entity)?.dto);
+  }
+
+  /** Whether the call is about an array of rows, so that each path starts with an index. */
+  get isBatch(): boolean {
+    return isArray(this.body);
+  }
+
+  /** Whether a change raises the versions of the rows above it. */
+  get raisesOwners(): boolean {
+    return this.linking?.isWritable ?? true;
   }
 
   async createMissing(model: EntityModel, paths: readonly string[], key: KeyValues): Promise<object> {
@@ -85,11 +112,11 @@ export class WriteRecord implements RowTracker {
 
   wrote(target: object, dto: object, plan: Plan, isNew = false): void {
     this.sources.set(target, { dto: dto as Fields, plan });
-    if (isNew && dto !== this.body) this.newObjects.push({ target, dto, plan });
+    if (isNew && !this.topBodies.has(dto)) this.newObjects.push({ target, dto, plan });
   }
 
-  isBeyondDepth(dto: object, field: string): boolean {
-    return this.call.beyondDepth?.get(dto)?.includes(field) === true;
+  isLeftAlone(dto: object, field: string): boolean {
+    return this.call.leftAlone?.get(dto)?.includes(field) === true;
   }
 
   /** Without `how`, the repository has fetched it by itself. */
@@ -155,6 +182,17 @@ export class WriteRecord implements RowTracker {
     return row.entity;
   }
 
+  /** What has been done to a list that is not loaded. */
+  changeOfUnloaded(
+    owner: object,
+    list: RowProperty<RelationModel>,
+  ): Pick<Linking, 'added' | 'removed'> | undefined {
+    const own =
+      this.linking?.owner === owner && this.linking.list.path === list.path ? this.linking : undefined;
+    const byHook = this.hookEdits?.addedUnloaded(owner, list.path);
+    return byHook ? { added: [...(own?.added ?? []), ...byHook], removed: own?.removed ?? [] } : own;
+  }
+
   /** Those of some entities for which the body has an item in a row's list. */
   listedAmong(entities: Iterable<object>, row: RowWrite, path: string): object[] {
     const written = [...entities].filter(
@@ -167,9 +205,9 @@ export class WriteRecord implements RowTracker {
   }
 
   originOf(row: RowWrite, path: string): Origin {
-    return this.hookEdits?.hasSet(row, path)
-      ? { field: undefined, dto: undefined, isSent: true, byHook: `${row.model.name}.${path}` }
-      : this.originInBody(row, path);
+    const unplaced = { field: undefined, dto: undefined, isSent: true };
+    if (this.hookEdits?.hasSet(row, path)) return { ...unplaced, byHook: `${row.model.name}.${path}` };
+    return row.isTop && this.call.setPaths?.includes(path) ? unplaced : this.originInBody(row, path);
   }
 
   /** Finds the field for a path of a row. A row that a field's path has made goes by the row where that starts. */

@@ -59,5 +59,3 @@ export function refusalIn(error: unknown): Refusal | undefined {
 export function isCollision(error: unknown): boolean {
   return refusalIn(error) === 'collided';
 }
-
-export { chainOf };

@@ -16,6 +16,8 @@ type Enclosure<Handle, T> = (inside: (handle: Handle) => Promise<T>) => Promise<
 /** The drivers of PostgreSQL and MySQL have this many connections unless they are told otherwise. */
 const USUAL_POOL_SIZE = 10;
 
+const MOST_ROUNDS = 20;
+
 const turnsByPool = new WeakMap<object, Turns>();
 const turnsByTransaction = new WeakMap<object, Turns>();
 /** The transactions and savepoints that the repository has begun, each with the handle that it began from. */
@@ -51,15 +53,15 @@ export class TransactionRunner<Handle = unknown> {
     return work({ session: connection.session(handle, false), alongside: (code) => code() });
   }
 
-  /** Runs in the caller's transaction, or else in one of its own. */
-  write<T>(given: unknown, work: Work<T>): Promise<T> {
+  /** Runs in the caller's transaction, or else in one of its own. With `undoes`, a failure leaves the caller's usable. */
+  write<T>(given: unknown, work: Work<T>, undoes = false): Promise<T> {
     const { connection } = this;
     const [scope, handle] = [this.scopeFor(given), this.handleFor(given)];
     if (scope !== undefined)
       return scope.call.admit(
         scope,
         () => this.join(scope, work),
-        () => this.write(given, work),
+        () => this.write(given, work, undoes),
       );
     // By default, MySQL shows a transaction the rows as they were at its first query, even once it has locked them.
     const keepsSnapshots = connection.dialect === 'mysql';
@@ -67,7 +69,9 @@ export class TransactionRunner<Handle = unknown> {
       // No lock keeps the writes of one transaction apart, and each would undo the other's savepoints.
       const transaction = (connection.inContext?.(handle) ?? handle) as object;
       const turns = getOrCreate(turnsByTransaction, transaction, () => new Turns(1));
-      const run = (): Promise<T> => this.run(handle, keepsSnapshots, work, (inside) => inside(handle));
+      const savepoint = undoes ? connection.savepointIn(handle) : undefined;
+      const run = (): Promise<T> =>
+        this.run(handle, keepsSnapshots, work, savepoint ?? ((inside) => inside(handle)));
       return scopeOn(connection.identity) ? run() : turns.run(run);
     }
     const checked = (own: Handle): Handle => {
@@ -79,6 +83,20 @@ export class TransactionRunner<Handle = unknown> {
         connection.transact(handle, (own) => inside(checked(own)), keepsSnapshots),
       ),
     );
+  }
+
+  /** Like `write`, but starts again after `hasLost` a race, or after a deadlock in a transaction of its own. */
+  async race<T>(given: unknown, work: Work<T>, hasLost: (error: unknown) => boolean): Promise<T> {
+    for (let round = 1; ; round++) {
+      const isOwn = !this.scopeFor(given) && !this.connection.isTransaction(this.handleFor(given));
+      try {
+        return await this.write(given, work, true);
+      } catch (error) {
+        if (round === MOST_ROUNDS || !(isCollision(error) ? isOwn : hasLost(error))) throw error;
+        if (isCollision(error))
+          await new Promise((resolve) => setTimeout(resolve, Math.random() * 10 * round));
+      }
+    }
   }
 
   /** Runs each piece of work in a savepoint of a write that has paused, and gives the errors of those that fail. */

@@ -42,7 +42,7 @@ export async function forgetLoads(
 
 /** An entity that the hook has brought is linked if its row exists, and is otherwise new. */
 export async function sortOutBrought(edits: HookEdits, write: PendingWrite): Promise<void> {
-  const { rows } = compareGraph(write.root, write.model, write.stored, write);
+  const { rows } = compareGraph(write.tops, write.model, write);
   const brought = [...rows.values()].filter(({ entity, stored }) => !stored && edits.hasBrought(entity));
   for (const [model, alike] of groupBy(brought, (row) => row.model)) {
     const copies = await copiesOf(alike, write.select(model, false), write, true);

@@ -15,7 +15,8 @@ export async function changesAfterHook(
   needs: ColumnSelection | undefined,
   hook: () => Promise<void>,
 ): ReturnType<typeof workOutChanges> {
-  const { root, model, graph, record } = write;
+  const { model, graph, record } = write;
+  const tops = write.tops.map(({ entity }) => entity);
   let draft = draftOf(write);
   if (record.partialLinks.length > 0) {
     await setPartialLinks(draft.rows, write, false);
@@ -25,10 +26,10 @@ export async function changesAfterHook(
   if (needs) {
     // A link that leads nowhere is the sender's fault, and must not make the hook fail.
     await checkLinks(draft, write);
-    await new NeedsLoader(draft.rows, write).load(needs, [root]);
+    await new NeedsLoader(draft.rows, write).load(needs, tops);
   }
 
-  const edits = new HookEdits(root, model, graph);
+  const edits = new HookEdits(tops, model, graph);
   await hook();
   edits.collect();
   record.hookEdits = edits;

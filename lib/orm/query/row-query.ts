@@ -1,5 +1,6 @@
-import type { EntityModel } from '../../entity-model/entity-model.js';
-import type { KeyValues } from '../../entity-model/keys.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
+import { keyPartIn, type KeyValues } from '../../entity-model/keys.js';
+import type { RowProperty } from '../../entity-model/row-properties.js';
 import type { ColumnSelection } from '../select/column-selection.js';
 
 // Which rows a query asks for, in terms that no ORM has a part in.
@@ -23,6 +24,8 @@ export interface RowQuery {
   readonly matches: readonly Match[];
   /** A further condition, in the ORM's own language. */
   readonly where?: unknown;
+  /** Set where a `where` that turns out to be no condition has to be refused. */
+  readonly needsWhere?: boolean;
   readonly order?: readonly SortTerm[];
   /** Never comes without `take`. */
   readonly skip?: number | undefined;
@@ -51,4 +54,17 @@ export function notDeleted({ softDelete }: EntityModel): Match[] {
 /** For an ORM that does not leave out the soft-deleted rows by itself. */
 export function withoutDeleted<Query extends RowQuery>(model: EntityModel, query: Query): Query {
   return query.withHidden ? query : { ...query, matches: [...query.matches, ...notDeleted(model)] };
+}
+
+/** The rows whose link points at one of some entities. */
+export function pointingAt(
+  { path, property }: RowProperty<RelationModel>,
+  targets: readonly object[],
+): Match {
+  const parts = property.foreignKey ?? [];
+  return {
+    paths:
+      parts.length === 1 ? [path] : (property.foreignKeyColumns ?? parts.map((part) => `${path}.${part}`)),
+    keys: targets.map((target) => parts.map((part) => keyPartIn(target, property.related(), part))),
+  };
 }

@@ -30,7 +30,6 @@ import { type Stage, usualOrder } from './usual-order.js';
 /** Runs the statements for some changes, in an order that foreign keys and unique constraints allow. */
 export class RowWriter {
   private readonly maker: EntityMaker;
-  private top: RowWrite | undefined = undefined;
   private unborn = new Set<object | null>();
 
   constructor(
@@ -43,7 +42,6 @@ export class RowWriter {
   async save(planned: RowChanges, again: () => Promise<RowChanges>, leeway?: Leeway): Promise<void> {
     const changes = (await this.maker.announce('before', this.eventsOf(planned))) ? await again() : planned;
     const events = this.eventsOf(changes);
-    [this.top] = changes.rows.values();
     const keyOf: KeyReader = (entity, model, cells) =>
       this.valuesOf(entity, this.known.get(entity)?.model ?? model, cells);
     for (const join of changes.joins) await removeJoinRows(this.tables, join, keyOf);
@@ -191,8 +189,7 @@ export class RowWriter {
   private async update(all: readonly RowWrite[], more?: Cells): Promise<void> {
     const { tables } = this;
     const alike = (one: RowWrite, other: RowWrite): boolean =>
-      one.model === other.model &&
-      [one, other].every((row) => row.entity !== this.top?.entity && canShareStatement(row));
+      one.model === other.model && [one, other].every((row) => !row.isTop && canShareStatement(row));
     for (const rows of runsOf(all, alike, () => (tables.updateMany ? MOST_UPDATES : 1))) {
       const [{ model }] = rows;
       const updates = rows
@@ -217,7 +214,7 @@ export class RowWriter {
     const where = cellsOf(keyCells, this.valuesOf(stored?.entity ?? entity, model, keyCells));
     // Where nothing is locked, this is what tells of another write. A time may be stored more finely than it is read.
     if (version?.from != null && !isDate(version.from)) where[version.column.path] = version.from;
-    return { where, cells, isTop: entity === this.top?.entity };
+    return { where, cells, isTop: row.isTop };
   }
 
   private async insert(all: readonly RowWrite[]): Promise<void> {
@@ -226,7 +223,7 @@ export class RowWriter {
       Math.min(this.tables.catalog.chunkSize(model), MOST_PARAMETERS) / rowPropertiesOf(model).byPath.size;
     for (const rows of inChunks(all, Math.max(1, Math.floor(size / 2)))) {
       const given = rows.map((row) => this.cellsFor(row));
-      const made = await this.tables.insert(model, given, rows[0] === this.top);
+      const made = await this.tables.insert(model, given, rows[0].isTop);
       rows.forEach(({ entity }, index) => {
         const cells = { ...given[index], ...made[index] };
         this.known.set(entity, { entity, model, cells });
@@ -239,23 +236,23 @@ export class RowWriter {
   /** Keeps the order between tables, and within a table that points at itself. */
   private async remove(removals: readonly Removal[]): Promise<void> {
     const alike = (one: Removal, other: Removal): boolean =>
-      one.row.model === other.row.model && one.softly === other.softly;
+      one.row.model === other.row.model && one.softly === other.softly && !other.isTop;
     const most = ({ row: { model } }: Removal): number =>
       model.orm.dialect === 'mysql' &&
       rowPropertiesOf(model).links.some(({ property }) => property.related().table === model.table)
         ? 1
         : COMPOSITE_CHUNK;
     for (const run of runsOf(removals, alike, most)) {
-      const [{ model }, { softly }] = [run[0].row, run[0]];
+      const [{ model }, { softly, isTop = false }] = [run[0].row, run[0]];
       const keys = run.map(({ row }) => this.valuesOf(row.entity, model, this.tables.keyCells(model)));
-      await this.tables.delete(model, keys, softly);
+      await this.tables.delete(model, keys, softly, isTop);
     }
   }
 }
 
 /** The update that gives a new row the links which its insert has left out. Its version stays. */
-function linksOf({ entity, model, links }: RowWrite): RowWrite {
-  const row = new RowWrite(entity, model, undefined, undefined);
+function linksOf({ entity, model, links, isTop }: RowWrite): RowWrite {
+  const row = Object.assign(new RowWrite(entity, model, undefined, undefined), { isTop });
   for (const [link, target] of links) row.links.set(link, target);
   const column = rowPropertiesOf(model).byPath.get(model.version as string) as
     RowProperty<ColumnModel> | undefined;

@@ -1,4 +1,5 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import { RecentValues } from '../../reflection/caches.js';
@@ -46,6 +47,14 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
     save: (...args) => writer.save(...args),
     keyOf: (entity, model) => writer.valuesOf(entity, model, tables.keyCells(model)),
 
+    async linkedAmong(relation, owner, targets) {
+      const { own, other } = tables.join(relation);
+      const keyOf = (target: object): KeyValues => writer.valuesOf(target, relation.related(), other);
+      const owners = [writer.valuesOf(owner, relation.holder, own)];
+      const rows = (await tables.joinTables?.select(relation, owners, locks, targets.map(keyOf))) ?? [];
+      const linked = new Set(rows.map(([, key]) => tokenOfKey(key)));
+      return targets.filter((target) => linked.has(tokenOfKey(keyOf(target))));
+    },
     async childrenOf(relation, parents) {
       const model = relation.related();
       const { own, other } = tables.join(relation);

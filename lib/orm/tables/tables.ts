@@ -74,17 +74,23 @@ export interface RowEvent {
 export interface Statements {
   select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]>;
   count(model: EntityModel, query: TableQuery): Promise<number>;
-  /** Gives the cells that the database or the ORM has made for each row, the key among them. The row at the top of a write comes alone. */
+  /** Gives the cells that the database or the ORM has made for each row, the key among them. The rows at the top of a write come apart from the others. */
   insert(model: EntityModel, rows: readonly Cells[], isTop: boolean): Promise<Cells[]>;
   /** Tells whether there was a row with the cells of `where`. */
   update(model: EntityModel, update: RowUpdate): Promise<boolean>;
   /** Updates several rows with one statement, where the ORM can. Tells whether they were all there. */
   updateMany?(model: EntityModel, updates: readonly RowUpdate[]): Promise<boolean>;
-  delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void>;
+  delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean, isTop: boolean): Promise<void>;
 
   /** Only for an ORM whose many-to-many relations hide their join tables. */
   readonly joinTables?: {
-    select(relation: RelationModel, owners: readonly KeyValues[], locks?: RowLock): Promise<JoinRow[]>;
+    /** With `others`, only the rows that point at one of those. */
+    select(
+      relation: RelationModel,
+      owners: readonly KeyValues[],
+      locks?: RowLock,
+      others?: readonly KeyValues[],
+    ): Promise<JoinRow[]>;
     insert(relation: RelationModel, rows: readonly JoinRow[]): Promise<void>;
     /** Without `others`, all the owner's rows go. */
     delete(relation: RelationModel, owner: KeyValues, others?: readonly KeyValues[]): Promise<void>;

@@ -33,14 +33,14 @@ export function usualOrder(changes: RowChanges): Stage[] {
     ...(removesLast ? [] : [remove(false)]),
     update(early.filter((row) => !isHeld(row) && frees(row))),
     update(early.filter((row) => !isHeld(row) && !frees(row))),
-    ...insertStages(inserts, changes.rows.values().next().value),
+    ...insertStages(inserts),
     update(late),
     ...(removesLast ? [remove(false)] : []),
   ];
 }
 
 /** A row follows those that it points at. In a circle, a link that can be null is stored afterwards. */
-function insertStages(all: readonly RowWrite[], top: RowWrite | undefined): Stage[] {
+function insertStages(all: readonly RowWrite[]): Stage[] {
   const unborn = new Set<object | null>(all.map(({ entity }) => entity));
   const [stages, unfinished]: [Stage[], RowWrite[]] = [[], []];
   for (let left = all; left.length > 0; left = left.filter(({ entity }) => unborn.has(entity))) {
@@ -52,8 +52,8 @@ function insertStages(all: readonly RowWrite[], top: RowWrite | undefined): Stag
       if (ready.length === 0) throw toGedaError(rowFailures.circle(), true);
       unfinished.push(...ready);
     }
-    for (const rows of groupBy(ready, (row) => (row === top ? row : row.model)).values())
-      stages.push({ kind: 'insert', rows });
+    for (const alike of groupBy(ready, ({ isTop }) => isTop).values())
+      for (const rows of groupBy(alike, ({ model }) => model).values()) stages.push({ kind: 'insert', rows });
     for (const { entity } of ready) unborn.delete(entity);
   }
   return [...stages, { kind: 'link', rows: unfinished }];

@@ -16,6 +16,8 @@ import {
 import { dayOf } from '../../adapters/days.js';
 import { refusal } from '../../adapters/refusal.js';
 import type { EntityModel } from '../../entity-model/entity-model.js';
+import { rowFailures } from '../../errors/row-messages.js';
+import { toGedaError } from '../../errors/transfer-failure.js';
 import { usageErrors } from '../../errors/usage-messages.js';
 import { cellsOf } from '../../orm/tables/cells.js';
 import { type CellMatch, type Cells, subqueryLock, type TableQuery } from '../../orm/tables/tables.js';
@@ -87,11 +89,12 @@ export class Source {
   }
 
   /** A user's `where` stands in brackets, so that an OR in it does not reach the other conditions. */
-  meeting({ matches, where, locks }: TableQuery): SQL | undefined {
+  meeting({ matches, where, needsWhere, locks }: TableQuery): SQL | undefined {
     const given: unknown =
       typeof where === 'function'
         ? (where as (...args: unknown[]) => unknown)(this.table, drizzle.getOperators())
         : where;
+    if (given === undefined && needsWhere) throw toGedaError(rowFailures.noCondition(), true);
     if (given !== undefined && (isPlainObject(given) || !is(given, SQL)))
       throw usageErrors.badOption(
         'where',

@@ -23,6 +23,7 @@ import { metadataOf } from './describe-entity.js';
 import { RoomMaker } from './make-room.js';
 import { type Prop, twinsOf } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
+import { storeUnloaded } from './pivot-rows.js';
 import { retakeSnapshot, stateOf } from './private-parts.js';
 import { withSoftRemovalsAsUpdates } from './soft-deletion.js';
 
@@ -77,8 +78,7 @@ export async function flushChanges(em: EntityManager, planned: RowChanges, leewa
   // Unlinking or moving a child has scheduled its removal, if its relation has orphanRemoval.
   for (const { entity, links, keptLinks } of rows.values())
     if (links.size + keptLinks.size > 0) unit.cancelOrphanRemoval(entity);
-  for (const { relation, owner } of joins.filter(({ removed }) => removed === 'all'))
-    await emptyCollection(em, owner, relation);
+  for (const join of joins) await storeUnloaded(em, join);
   for (const { row } of removals) unit.remove(row.entity, undefined, { cascade: false });
   subscribe(em.getEventManager(), helper);
   const inTheWay = leeway ? rowsInTheWay(changes, deletesLast(changes)) : [];
@@ -107,18 +107,6 @@ function setLink(entity: object, link: RowProperty<RelationModel>, target: objec
   if (owner == null || (link.valueIn(entity) === target && target !== null)) return;
   link.property.beforeSet?.(owner, target, NO_JOURNAL);
   link.put(entity, target);
-}
-
-async function emptyCollection(
-  em: EntityManager,
-  owner: object,
-  { name, holder }: RelationModel,
-): Promise<void> {
-  const { pivotEntity, owner: isOwning } = metadataOf(holder).properties[name];
-  const sides = em.getMetadata().get<Fields>(pivotEntity as never).relations;
-  await em.nativeDelete(pivotEntity as never, { [sides[isOwning ? 0 : 1].name]: owner } as never, {
-    filters: false,
-  });
 }
 
 /** Where a relation has `persist: false`, the column beside it stores the link, and a flush gives that no new key. */

@@ -6,7 +6,7 @@ import type { RowChanges } from '../../orm/changes/row-changes.js';
 import type { Leeway, Session } from '../../orm/connection/connection.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { isOnLinkedRow } from '../../orm/fetch/row-filter.js';
-import { COMPOSITE_CHUNK } from '../../orm/query/query-limits.js';
+import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../../orm/query/query-limits.js';
 import { type Match, type RowQuery, withoutDeleted } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import type { Fields } from '../../reflection/classes.js';
@@ -18,6 +18,7 @@ import { GraphFinder } from './graph-finder.js';
 import { keepingEdits } from './keep-edits.js';
 import { entitiesBelow } from './list-order.js';
 import { entityNameOf } from './metadata.js';
+import { linkedAmong } from './pivot-rows.js';
 import { keepingRawFragments } from './private-parts.js';
 import { isNarrowed } from './soft-deletion.js';
 import { sparingFinder } from './sparing-finder.js';
@@ -108,9 +109,19 @@ export class MikroOrmSession implements Session {
     return find(em, selection, query);
   }
 
-  childrenOf(relation: RelationModel, parents: readonly object[]): Promise<object[]> {
-    const where = { [relation.inverse as string]: { $in: parents } };
-    return this.em.find(classOfModel(relation.related()), where as never, { filters: false });
+  async childrenOf(relation: RelationModel, parents: readonly object[]): Promise<object[]> {
+    let children: object[] = [];
+    for (const some of inChunks(parents, FEW_PARAMETERS)) {
+      const where = { [relation.inverse as string]: { $in: some } };
+      children = children.concat(
+        await this.em.find(classOfModel(relation.related()), where as never, { filters: false }),
+      );
+    }
+    return children;
+  }
+
+  linkedAmong(relation: RelationModel, owner: object, targets: readonly object[]): Promise<object[]> {
+    return linkedAmong(this.fork(), relation, owner, targets);
   }
 
   save(changes: RowChanges, _again: unknown, leeway?: Leeway): Promise<void> {

@@ -1,5 +1,4 @@
-import type { ColumnModel } from '../../entity-model/entity-model.js';
-import { rowPropertiesOf, type RowProperty } from '../../entity-model/row-properties.js';
+import { rowPropertiesOf } from '../../entity-model/row-properties.js';
 import { type RowChanges, RowWrite } from '../../orm/changes/row-changes.js';
 import type { VisibleRows } from '../../orm/query/row-query.js';
 import { type ColumnSelection, pointsAtPrimaryKey } from '../../orm/select/column-selection.js';
@@ -24,11 +23,9 @@ export function withSoftRemovalsAsUpdates({ rows, removals, joins }: RowChanges)
     .filter(({ softly }) => softly)
     .map(({ row: stored }) => {
       const { entity, model, linked } = stored;
-      const { byPath, links } = rowPropertiesOf(model);
+      const { links } = rowPropertiesOf(model);
       const row = new RowWrite(entity, model, stored, undefined);
-      const [column, now] = [byPath.get(model.softDelete as string) as RowProperty<ColumnModel>, new Date()];
-      column.put(entity, now);
-      row.columns.set(column, now);
+      row.setDeletion(new Date());
       links.forEach((link, at) => isObject(linked[at]) && row.keptLinks.set(link, linked[at]));
       return [entity, row] as const;
     });

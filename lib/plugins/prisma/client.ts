@@ -22,6 +22,7 @@ export interface Delegate {
   createManyAndReturn(args: Fields): Promise<Cells[]>;
   update(args: Fields): Promise<Cells>;
   updateMany(args: Fields): Promise<{ count: number }>;
+  delete(args: Fields): Promise<Cells>;
   deleteMany(args: Fields): Promise<unknown>;
 }
 

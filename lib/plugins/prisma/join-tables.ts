@@ -22,13 +22,16 @@ export function implicitJoinTables(delegateOf: (model: EntityModel) => Delegate)
     });
   };
   return {
-    async select(relation, owners) {
+    async select(relation, owners, _locks, others) {
       // An extension may hide the owner that a write has just archived, so the query starts at the other end.
       const [{ holder, inverse = '' }, related] = [relation, relation.related()];
       const [[own], [other]] = [holder.primaryKey, related.primaryKey];
       const where = whereOf(holder, [{ paths: [own], keys: owners }]);
       const rows = await delegateOf(related).findMany({
-        where: { [inverse]: { some: where } },
+        where: {
+          ...(others && whereOf(related, [{ paths: [other], keys: others }])),
+          [inverse]: { some: where },
+        },
         select: {
           [other]: true,
           ...(owners.length > 1 && { [inverse]: { where, select: { [own]: true } } }),

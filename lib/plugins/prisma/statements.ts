@@ -1,6 +1,7 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
-import type { KeyValues } from '../../entity-model/keys.js';
+import { type KeyValues, rowNameOf } from '../../entity-model/keys.js';
 import { rowPropertiesOf } from '../../entity-model/row-properties.js';
+import { cellsOf, valuesIn } from '../../orm/tables/cells.js';
 import {
   type Cells,
   joinedCell,
@@ -24,8 +25,8 @@ const NO_SUCH_ROW = 'P2025';
 /** Reads and writes single models through the client, which applies its defaults, `@updatedAt` and extensions. */
 export class PrismaStatements implements Statements {
   readonly joinTables: Statements['joinTables'] = implicitJoinTables((model) => this.delegate(model));
-  /** The row at the top, as its write gave it. That may have set the column by which an extension hides it. */
-  private top: { readonly model: EntityModel; readonly cells: Cells } | undefined = undefined;
+  /** The rows at the top, as their writes gave them. One may have set the column by which an extension hides it. */
+  private readonly tops = new Map<string, Cells>();
 
   constructor(
     private readonly datamodel: Datamodel,
@@ -36,7 +37,12 @@ export class PrismaStatements implements Statements {
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
     const { matches, where, order = [], skip, take, locks, joined = [] } = query;
     const isByKey = matches.map(({ paths }) => paths).join() === model.primaryKey.join();
-    if (query.withHidden && isByKey && this.top?.model.table === model.table) return [this.top.cells];
+    const key =
+      query.withHidden && isByKey && matches.every(({ keys }) => keys.length === 1)
+        ? matches.flatMap(({ keys }) => keys[0])
+        : undefined;
+    const written = key && this.tops.get(rowNameOf(model, key));
+    if (written) return [written];
     if (locks === 'update') {
       const own = matches.filter(({ through }) => through === undefined);
       await lockRows(this.handle, model, this.declared(model), this.datamodel, own);
@@ -67,13 +73,17 @@ export class PrismaStatements implements Statements {
     const delegate = this.delegate(model);
     const select = selectOf(madeCellsOf(model));
     const data = rows.map((row) => dataOf(model, row));
-    if (isTop) return [await this.writeTop('create', model, { data: data[0] })];
-    if (rows.every((row) => hasAllKeys(model, row)))
+    if (!isTop && rows.every((row) => hasAllKeys(model, row)))
       return (await delegate.createMany({ data }), rows.map(() => ({})));
     // Only there does one statement take rows with different columns, and give them back in their order.
-    if (model.orm.dialect === 'postgres') return delegate.createManyAndReturn({ data, select });
+    if (!isTop && model.orm.dialect === 'postgres') return delegate.createManyAndReturn({ data, select });
     const made: Cells[] = [];
-    for (const row of data) made.push(await delegate.create({ data: row, select }));
+    for (const row of data)
+      made.push(
+        await (isTop
+          ? this.writeTop('create', model, { data: row })
+          : delegate.create({ data: row, select })),
+      );
     return made;
   }
 
@@ -87,17 +97,34 @@ export class PrismaStatements implements Statements {
     return (await this.delegate(model).updateMany({ where: whereOf(model, [match]), data })).count > 0;
   }
 
-  async delete(model: EntityModel, keys: readonly KeyValues[], softly: boolean): Promise<void> {
+  async delete(
+    model: EntityModel,
+    keys: readonly KeyValues[],
+    softly: boolean,
+    isTop: boolean,
+  ): Promise<void> {
+    if (isTop) {
+      const row = { where: uniqueWhereOf(model, this.declared(model), cellsOf(model.primaryKey, keys[0])) };
+      await (softly
+        ? this.writeTop('update', model, { ...row, data: deletionCells(model) })
+        : this.writeTop('delete', model, row));
+      return;
+    }
     const where = whereOf(model, [{ paths: model.primaryKey, keys }]);
     if (softly) await this.delegate(model).updateMany({ where, data: deletionCells(model) });
     else await this.delegate(model).deleteMany({ where });
   }
 
   /** Most extensions watch only the calls for one row. */
-  private async writeTop(call: 'create' | 'update', model: EntityModel, args: Fields): Promise<Cells> {
+  private async writeTop(
+    call: 'create' | 'update' | 'delete',
+    model: EntityModel,
+    args: Fields,
+  ): Promise<Cells> {
     const select = selectOf(rowPropertiesOf(model).columns.map(({ path }) => path));
-    this.top = { model, cells: await this.delegate(model)[call]({ ...args, select }) };
-    return this.top.cells;
+    const cells = await this.delegate(model)[call]({ ...args, select });
+    this.tops.set(rowNameOf(model, valuesIn(cells, model.primaryKey)), cells);
+    return cells;
   }
 
   private declared(model: EntityModel): Model {

@@ -19,7 +19,7 @@ export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
     );
   const targetOf = (column: Column): Column => typeColumnOf(column.referencedColumn as Column);
   return {
-    async select(relation, owners, locks) {
+    async select(relation, owners, locks, others) {
       const { table, own, other } = tableOf(relation);
       const conditions = new Conditions(table, 'link');
       const builder = manager.createQueryBuilder().select([]).from(table.target, 'link').cache(false);
@@ -31,8 +31,9 @@ export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
       const ownKey = owners.length === 1 ? () => owners[0] : selectKey(own, 'own');
       const otherKey = selectKey(other, 'other');
       for (const column of other) builder.addOrderBy(`link.${column.propertyPath}`);
+      const all = [conditions.anyOf(own, owners), ...(others ? [conditions.anyOf(other, others)] : [])];
       const rows = await locking(builder, table, locks)
-        .where(conditions.anyOf(own, owners), conditions.parameters)
+        .where(all.join(' AND '), conditions.parameters)
         .getRawMany<Fields>();
       return rows.map((row) => [ownKey(row), otherKey(row)]);
     },
