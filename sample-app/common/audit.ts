@@ -15,6 +15,10 @@ export async function audited<T>(
   return result;
 }
 
+export function auditDeletion(row: string): void {
+  audit.log(`${row}: deleted`);
+}
+
 function show(value: unknown): string {
   const isRow = typeof value === 'object' && value !== null && 'id' in value;
   return isRow ? `${value.constructor.name} ${String(value.id)}` : JSON.stringify(value ?? null);

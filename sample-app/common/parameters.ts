@@ -1,11 +1,21 @@
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { Type } from 'class-transformer';
-import { IsInt, IsString, Max, Min } from 'class-validator';
+import { IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 
 const LARGEST = 2 ** 31 - 1;
 
 export class IdParams {
   @ApiProperty() @Type(() => Number) @IsInt() @Min(1) @Max(LARGEST) id!: number;
+}
+
+export class VersionQuery {
+  @ApiPropertyOptional({ description: 'The version that was read' })
+  @Type(() => Number)
+  @IsOptional()
+  @IsInt()
+  @Min(1)
+  @Max(LARGEST)
+  version?: number;
 }
 
 export class PageQuery {

@@ -1,4 +1,5 @@
-import { Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import { Controller, Delete, Get, HttpCode, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import { ApiConflictResponse, ApiNoContentResponse } from '@nestjs/swagger';
 import { type CreateOf, DtoBody, type Page, type PatchOf, Transferable } from 'nestjs-geda';
 import { IdParams, PageQuery } from '../common/parameters.js';
 import { CustomerDto } from './customer.dto.js';
@@ -39,5 +40,13 @@ export class CustomersController {
   @Transferable({ returns: CustomerDto })
   patch(@Param() { id }: IdParams, @DtoBody(CustomerDto) body: PatchOf<CustomerDto>): Promise<CustomerDto> {
     return this.customers.write(id, body);
+  }
+
+  @Delete(':id')
+  @HttpCode(204)
+  @ApiNoContentResponse({ description: 'It is deleted.' })
+  @ApiConflictResponse({ description: 'The customer has an order.' })
+  delete(@Param() { id }: IdParams): Promise<void> {
+    return this.customers.delete(id);
   }
 }

@@ -1,8 +1,17 @@
 import { BadRequestException, Injectable, NotFoundException } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type CreateOf, Direction, DtoSupport, type Page, type PatchOf, Transferable } from 'nestjs-geda';
+import {
+  type CreateOf,
+  Direction,
+  DtoRepository,
+  DtoSupport,
+  InjectDtoRepository,
+  type Page,
+  type PatchOf,
+  Transferable,
+} from 'nestjs-geda';
 import { Repository } from 'typeorm';
-import { audited } from '../common/audit.js';
+import { auditDeletion, audited } from '../common/audit.js';
 import { pageOf, type PageQuery } from '../common/parameters.js';
 import { CustomerDto } from './customer.dto.js';
 import { Customer } from './customer.entity.js';
@@ -13,6 +22,7 @@ export class CustomersService {
   constructor(
     @InjectRepository(Customer) private readonly customers: Repository<Customer>,
     private readonly dtos: DtoSupport,
+    @InjectDtoRepository(CustomerDto) private readonly repository: DtoRepository<CustomerDto>,
   ) {}
 
   list(query: PageQuery): Promise<Page<CustomerDto>>;
@@ -44,6 +54,12 @@ export class CustomersService {
         this.dtos.assembleEntity(body, customer, { ...options, dtoClass: CustomerDto, mode }),
       );
     });
+  }
+
+  /** The DTO's repository answers 409 for a customer who has orders, whatever the database's own error is. */
+  async delete(id: number): Promise<void> {
+    await this.repository.delete(id);
+    auditDeletion(`Customer ${id}`);
   }
 
   private async load(id: number): Promise<Customer> {

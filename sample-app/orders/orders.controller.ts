@@ -1,4 +1,16 @@
-import { BadRequestException, Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import {
+  BadRequestException,
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Param,
+  Patch,
+  Post,
+  Put,
+  Query,
+} from '@nestjs/common';
+import { ApiConflictResponse, ApiNoContentResponse } from '@nestjs/swagger';
 import {
   type CreateOf,
   DtoBody,
@@ -8,8 +20,8 @@ import {
   type PatchOf,
   Transferable,
 } from 'nestjs-geda';
-import { audited } from '../common/audit.js';
-import { IdParams, pageOf, PageQuery } from '../common/parameters.js';
+import { auditDeletion, audited } from '../common/audit.js';
+import { IdParams, pageOf, PageQuery, VersionQuery } from '../common/parameters.js';
 import { OrderDto } from './order.dto.js';
 
 @Controller('orders')
@@ -46,6 +58,15 @@ export class OrdersController {
   patch(@Param() { id }: IdParams, @DtoBody(OrderDto) body: PatchOf<OrderDto>): Promise<OrderDto> {
     requireVersion(body);
     return audited(`Order ${id}`, (options) => this.orders.patch(id, body, options));
+  }
+
+  @Delete(':id')
+  @HttpCode(204)
+  @ApiNoContentResponse({ description: 'It is deleted.' })
+  @ApiConflictResponse({ description: 'The order has changed since that version.' })
+  async delete(@Param() { id }: IdParams, @Query() { version }: VersionQuery): Promise<void> {
+    await this.orders.delete(id, { version });
+    auditDeletion(`Order ${id}`);
   }
 }
 

@@ -1,4 +1,5 @@
-import { Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import { Controller, Delete, Get, HttpCode, Param, Patch, Post, Put, Query } from '@nestjs/common';
+import { ApiConflictResponse, ApiNoContentResponse } from '@nestjs/swagger';
 import {
   type CreateOf,
   DtoBody,
@@ -8,7 +9,7 @@ import {
   type PatchOf,
   Transferable,
 } from 'nestjs-geda';
-import { audited } from '../common/audit.js';
+import { auditDeletion, audited } from '../common/audit.js';
 import { IdParams, pageOf, PageQuery } from '../common/parameters.js';
 import { ProductDto } from './product.dto.js';
 
@@ -44,5 +45,14 @@ export class ProductsController {
   @Transferable({ returns: ProductDto })
   patch(@Param() { id }: IdParams, @DtoBody(ProductDto) body: PatchOf<ProductDto>): Promise<ProductDto> {
     return audited(`Product ${id}`, (options) => this.products.patch(id, body, options));
+  }
+
+  @Delete(':id')
+  @HttpCode(204)
+  @ApiNoContentResponse({ description: 'It is deleted.' })
+  @ApiConflictResponse({ description: 'An order has the product.' })
+  async delete(@Param() { id }: IdParams): Promise<void> {
+    await this.products.delete(id);
+    auditDeletion(`Product ${id}`);
   }
 }

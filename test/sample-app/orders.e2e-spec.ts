@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { DataSource } from 'typeorm';
 import { createApp } from '../../sample-app/create-app.js';
 import { serve } from '../support/nest.js';
 
@@ -101,6 +102,24 @@ describe('orders', () => {
     const { body } = await put({ ...draft(), lines: [order.lines[1]] });
     expect(body).toEqual({ ...order, note: null, version: 3, lines: [order.lines[1]], totalCents: 620 });
     expect([await stored(order), (await put(draft())).status]).toEqual([body, 409]);
+  });
+
+  it('are deleted with their lines and no other row, unless the version is old', async () => {
+    const tables = ['orders', 'order_lines', 'customers', 'products'];
+    const rows = () =>
+      Promise.all(tables.map((it) => app.get(DataSource).query(`SELECT * FROM ${it} ORDER BY id`)));
+    const before = await rows();
+    for (const query of ['?version=2', '']) {
+      const order = (await patch(await create(), { note: 'Ring twice' })).body;
+      const statusOf = async (end) => (await send('DELETE', `/orders/${order.id}${end}`)).status;
+      expect([await statusOf('?version=1'), await statusOf('?version=x'), await stored(order)]).toEqual([
+        409,
+        400,
+        order,
+      ]);
+      expect([await statusOf(query), await statusOf(query)]).toEqual([204, 404]);
+      expect([await rows(), audit.at(-1)]).toEqual([before, `Order ${order.id}: deleted`]);
+    }
   });
 
   it('are sorted by a field, and by nothing else', async () => {
@@ -209,11 +228,24 @@ describe.each([
     expect((await send('GET', `${path}?sort=-id`)).body.items[0].id).toBe(id);
     expect((await send('GET', `${path}?sort=${Object.keys(secret)}`)).status).toBe(400);
   });
+
+  it('are deleted, unless an order has them', async () => {
+    const { id } = (await send('POST', path, fields)).body;
+    const statuses = [];
+    for (const key of [id, 1])
+      for (const method of ['DELETE', 'GET']) statuses.push((await send(method, `${path}/${key}`)).status);
+    expect(statuses).toEqual([204, 404, 409, 200]);
+  });
 });
 
 it('serves Swagger UI', async () => {
   expect((await send('GET', '/docs')).body).toContain('swagger-ui');
-  const { schemas } = (await send('GET', '/docs-json')).body.components;
+  const {
+    paths,
+    components: { schemas },
+  } = (await send('GET', '/docs-json')).body;
+  for (const name of ['orders', 'customers', 'products'])
+    expect(Object.keys(paths[`/${name}/{id}`].delete.responses)).toEqual(['204', '404', '409']);
   expect([schemas.OrderDto.required.includes('lines'), schemas.OrderDtoPatch.required]).toEqual([
     true,
     undefined,
