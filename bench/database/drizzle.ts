@@ -1,6 +1,6 @@
 import { count, eq, inArray, relations } from 'drizzle-orm';
 import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres';
-import { integer, pgTable, serial, text, varchar } from 'drizzle-orm/pg-core';
+import { integer, pgTable, primaryKey, serial, text, varchar } from 'drizzle-orm/pg-core';
 import { drizzleOrm, entityOf } from 'nestjs-geda/drizzle';
 import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop, withLines } from './shop.js';
 
@@ -23,8 +23,18 @@ const lines = pgTable('lines', {
   orderId: integer().notNull(),
   productId: integer().notNull(),
 });
+const favourites = pgTable(
+  '_Favourites',
+  { customerId: integer('A').notNull(), productId: integer('B').notNull() },
+  ({ customerId, productId }) => [primaryKey({ columns: [customerId, productId] })],
+);
 const schema = {
-  ...{ customers, products, orders, lines },
+  ...{ customers, products, orders, lines, favourites },
+  ofCustomers: relations(customers, ({ many }) => ({ favourites: many(favourites) })),
+  ofFavourites: relations(favourites, ({ one }) => ({
+    customer: one(customers, { fields: [favourites.customerId], references: [customers.id] }),
+    product: one(products, { fields: [favourites.productId], references: [products.id] }),
+  })),
   ofOrders: relations(orders, ({ one, many }) => ({
     customer: one(customers, { fields: [orders.customerId], references: [customers.id] }),
     lines: many(lines),
@@ -60,6 +70,9 @@ export function open(url: string): Promise<Shop> {
   return Promise.resolve({
     orm: drizzleOrm(db),
     Order: entityOf(orders),
+    Customer: entityOf(customers),
+    favourites: 'favourites.product',
+    noteIs: (note) => eq(orders.note, note),
     close: () => db.$client.end(),
 
     async page(skip) {

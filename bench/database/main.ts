@@ -8,13 +8,16 @@ import { printTable } from '../table.js';
 import { checkAgreement, type Race, timeCallByCall, type Work } from '../timing.js';
 import { playlists } from './playlist.js';
 import { orderDtoOf, type OrderJson, PAGE, type Shop, TABLES } from './shop.js';
+import { WHOLE_LIFE_HEAD, wholeLife } from './whole-life.js';
 
 const ORMS = { TypeORM: 'typeorm', MikroORM: 'mikro-orm', Prisma: 'prisma/index', Drizzle: 'drizzle' };
 
-async function execute(url: string, sql: string): Promise<void> {
+/** Gives the first cell, where the SQL is one query. */
+async function execute(url: string, sql: string): Promise<unknown> {
   const client = new pg.Client(url);
   await client.connect();
-  await client.query(sql).finally(() => client.end());
+  const result = await client.query<unknown[]>({ text: sql, rowMode: 'array' }).finally(() => client.end());
+  return Array.isArray(result) ? undefined : result.rows.at(0)?.[0];
 }
 
 /** Changes the note, the customer, a quantity and a product, and replaces the last of ten lines. */
@@ -68,6 +71,7 @@ await execute(server, `CREATE DATABASE ${database}`);
 try {
   await execute(url, TABLES);
   const rows = [['Call', 'Hand-written', 'DtoRepository', 'Ratio']];
+  const wholeLives = [WHOLE_LIFE_HEAD];
   for (const [name, file] of Object.entries(ORMS)) {
     const shop = await ((await import(`./${file}.js`)) as { open(url: string): Promise<Shop> }).open(url);
     for (const race of racesOf(name, shop).filter(
@@ -83,10 +87,13 @@ try {
       ]);
       await execute(url, 'UPDATE orders SET version = 1 WHERE id IN (701, 841)');
     }
+    if (filter === '--check' || new RegExp(filter).test(`Links and bulk writes, on ${name}`))
+      wholeLives.push(...(await wholeLife(name, shop, (sql) => execute(url, sql), filter === '--check')));
     await shop.close();
   }
   console.log('The outputs agree.');
   if (rows.length > 1) printTable(rows);
+  if (filter !== '--check' && wholeLives.length > 1) printTable(wholeLives);
   if (filter !== '--check' && new RegExp(filter).test('One entry changed')) printTable(await playlists(url));
 } finally {
   await execute(server, `DROP DATABASE ${database} WITH (FORCE)`);

@@ -4,6 +4,7 @@ import {
   EntityCaseNamingStrategy,
   type EntityManager,
   LockMode,
+  ManyToMany,
   ManyToOne,
   OneToMany,
   PrimaryKey,
@@ -17,6 +18,8 @@ import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop } from
 class Customer {
   @PrimaryKey() id!: number;
   @Property() name!: string;
+  @ManyToMany({ entity: () => Product, pivotTable: '_Favourites', joinColumn: 'A', inverseJoinColumn: 'B' })
+  favourites = new Collection<Product>(this);
 }
 
 @Entity({ tableName: 'products' })
@@ -71,6 +74,9 @@ export async function open(clientUrl: string): Promise<Shop> {
   return {
     orm: mikroOrm(orm.em),
     Order,
+    Customer,
+    favourites: 'favourites',
+    noteIs: (note) => ({ note }),
     close: () => orm.close(),
 
     async page(offset) {

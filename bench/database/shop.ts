@@ -12,6 +12,7 @@ export const TABLES = `
     "customerId" integer NOT NULL REFERENCES customers);
   CREATE TABLE lines (id serial PRIMARY KEY, quantity integer NOT NULL, "orderId" integer NOT NULL REFERENCES orders,
     "productId" integer NOT NULL REFERENCES products);
+  CREATE TABLE "_Favourites" ("A" integer REFERENCES customers, "B" integer REFERENCES products, PRIMARY KEY ("A", "B"));
   CREATE INDEX ON lines ("orderId");
   INSERT INTO customers (name) SELECT 'Customer ' || n FROM generate_series(1, 100) n;
   INSERT INTO products (name, cents) SELECT 'Product ' || n, n FROM generate_series(1, 200) n;
@@ -127,6 +128,11 @@ export function ensure(condition: unknown, failure: string): asserts condition {
 export interface Shop {
   readonly orm: OrmPlugin;
   readonly Order: Class;
+  readonly Customer: Class;
+  /** The path from a customer to the products in `_Favourites`. */
+  readonly favourites: string;
+  /** The ORM's condition for the orders with a note. */
+  noteIs(note: string): unknown;
   page(skip: number): Promise<{ items: OrderJson[]; total: number }>;
   /** Checks the body, and then locks the order and its lines, compares, checks references, writes and reads again in one transaction. */
   patch(id: number, body: unknown): Promise<OrderJson>;

@@ -5,6 +5,8 @@ import {
   Entity,
   type EntityManager,
   In,
+  JoinTable,
+  ManyToMany,
   ManyToOne,
   OneToMany,
   PrimaryGeneratedColumn,
@@ -16,6 +18,9 @@ import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop, withL
 class Customer {
   @PrimaryGeneratedColumn() id!: number;
   @Column() name!: string;
+  @ManyToMany(() => Product)
+  @JoinTable({ name: '_Favourites', joinColumn: { name: 'A' }, inverseJoinColumn: { name: 'B' } })
+  favourites!: Product[];
 }
 
 @Entity('products')
@@ -67,6 +72,9 @@ export async function open(url: string): Promise<Shop> {
   return {
     orm: typeOrm(db),
     Order,
+    Customer,
+    favourites: 'favourites',
+    noteIs: (note) => ({ note }),
     close: () => db.destroy(),
 
     async page(skip) {

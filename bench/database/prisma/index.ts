@@ -32,6 +32,9 @@ export function open(connectionString: string): Promise<Shop> {
   return Promise.resolve({
     orm: prismaOrm(prisma, models),
     Order: models.Order,
+    Customer: models.Customer,
+    favourites: 'favourites',
+    noteIs: (note) => ({ note }),
     close: () => prisma.$disconnect(),
 
     async page(skip) {
