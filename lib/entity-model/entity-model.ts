@@ -8,6 +8,8 @@ export interface EntityModel {
   /** The same for all the classes whose rows are in one table. */
   readonly table: string;
   readonly orm: OrmTraits;
+  /** Set for a view, which can only be read, and may have no key. */
+  readonly isView?: boolean | undefined;
   /** The classes that a row may come back as, the declared one first. There are none for a schema without a class. */
   readonly classes: readonly Class[];
   /** The entity classes above it that share its table, the topmost first. */
@@ -25,6 +27,8 @@ export interface EntityModel {
   readonly alwaysLoaded: readonly string[];
   /** Whether the application's code sees the entity on a load, and on a save. Subscribers can come at any time. */
   listeners(): { readonly onLoad: boolean; readonly onSave: boolean };
+  /** Why the ORM may not know a relation that the application has meant to declare, as a sentence. */
+  readonly whyAbsent?: ((name: string) => string | undefined) | undefined;
   /** Whether a query may leave out rows that exist, through soft deletion or a filter. */
   hidesRows(): boolean;
 }
@@ -91,7 +95,12 @@ export type ColumnType =
 /** How an ORM holds a value of a type that has no counterpart in JavaScript. */
 export type Notation =
   /** A `literal` is a text that the database parses, such as an address or a range. `pairs` are those of an hstore. */
-  | { readonly kind: 'literal' | 'labels' | 'money' | 'year' | 'interval' | 'pairs' | 'geoJson' }
+  | {
+      readonly kind:
+        'literal' | 'labels' | 'money' | 'year' | 'interval' | 'pairs' | 'geoJson' | 'wellKnownText';
+    }
+  /** A text that stands for bytes, and so may have a NUL character. */
+  | { readonly kind: 'bytesAsText'; readonly length: number | undefined }
   /** An array, such as a vector. `areSingle` says that its numbers have 32 bits. */
   | { readonly kind: 'numbers'; readonly count?: number | undefined; readonly areSingle?: boolean }
   /** An object of numbers, such as a point. */
@@ -185,6 +194,8 @@ export interface RelationModel extends PropertyBase {
   readonly dependent: boolean;
   /** Set where the ORM keeps the order of the list in a column. */
   readonly keepsOrder?: boolean;
+  /** Set for a link to columns that are not unique. It can be followed, but is no foreign key to check. */
+  readonly isLoose?: boolean | undefined;
   /** Set for a foreign key that the application has declared no relation for. */
   readonly implied?: boolean | undefined;
   related(): EntityModel;

@@ -29,15 +29,17 @@ export function foreignKeysOf(model: EntityModel): readonly ForeignKey[] {
       return target?.primaryKey.length === 1 ? { target, paths: target.primaryKey, own: [path] } : [];
     });
     return [
-      ...links.map((link) => {
-        const paths = link.property.foreignKey ?? [];
-        return {
-          link,
-          paths,
-          target: link.property.related(),
-          writers: paths.map((_, at) => findWriters(model, link, at)),
-        };
-      }),
+      ...links
+        .filter(({ property }) => !property.isLoose)
+        .map((link) => {
+          const paths = link.property.foreignKey ?? [];
+          return {
+            link,
+            paths,
+            target: link.property.related(),
+            writers: paths.map((_, at) => findWriters(model, link, at)),
+          };
+        }),
       ...[...bare, ...(model.bareForeignKeys?.() ?? [])].map(({ target, paths, own }) => ({
         target,
         paths,

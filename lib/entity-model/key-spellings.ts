@@ -1,10 +1,11 @@
 import { digitsOf, withoutExponent } from '../adapters/decimals.js';
+import { parseDate } from '../adapters/parse-date.js';
 import { isObject } from '../reflection/values.js';
 import type { ColumnModel } from './entity-model.js';
 import { timePattern } from './sql-types.js';
 
 const INTEGER = /^[+-]?\d{1,40}$/;
-const DECIMAL = /^([+-]?)(\d{1,38})(?:\.(\d{1,38}))?$/;
+const DECIMAL = /^([+-]?)(\d{1,1000})(?:\.(\d{1,1000}))?$/;
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
 const ANY_INTEGER = { min: -(1n << 64n), max: 1n << 64n };
 
@@ -25,8 +26,7 @@ function spellingsOfStored(column: ColumnModel, key: unknown): readonly unknown[
     case 'uuid':
       return column.uuidAsText ? uuidAsText(key) : uuidOf(key);
     case 'integer':
-      // MySQL compares any number, so it also finds a row whose table is wider than its entity says.
-      return integerOf(key, (column.holder.orm.dialect !== 'mysql' && column.range) || ANY_INTEGER);
+      return integerOf(key, rangeToAsk(column));
     case 'decimal':
     case 'float':
       return decimalOf(digitsOf(key));
@@ -40,7 +40,24 @@ function spellingsOfStored(column: ColumnModel, key: unknown): readonly unknown[
     case 'boolean':
       return [true, false].filter((it) => [String(it), String(Number(it))].includes(String(key)));
     default:
-      return isObject(key) || typeof key === 'boolean' || textOf(key) !== undefined ? [key] : [];
+      if (!isObject(key) && typeof key !== 'boolean' && textOf(key) === undefined) return [];
+      return [column.type === 'timestamp' && column.valueType !== String ? momentOf(key) : key];
+  }
+}
+
+function rangeToAsk({ range, valueType, holder }: ColumnModel): ColumnModel['range'] {
+  if (valueType === BigInt) return range;
+  // MySQL compares any number, so it also finds a row whose table is wider than its entity says.
+  return (holder.orm.dialect !== 'mysql' && range) || ANY_INTEGER;
+}
+
+/** SQLite compares a moment as it is spelt, and an ORM spells only a Date its own way. */
+function momentOf(key: unknown): unknown {
+  try {
+    return parseDate(key);
+  } catch {
+    // The database may know more spellings.
+    return key;
   }
 }
 
@@ -56,11 +73,11 @@ function asText(key: unknown): string[] {
   return text === undefined ? [] : [text];
 }
 
-function integerOf(key: unknown, { min, max }: NonNullable<ColumnModel['range']>): unknown[] {
+function integerOf(key: unknown, range: ColumnModel['range']): unknown[] {
   const text = textOf(key)?.trim() ?? '';
   if (!INTEGER.test(text)) return [];
   const value = BigInt(text);
-  if (value < min || value > max) return [];
+  if (range && (value < range.min || value > range.max)) return [];
   return [Number.isSafeInteger(Number(value)) ? Number(value) : String(value)];
 }
 

@@ -62,12 +62,13 @@ export function domainOf(declared: DeclaredType, dialect: Dialect): ColumnDomain
   const sql = declared.sql.toLowerCase().replace(/\[\]$/, '');
   if (declared.members?.length) return { type: 'enum', members: declared.members };
   if (dialect === 'mysql' && /^year\b/.test(sql)) return { type: 'integer', notation: { kind: 'year' } };
-  if (dialect === 'mysql' && /^bit\b/.test(sql)) return { type: declared.as ?? 'binary' };
   const bits = INTEGER_BITS.find(([names]) => names.test(sql))?.[1];
   const own = bits === undefined ? (TYPES.find(([names]) => names.test(sql))?.[1] ?? 'other') : 'integer';
   const type = declared.as ?? own;
   const [first, second] = /\(\s*(\d+)\s*(?:,\s*(\d+))?/.exec(sql)?.slice(1).map(toNumber) ?? [];
 
+  if (dialect === 'mysql' && /^bit\b/.test(sql) && type !== 'boolean')
+    return { type: 'binary', length: Math.ceil((first ?? declared.precision ?? declared.length ?? 64) / 8) };
   if (type === 'other')
     return { type, notation: NOTATIONS[dialect]?.find(([names]) => names.test(sql))?.[1] };
   if (type === 'time') return { type, hasZone: /^timetz|with time zone/.test(sql) };
@@ -129,5 +130,14 @@ export function isDataException(error: unknown): boolean {
     ({ code, originalCode, file }) =>
       [code, originalCode].some((it) => typeof it === 'string' && /^22\w{3}$/.test(it)) ||
       (typeof file === 'string' && PARSERS.test(file)),
+  );
+}
+
+/** MySQL's errors for text that a column's character set cannot hold. */
+const FOREIGN_CHARACTERS = [1267, 1270, 1271, 3854, 3988];
+
+export function hasForeignCharacters(error: unknown): boolean {
+  return chainOf(error).some(({ errno, originalCode }) =>
+    FOREIGN_CHARACTERS.includes(Number(errno ?? originalCode)),
   );
 }

@@ -1,5 +1,6 @@
 import { dayOf, momentOn } from '../adapters/days.js';
 import { refusal } from '../adapters/refusal.js';
+import { rowFailures } from '../errors/row-messages.js';
 import type { Fields } from '../reflection/classes.js';
 import { sameValue } from '../reflection/equality.js';
 import { isArray, isDate, isObject, isPlainObject } from '../reflection/values.js';
@@ -27,9 +28,10 @@ export function withValueRules(column: ColumnModel, takesDates: boolean): Column
   };
 }
 
-function wholeValueRuleFor({ transformed, joinsWithCommas }: ColumnModel): Rule | undefined {
+function wholeValueRuleFor({ type, nullable, transformed, joinsWithCommas }: ColumnModel): Rule | undefined {
   // The application's own class of values does not survive JSON, so what comes back only looks like the old one.
   if (transformed) return (old, value) => (isObject(old) && isJsonOf(old, value) ? old : value);
+  if (type === 'json' && !nullable) return refuseNewNull;
   return joinsWithCommas ? refuseLoneEmptyText : undefined;
 }
 
@@ -40,6 +42,12 @@ function isJsonOf(old: object, value: unknown): boolean {
     // JSON cannot carry it, so no client has seen it.
     return false;
   }
+}
+
+/** Such a column may hold JSON's own null, so a body may send that back. */
+function refuseNewNull(old: unknown, value: unknown): unknown {
+  if (value === null && old != null) throw rowFailures.cannotBeNull();
+  return value;
 }
 
 function refuseLoneEmptyText(_old: unknown, value: unknown): unknown {
@@ -66,7 +74,8 @@ function ruleFor(column: ColumnModel, takesDates: boolean): Rule | undefined {
   if (column.type === 'day')
     return (old, value) => (isDate(value) ? storedDay(old, value, takesDates) : value);
   const isWide = column.isWide && column.holder.orm.dialect !== 'sqlite';
-  if (column.type !== 'decimal' && !isWide) return undefined;
+  if (column.type !== 'decimal' && !isWide && !(column.type === 'float' && column.toDatabase))
+    return undefined;
   // The driver gives such a number as text, and the ORM would take 1.1 for a change of '1.10'.
   return (old, value) => {
     const [stored] = old == null || old === value ? [] : spellingsOf(column, old);

@@ -15,6 +15,8 @@ export const mappingMessages = {
     `there is no option "${option}" here.${suggest(option, known)}`,
   badOptionValue: (option: string, allowed: readonly unknown[]): string =>
     `${option} must be one of: ${allowed.join(', ')}.`,
+  tableAsEntity: (): string =>
+    'its entity is a table of Drizzle, which is no class. Write () => entityOf(table), with entityOf from nestjs-geda/drizzle.',
   notAClass: (option: string): string =>
     `${option} is not a class. If files import each other, write ${option}: () => TheClass.`,
   notAnAdapter: (role: string): string =>
@@ -44,8 +46,8 @@ export const mappingMessages = {
     `it writes to "${path}", and so does ${other}. Mark one of them readOnly.`,
   throughReference: (other: string): string =>
     `it is never written, because ${other} fetches that entity. Mark it readOnly.`,
-  missingProperty: (entity: string, property: string, known: Iterable<string>): string =>
-    `${entity} has no property "${property}".${suggest(property, known)}`,
+  missingProperty: (entity: string, property: string, known: Iterable<string>, cause?: string): string =>
+    `${entity} has no property "${property}".${suggest(property, known)}${cause ? ` ${cause}` : ''}`,
   missingAdapter: (role: string, key: string, known: Iterable<string>): string =>
     `no ${role} is registered as "${key}".${suggest(key, known)} Add it to the adapters` +
     (role === 'retriever' ? ', or set orm to an ORM plug-in.' : '.'),

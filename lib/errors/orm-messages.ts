@@ -32,6 +32,10 @@ export const ormErrors = mistakes({
     `${where}: DtoRepository needs one of the library's ORM plug-ins. Give GedaModule or DtoSupport an orm, such as typeOrm(dataSource).`,
   notAnEntity: (where: string, entity: string): string =>
     `${where}: the ORM has no entity ${entity} with a primary key. Add it to the ORM's entities, and initialise the ORM first.`,
+  writesToView: (where: string, view: string): string =>
+    `${where}: ${view} is a view, which has no rows of its own to write. Write through a DTO of the table behind it.`,
+  viewWithoutKey: (view: string): string =>
+    `The view ${view} has no key to find a row by. Use find({ where }), or declare a key for it.`,
   unknownCondition: (what: string, entity: string, name: string, known: Iterable<string>): string =>
     `${what} names "${name}", which is no column of ${entity}.${suggest(name, known)}`,
   badCondition: (what: string, name: string, found: string): string =>
@@ -72,7 +76,7 @@ export const ormErrors = mistakes({
   treeEntity: (entity: string): string =>
     `${entity} is a TypeORM tree, whose rows only its own save can add, move or delete. Use DtoSupport and save for such a write.`,
   notATable: (found: string): string =>
-    `entityOf takes one of Drizzle's tables, but got ${found}. If that is defined later, write @Dto(() => entityOf(table)).`,
+    `entityOf takes one of Drizzle's tables or views, but got ${found}. If that is defined later, write @Dto(() => entityOf(table)).`,
   notADrizzleDatabase: (found: string): string =>
     `drizzleOrm takes what drizzle() returns for PostgreSQL, MySQL or SQLite, but got ${found}.`,
   keyNotReturned: (entity: string, column: string): string =>
@@ -85,3 +89,13 @@ export const ormErrors = mistakes({
     `${where}: findOptionsFor cannot tell which DTO the bean key "${key}" names. Pass a registry whose bean ` +
     'factory knows it, such as { registry: support.getRegistry() }.',
 });
+
+/** Why Drizzle may know no relation of some name. */
+export const drizzleHints = {
+  noSchema: (): string =>
+    'The database was made without a schema, so it knows no relations. Pass one, as in drizzle(client, { schema }).',
+  noWayBack: (name: string, target: string): string =>
+    `Drizzle cannot tell the columns of the relation "${name}", since no single one() with fields leads back from ${target}. Declare that in the relations() of ${target}, with the same relationName if there are several.`,
+  noRelation: (): string =>
+    'A relation has to be declared by relations(), and be in the schema that drizzle() gets.',
+};

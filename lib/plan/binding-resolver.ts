@@ -12,6 +12,7 @@ import type { DtoOptions, ItemOptions } from '../mapping/options.js';
 import { type Class, inherits, isClass, unwrap } from '../reflection/classes.js';
 import { declaredType } from '../reflection/members.js';
 import { toArray } from '../reflection/values.js';
+import { isDrizzleTable } from './drizzle-table.js';
 import type { PlanContext } from './mapping-ref-spec.js';
 import { pathByNaming } from './naming.js';
 import { type Access, PathStep } from './path-step.js';
@@ -101,7 +102,9 @@ export class BindingResolver<Kind extends BindingKind = BindingKind> {
     if (key === undefined && given === undefined) return undefined;
     const source = key ?? unwrap(given);
     if (typeof source === 'string' || isClass(source)) return this.plan.context.bean(source, this.where);
-    return void this.report(mappingMessages.notAClass(option));
+    return void this.report(
+      isDrizzleTable(source) ? mappingMessages.tableAsEntity() : mappingMessages.notAClass(option),
+    );
   }
 
   adapter(role: AdapterUse['role'], given: unknown): AdapterUse | undefined {

@@ -9,6 +9,7 @@ import { BindingResolver } from './binding-resolver.js';
 import { buildField } from './build-field.js';
 import { checkOptions } from './check-options.js';
 import { resolveConflicts } from './conflicts.js';
+import { namesDrizzleTable } from './drizzle-table.js';
 import type { MappingRefSpec, PlanContext } from './mapping-ref-spec.js';
 import { isUsable, subtypesBelow } from './mapping-source.js';
 import type { MappingRef, Plan, SubtypePlan, Subtypes, Tag } from './plan.js';
@@ -26,7 +27,8 @@ export function buildPlan(
   const problems: Problem[] = [];
   const owner = spec.inline?.fields ? ref.where : nameOf(dtoClass);
   const report = reporter(problems, owner);
-  checkOptions(options, DTO_OPTIONS, report);
+  if (namesDrizzleTable(options)) report(mappingMessages.tableAsEntity());
+  else checkOptions(options, DTO_OPTIONS, report);
   for (const { name, text } of mapping.mistakes) reporter(problems, name ? `${owner}.${name}` : owner)(text);
   if (!isUsable(mapping)) {
     const known = context.source.entitiesOf(dtoClass).filter((type) => type !== entityClass);

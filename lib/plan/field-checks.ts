@@ -75,7 +75,11 @@ export class FieldChecks {
       // A write-only field may be meant for a listener, which needs no declared property.
       const forListener = !field.reads && field.kind === 'value' && step === steps.at(-1);
       const severity = persistent ? (forListener ? 'warning' : 'error') : 'doubt';
-      return report(mappingMessages.missingProperty(nameOf(owner), step.name, known), severity);
+      const mayBeRelation = steps.includes(step) && (field.kind !== 'value' || step !== steps.at(-1));
+      const cause = mayBeRelation
+        ? modelOf(this.planner.settings.orm, owner)?.whyAbsent?.(step.name)
+        : undefined;
+      return report(mappingMessages.missingProperty(nameOf(owner), step.name, known, cause), severity);
     }
   }
 

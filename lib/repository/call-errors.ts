@@ -34,11 +34,9 @@ export async function errorOfCall(error: unknown, operation: Operation): Promise
     : Object.assign(ormErrors.unfilledColumns(resource.ref.where, unfilled), { cause: error });
 }
 
-/** Only the database can judge such a key, as it is with an address or a range. */
+/** Only the database can judge some keys, such as an address, or a text that its character set may lack. */
 function hasParsedKey(model: EntityModel): boolean {
-  return model.primaryKey.some((path) =>
-    ['other', 'decimal', 'time'].includes(keyColumnAt(model, path)?.type as string),
-  );
+  return model.primaryKey.some((path) => keyColumnAt(model, path)?.type !== 'integer');
 }
 
 /** A column's own conversion runs inside the ORM, whose error does not say which value it was given. */

@@ -94,10 +94,10 @@ export class Operation {
     this.transfer = transferFor(this.options, this.resource.cache.rowFilter);
   }
 
-  /** Adds the conditions of `rowFilter`. Undefined stands for conditions that no row meets. */
+  /** Adds the conditions of `rowFilter` and of the DTO's subtype. Undefined stands for conditions that no row meets. */
   filtered(matches: readonly Match[] | undefined): Match[] | undefined {
     const own = this.visible ? this.visible.matches(this.resource.model) : [];
-    return matches && own && [...matches, ...own];
+    return matches && own && [...matches, ...own, ...this.resource.ownRows];
   }
 
   parseKey(key: unknown): ParsedKey | undefined {

@@ -7,6 +7,8 @@ import { checkCreatable } from '../orm/changes/creatable-rows.js';
 import { type MappingWrites, writesOf } from '../orm/changes/mapping-writes.js';
 import { including } from '../orm/changes/rows-by-key.js';
 import type { TransactionRunner } from '../orm/connection/transaction-runner.js';
+import { subtypeMatches } from '../orm/fetch/subtype-rows.js';
+import type { Match } from '../orm/query/row-query.js';
 import { ColumnSelection } from '../orm/select/column-selection.js';
 import { isNested, isRecursive, mappedFields } from '../orm/select/mapped-fields.js';
 import { addNeeds, addToSelection } from '../orm/select/select-for-dto.js';
@@ -28,6 +30,8 @@ export class Resource {
   readonly transactions: TransactionRunner;
   readonly writes: MappingWrites;
   readonly isRecursive: boolean;
+  /** What a row has to meet, where the DTO stands for only some subtypes. */
+  readonly ownRows: readonly Match[];
   readonly checkers = new Map<string, BodyChecker>();
 
   constructor(
@@ -45,10 +49,11 @@ export class Resource {
     const orm = cache.planner.settings.orm as (OrmPlugin & StoringPlugin) | undefined;
     const [transactions, model] = [orm?.[DATABASE_OF]?.(type), modelOf(orm, type)];
     if (orm === undefined || transactions === undefined) throw ormErrors.noPlugin(where);
-    if (model === undefined || model.primaryKey.length === 0)
+    if (model === undefined || (model.primaryKey.length === 0 && !model.isView))
       throw ormErrors.notAnEntity(where, nameOf(type));
     [this.model, this.orm, this.transactions] = [model, orm, transactions as TransactionRunner];
     this.entityClass = this.ref.entity?.declared ?? type;
+    this.ownRows = subtypeMatches(plan, model);
     const fields = mappedFields(this.ref, model);
     this.writes = writesOf(fields);
     for (const { field, end } of fields) {
@@ -62,7 +67,7 @@ export class Resource {
   }
 
   refuseWrites(): void {
-    throwIfBlocked(this.ref.plan(this.ref.expectedClass()).problems, false);
+    if (this.model.isView) throw ormErrors.writesToView(this.ref.where, this.model.name);
   }
 
   /** What reading the DTO needs. */

@@ -29,6 +29,7 @@ export function parseKey(
   { model, ref }: { readonly model: EntityModel; readonly ref?: MappingRef },
   visible: VisibleRows | undefined,
 ): ParsedKey | undefined {
+  if (model.uniqueKeys.length === 0) throw ormErrors.viewWithoutKey(model.name);
   if (key === undefined) throw ormErrors.badCondition('The key', model.primaryKey.join(', '), 'undefined');
   const demanded = [...(visible?.demanded(model) ?? [])];
   const isPlain = !isRecordLike(key) || !isObjectOfParts(key, model);

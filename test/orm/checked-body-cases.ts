@@ -104,9 +104,9 @@ const EDGES = [
 
 /**
  * `write(Dto, id, body)` runs the manual's recipe, or creates without an id. `read(Dto, id)` gives the DTO.
- * `held` has the options and sound values of the fields that the ORM holds in another form.
+ * `byRepository` leaves out the fields without a conversion, which the table of column types has.
  */
-export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, read, held = {} as any }) {
+export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, read, byRepository = false }) {
   @Dto(() => Part)
   class PartDto {
     @DtoField({ readOnly: true }) id;
@@ -201,17 +201,17 @@ export function itChecksBodiesByTheColumns({ Gadget, Part }, { support, write, r
       { seed: 1, numRuns: Number(process.env.BODY_VALUES ?? 25) },
     );
     const fields = [
-      ...Object.keys(SOUND).map((name) => [name, [name]]),
+      ...Object.keys(byRepository ? {} : SOUND).map((name) => [name, [name]]),
       ...Object.entries(CONVERTED),
     ] as any[];
     const wrong = [];
     for (const [name, [path, types]] of fields) {
       class ValueDto {}
-      DtoField({ value: path, types: types ?? held[name]?.types })(ValueDto.prototype, name);
+      DtoField({ value: path, types })(ValueDto.prototype, name);
       Dto(() => Gadget)(ValueDto);
       const [patch, response] = [schema('patch', ValueDto), schema('response', ValueDto)];
       const isResponse = createAjv().compile(jsonSchemaOf(response));
-      const sound = held[name]?.sound ?? SOUND[name];
+      const sound = SOUND[name];
       if (name in SOUND) assert.equal(verdictOf(patch, { [name]: sound }).faults, undefined);
       // The other databases have limits that no entity declares, or none at all.
       for (const sent of [sound, null, ...(dialect === 'postgres' ? json([...EDGES, ...drawn]) : [])]) {

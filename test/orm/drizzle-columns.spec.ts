@@ -2,7 +2,7 @@ import { afterAll, expect, it } from '@jest/globals';
 import { relations } from 'drizzle-orm';
 import * as pg from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/node-postgres';
-import { Dto, DtoField, DtoSupport, schemaOf } from 'nestjs-geda/core';
+import { Dto, DtoField, DtoReference, DtoSupport, schemaOf } from 'nestjs-geda/core';
 import { drizzleOrm, entityOf } from 'nestjs-geda/drizzle';
 import { dialect, embedded } from '../support/database-server.js';
 import { jsonSchemaOf } from '../support/schemas.js';
@@ -84,13 +84,36 @@ it('describes the columns with no connection', () => {
   });
 });
 
+it('says why it knows no relation, and that a table needs entityOf', () => {
+  @Dto(() => entityOf(Gadget))
+  class GadgetDto {
+    @DtoReference({ value: 'parts', many: true, readOnly: true }) partIds;
+  }
+  const verifying = (dto, schema?) => () =>
+    new DtoSupport({ orm: drizzleOrm(drizzle.mock({ schema })) }).verify(dto);
+  expect(verifying(GadgetDto)).toThrow('The database was made without a schema');
+  expect(verifying(GadgetDto, { Gadget, Part })).toThrow('has to be declared by relations()');
+  expect(verifying(GadgetDto, { Gadget, Part, ofGadget: schema.ofGadget })).toThrow(
+    'no single one() with fields leads back from part',
+  );
+
+  for (const entity of [Maker, () => Maker]) {
+    @Dto(entity as any)
+    class BareDto {
+      @DtoField() id;
+    }
+    expect(verifying(BareDto)).toThrow('Write () => entityOf(table)');
+  }
+  @Dto()
+  class LinkDto {
+    @DtoReference({ entity: () => Maker }) maker;
+  }
+  expect(verifying(LinkDto)).toThrow('Write () => entityOf(table)');
+});
+
 if (dialect === 'postgres' && !embedded) {
   const database = await openDrizzle(schema);
   afterAll(database.close);
   const entities = Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, entityOf(table)]));
-  describeOnPostgres(
-    entities,
-    { ...database, plugin: () => drizzleOrm(database.db) },
-    { big: { types: [String, BigInt] } },
-  );
+  describeOnPostgres(entities, { ...database, plugin: () => drizzleOrm(database.db) });
 }

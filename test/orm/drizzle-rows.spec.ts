@@ -41,11 +41,22 @@ const visits = table('visits', { id: int().primaryKey(), seenAt: moment('string'
 const declared = [
   // The fields of `profile` are on the side without the foreign key, and nothing leads back.
   relations(accounts, ({ one, many }) => ({
-    entries: many(entries),
+    entries: many(entries, { relationName: 'own' }),
     profile: one(profiles, { fields: [accounts.id], references: [profiles.accountId] }),
   })),
   relations(entries, ({ one }) => ({
-    account: one(accounts, { fields: [entries.accountId], references: [accounts.id] }),
+    // Neither column is unique there, so neither is a foreign key.
+    colleague: one(accounts, {
+      fields: [entries.accountId],
+      references: [accounts.tenant],
+      relationName: 'colleague',
+    }),
+    tenantMate: one(accounts, {
+      fields: [entries.count],
+      references: [accounts.tenant],
+      relationName: 'mate',
+    }),
+    account: one(accounts, { fields: [entries.accountId], references: [accounts.id], relationName: 'own' }),
   })),
 ];
 const database = await openDrizzle({ accounts, profiles, entries, visits, ...declared });
@@ -96,4 +107,26 @@ it('names a mistake in its use', async () => {
   expect((await rejectionOf(repository.find({ where: { id: 1 } }))).message).toMatch('eq(orders.id, 7)');
   const strangers = new DtoRepository(new DtoSupport({ orm: drizzleOrm(db) }), StrangerDto);
   expect((await rejectionOf(strangers.find())).message).toMatch('the ORM has no entity strangers');
+});
+
+it('follows a one() to a column that is not unique, but checks only the real foreign key', async () => {
+  @Dto(() => entityOf(entries))
+  class EntryDto {
+    @DtoField() id;
+    @DtoField({ types: [String, BigInt] }) accountId;
+    @DtoField() count;
+    @DtoField({ value: 'tenantMate.name', readOnly: true }) mate;
+  }
+  const ledger = new DtoRepository<any>(new DtoSupport({ orm: drizzleOrm(db) }), EntryDto);
+  await execute(`INSERT INTO "accounts" ("id", "tenant", "name") VALUES (1, 7, 'Ada'), (2, 7, 'Bo')`);
+  await ledger.create({ id: 'a', accountId: '1', count: 99 });
+  await ledger.patch('a', { accountId: '2', count: 7 });
+  expect(json(await ledger.find())).toEqual({
+    items: [{ id: 'a', accountId: '2', count: 7, mate: 'Ada' }],
+    total: 1,
+  });
+  expect(await rejectionOf(ledger.patch('a', { accountId: '7' }))).toMatchObject({
+    code: 'NOT_FOUND',
+    path: 'accountId',
+  });
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import mongoose from 'mongoose';
-import { Dto, DtoCollection, DtoField, DtoReference, DtoSupport } from 'nestjs-geda/core';
+import { Dto, DtoCollection, DtoField, DtoMap, DtoReference, DtoSupport } from 'nestjs-geda/core';
 import { json, thrownBy } from '../support/helpers.js';
 import { SYNTHESIZERS } from '../support/styles.js';
 
@@ -16,6 +16,7 @@ const Account = mongoose.model<any>(
     recovery: { answer: hashed, hint: String, extras: Mixed },
     profile: new Schema({ pin: hashed, bio: String }, { _id: false }),
     keys: [new Schema({ name: String, secret: hashed }, { _id: false })],
+    devices: { type: Map, of: new Schema({ name: String, pin: hashed }, { _id: false }) },
     settings: Mixed,
     owner: { type: ObjectId, ref: 'Account' },
     friends: [{ type: ObjectId, ref: 'Account' }],
@@ -30,6 +31,7 @@ class AccountDto {
   @DtoField('recovery.extras.colour') colour: string;
   @DtoField('profile.pin') pin: string;
   @DtoCollection({ fields: { name: 'name', secret: 'secret' }, matchBy: 'name' }) keys: object[];
+  @DtoMap({ fields: { name: 'name' } }) devices: object;
   @DtoField('settings.theme') theme: string;
   @DtoField({ types: [String, Number] }) age: string;
 }
@@ -80,6 +82,22 @@ describe.each(SYNTHESIZERS)('Mongoose documents (%s)', (synthesizer) => {
       const before = json(document);
       expect(thrownBy(() => patch({ ...body, age: 'old' }, document)).path).toBe('age');
       expect([json(document), document.$getChanges()]).toEqual([before, {}]);
+    },
+  );
+
+  it.each(['phone', 'tablet'])(
+    'are as before when a write has edited the %s in a Map, dropped the other, and failed',
+    (kept) => {
+      const document = Account.hydrate({
+        ...stored(),
+        devices: { phone: { name: 'Mine', pin: 'hash(1)' }, tablet: { name: 'Ours', pin: 'hash(2)' } },
+      });
+      const [before, device] = [JSON.stringify(document), document.devices.get(kept)];
+      expect(
+        thrownBy(() => patch({ devices: { [kept]: { name: 'Lost' } }, age: 'old' }, document)).path,
+      ).toBe('age');
+      expect([JSON.stringify(document), document.$getChanges()]).toEqual([before, {}]);
+      expect(document.devices.get(kept)).toBe(device);
     },
   );
 

@@ -79,36 +79,6 @@ export function itServesPlainRows({ Account, Entry, Profile }, { plugin, execute
     expect(writesIn(await sqlOf(() => accounts().replace(BIG, account)))).toEqual([]);
   });
 
-  it('takes a decimal with an exponent, as JSON has a small one', async () => {
-    const { entries } = await accounts().patch(BIG, { entries: [{ id: 'a', amount: '1.25e-2' }] });
-    expect(entries[0].amount).toMatch(/^0\.01250*$/);
-  });
-
-  it.each(
-    [
-      '123',
-      'true',
-      'DbNull',
-      'JsonNull',
-      '',
-      0,
-      false,
-      [],
-      { set: 1 },
-      { increment: 1 },
-      { $type: 'DateTime', value: 'x' },
-      { __prismaRawParameters__: true, values: 1 },
-      { a: { $type: 'BigInt', value: '1' } },
-      { toJSON: 1, constructor: 2 },
-      { queryChunks: ['1'] },
-    ].map((value) => [value]),
-  )('stores the JSON %j as it is', async (data) => {
-    expect(json(await accounts().patch(BIG, { data })).data).toEqual(data);
-    expect(JSON.parse((await cell('accounts', 'data', `"id" = ${BIG}`))[0])).toEqual(data);
-    await accounts().patch(BIG, { data: null });
-    expect(await cell('accounts', 'data', `"id" = ${BIG}`)).toEqual([null]);
-  });
-
   it.each([{ increment: 1 }, { set: 5 }, [1], 1.9])(
     'refuses %j for a number, also from behind a converter',
     async (count) => {

@@ -21,8 +21,8 @@ const TABLES = `
   INSERT INTO device VALUES ('${UUID}', 'phone');
   INSERT INTO word (id, title) VALUES ('7', NULL), ('a', 'Alpha'), ('it''s :id ?', NULL)`;
 
-/** The cases for bodies and for keys, on a PostgreSQL server, for an ORM that makes no tables. `held` is as they take it. */
-export function describeOnPostgres(entities, { plugin, execute, sqlOf }, held) {
+/** The cases for bodies and for keys, on a PostgreSQL server, for an ORM that makes no tables. */
+export function describeOnPostgres(entities, { plugin, execute, sqlOf }) {
   const support = new DtoSupport({ orm: plugin() });
   const repository = (dto) => new DtoRepository<any>(support, dto);
   beforeAll(async () => {
@@ -36,7 +36,7 @@ export function describeOnPostgres(entities, { plugin, execute, sqlOf }, held) {
       read: (dto, id) => repository(dto).get(id),
       write: async (dto, id, body) =>
         (await (id ? repository(dto).patch(id, body) : repository(dto).create(body))).id,
-      held,
+      byRepository: true,
     }));
   describe('the retriever', () => itFetchesByKeys(plugin, sqlOf, entities));
 }

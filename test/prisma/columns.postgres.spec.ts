@@ -79,12 +79,8 @@ const { prisma, models } = database;
 await database.execute('CREATE SCHEMA shop');
 afterAll(database.close);
 
-describeOnPostgres(
-  models,
-  {
-    ...database,
-    execute: (sql) => database.execute(`SET search_path = shop; ${sql}`),
-    plugin: () => prismaOrm(prisma, models),
-  },
-  { big: { types: [String, BigInt] }, clock: { sound: '1970-01-01T10:30:00.000Z' } },
-);
+describeOnPostgres(models, {
+  ...database,
+  execute: (sql) => database.execute(`SET search_path = shop; ${sql}`),
+  plugin: () => prismaOrm(prisma, models),
+});

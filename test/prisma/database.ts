@@ -6,6 +6,9 @@ import { openDriver } from '../support/drivers.js';
 
 const PROVIDERS = { sqlite: 'sqlite', postgres: 'postgresql', mariadb: 'mysql' };
 
+const CLIENT =
+  'provider = "prisma-client"\noutput = "client"\nmoduleFormat = "esm"\nimportFileExtension = "js"';
+
 const ADAPTERS = {
   libsql: async ({ url }) =>
     new (await import('@prisma/adapter-libsql')).PrismaLibSql({ url, intMode: 'bigint' }),
@@ -22,11 +25,7 @@ const ADAPTERS = {
 export const native = (type) => (dialect === 'sqlite' ? '' : `@db.${type}`);
 
 /** Runs `prisma generate` on some models, and gives the folder. */
-export function generate(
-  models,
-  client = 'provider = "prisma-client"\noutput = "client"\nmoduleFormat = "esm"\nimportFileExtension = "js"',
-  flags = [],
-) {
+export function generate(models, client = CLIENT, flags = []) {
   mkdirSync('build/prisma', { recursive: true });
   const folder = mkdtempSync(resolve('build/prisma/schema-'));
   const schema = `
@@ -53,8 +52,8 @@ export function generate(
 }
 
 /** What `prisma generate` makes of some models. */
-export async function prismaFor(schema) {
-  const folder = generate(schema);
+export async function prismaFor(schema, previews = []) {
+  const folder = generate(schema, `${CLIENT}\npreviewFeatures = ${JSON.stringify(previews)}`);
   const { PrismaClient, Prisma } = await import(`${folder}/client/client.ts`);
   const { models } = await import(`${folder}/geda/models.ts`);
   rmSync(folder, { recursive: true });
@@ -84,5 +83,5 @@ export async function connectPrisma(
   };
 }
 
-export const openPrisma = async (schema, adapterOptions?) =>
-  connectPrisma(await prismaFor(schema), { adapterOptions });
+export const openPrisma = async (schema, adapterOptions?, previews?) =>
+  connectPrisma(await prismaFor(schema, previews), { adapterOptions });

@@ -24,7 +24,11 @@ const DRIVERS = {
     return { client, url, query: async (sql) => (await client.execute(sql)).rows, end };
   },
   async pglite() {
-    const client = new (await import('@electric-sql/pglite')).PGlite();
+    const extensions = {
+      vector: (await import('@electric-sql/pglite/vector')).vector,
+      citext: (await import('@electric-sql/pglite/contrib/citext')).citext,
+    };
+    const client = new (await import('@electric-sql/pglite')).PGlite({ extensions });
     return { client, query: async (sql) => (await client.query(sql)).rows, end: () => client.close() };
   },
   async postgres(url) {

@@ -2,7 +2,7 @@ import { failures } from '../../errors/transfer-messages.js';
 import { type Class, type Fields, nameOf } from '../../reflection/classes.js';
 import { findMember } from '../../reflection/members.js';
 import { rememberProperties } from '../../reflection/remember.js';
-import { isArray, isObject, isPlainObject } from '../../reflection/values.js';
+import { isArray, isMap, isObject, isPlainObject } from '../../reflection/values.js';
 import type { Journal, PropertyAccess } from '../orm-plugin.js';
 
 interface Document extends Fields {
@@ -91,10 +91,22 @@ function rememberDocument(document: Document, name: string, journal: Journal): v
   const remember = (raw: Fields, key: string, path: string): void => {
     journal.onRollback(rememberProperties(raw, [key]));
     const inner = raw[key];
+    rememberMap(inner, journal);
     if (document.schema.pathType(path) !== 'nested' || !isPlainObject(inner)) return;
     const before = { ...inner };
     journal.onRollback(() => Object.keys(inner).forEach((added) => added in before || delete inner[added]));
     for (const innerKey of Object.keys(inner)) remember(inner, innerKey, `${path}.${innerKey}`);
   };
   if (isObject(document._doc)) remember(document._doc, name, name);
+}
+
+/** Mongoose's own `set` puts back a copy of a subdocument, which would keep the edits that the original loses. */
+function rememberMap(map: unknown, journal: Journal): void {
+  if (!isMap(map)) return;
+  const entries = [...map];
+  journal.onRollback(() => {
+    Map.prototype.clear.call(map);
+    for (const [key, value] of entries) Map.prototype.set.call(map, key, value);
+  });
+  for (const [, value] of entries) rememberMap(value, journal);
 }

@@ -24,6 +24,10 @@ const REFUSALS: readonly (readonly [Refusal, readonly unknown[], RegExp])[] = [
   ],
   // A value for a generated column or an identity, which Prisma's schema cannot declare.
   ['refusedValue', ['428C9', 1906, 3105], /cannot (UPDATE|INSERT into) generated column "/],
+  // A parameter that the column's character set cannot hold.
+  ['refusedValue', [], /^Illegal mix of collations .*COERCIBLE\)/],
+  // MikroORM hands the value of a full-text column to a function.
+  ['refusedValue', [], /function to_tsvector\(unknown, \w+\) does not exist/],
   [
     'noValue',
     [],

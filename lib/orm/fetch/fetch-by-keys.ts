@@ -1,11 +1,10 @@
 import type { ColumnModel } from '../../entity-model/entity-model.js';
 import { spellingsOf } from '../../entity-model/key-spellings.js';
 import { type KeyValues, textOfKey } from '../../entity-model/keys.js';
-import { isDataException } from '../../entity-model/sql-types.js';
+import { hasForeignCharacters, isDataException } from '../../entity-model/sql-types.js';
 import { ormErrors } from '../../errors/orm-messages.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { getOrCreate } from '../../reflection/caches.js';
-import { chainOf } from '../../reflection/error-chain.js';
 import { inChunks } from '../../reflection/lists.js';
 
 /** The columns whose values identify the rows of one entity, and the means to ask for them. */
@@ -23,8 +22,6 @@ export interface KeyQuery {
 type Wanted = Map<string, Map<string, KeyValues>>;
 
 const SEPARATOR = '\0';
-/** MySQL's errors for text that a column's character set cannot hold. */
-const FOREIGN_CHARACTERS = new Set<unknown>([1267, 1270, 1271, 3854, 3988]);
 /** Finding such keys among good ones takes a query for each, so a body with very many is refused. */
 const MOST_REFUSALS = 64;
 
@@ -115,10 +112,7 @@ async function ask(query: KeyQuery, keys: KeyValues[], refusals: { left: number 
     return [await query.find(keys)];
   } catch (error) {
     if (isDataException(error)) throw rowFailures.unfitKey(error);
-    if (
-      !chainOf(error).some(({ errno, originalCode }) => FOREIGN_CHARACTERS.has(Number(errno ?? originalCode)))
-    )
-      throw error;
+    if (!hasForeignCharacters(error)) throw error;
     if (keys.length === 1) return [];
     if (refusals.left-- === 0) throw rowFailures.unfitKey(error);
     const half = keys.length >> 1;

@@ -5,6 +5,7 @@ import {
   keyColumnAt,
   propertiesAlong,
   propertyAt,
+  type PropertyModel,
 } from '../../entity-model/entity-model.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { toGedaError, within } from '../../errors/transfer-failure.js';
@@ -38,8 +39,20 @@ export function sortOrderFor(
       );
     if (!terms.has(path)) terms.set(path, { path, descending: (term as string).startsWith('-') });
   }
-  for (const path of model.primaryKey) if (!terms.has(path)) terms.set(path, { path, descending: false });
+  for (const path of tieBreakersOf(model)) if (!terms.has(path)) terms.set(path, { path, descending: false });
   return [...terms.values()];
+}
+
+/** The rows of a view without a key have to be in some order too, or its pages would overlap. */
+function tieBreakersOf({ primaryKey, properties }: EntityModel): readonly string[] {
+  if (primaryKey.length > 0) return primaryKey;
+  const isSortable = (it: PropertyModel): boolean =>
+    it.kind === 'column' &&
+    !it.isArray &&
+    !it.transient &&
+    it.type !== 'other' &&
+    !UNSORTABLE.includes(it.type);
+  return [...properties.values()].filter(isSortable).map(({ name }) => name);
 }
 
 /** Sorting by a field tells of its values, so only those that the caller can read will do. */

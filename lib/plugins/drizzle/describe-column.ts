@@ -62,12 +62,16 @@ function domainOfColumn(column: Column, dialect: Dialect): ColumnDomain {
   if (dataType === 'boolean') return { type: 'boolean' };
   if (dataType === 'date' && domain.type !== 'day') return { type: 'timestamp' };
   if (isJson(column)) return { type: 'json' };
+  if (dataType === 'bigint' && dialect === 'sqlite' && sql !== 'blob')
+    return domainOf({ sql: 'bigint' }, dialect);
   if (dataType === 'bigint' && domain.type !== 'integer') {
     const max =
       domain.precision === undefined ? undefined : 10n ** BigInt(domain.precision - (domain.scale ?? 0)) - 1n;
     return { type: 'integer', range: max === undefined ? undefined : { min: -max, max } };
   }
-  return dataType === 'string' && domain.type === 'binary' ? { ...domain, type: 'text' } : domain;
+  return dataType === 'string' && domain.type === 'binary'
+    ? { ...domain, type: 'text', notation: { kind: 'bytesAsText', length: domain.length } }
+    : domain;
 }
 
 function notationOf(column: Column): Notation | undefined {

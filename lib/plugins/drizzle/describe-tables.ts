@@ -1,11 +1,23 @@
 import * as drizzle from 'drizzle-orm';
-import { type Column, getTableColumns, is, Many, One, type Relation, Table } from 'drizzle-orm';
+import {
+  type Column,
+  getTableColumns,
+  getTableName,
+  is,
+  Many,
+  One,
+  type Relation,
+  Table,
+  View,
+} from 'drizzle-orm';
+import { drizzleHints } from '../../errors/orm-messages.js';
 import type { Join } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import type { Class } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
 import type { RelationDescription, TableDescription } from '../plain-rows/table-description.js';
 import { describeColumn } from './describe-column.js';
+import { describeView } from './describe-view.js';
 import type { DrizzleDialect } from './dialects.js';
 import { entityOf, tableOf } from './entity-of.js';
 import { type DrizzleDatabase, schemaOf } from './private-parts.js';
@@ -26,6 +38,8 @@ interface NamedJoin extends TableJoin {
 export class TableDescriber {
   private readonly descriptions = new WeakMap<Table, TableDescription>();
   private readonly declared: NamedJoin[];
+  /** The relations without fields that nothing leads back to, which Drizzle cannot query either. */
+  private readonly unpaired: Pick<NamedJoin, 'name' | 'relation'>[] = [];
   /** Undefined for a database that was given no schema, which may have any table. */
   private readonly tables: Set<Table> | undefined;
 
@@ -42,7 +56,7 @@ export class TableDescriber {
           const { fields, references } = drizzle.normalizeRelation(schema ?? {}, tableNamesMap, relation);
           return { name, relation, from, to, own: namesOf(from, fields), other: namesOf(to, references) };
         } catch {
-          // Drizzle cannot query such a relation either. A mapping that names it is told that there is none.
+          this.unpaired.push({ name, relation });
           return [];
         }
       });
@@ -61,27 +75,52 @@ export class TableDescriber {
 
   describe(type: Class): TableDescription | undefined {
     const table = tableOf(type);
+    if (is(table, View))
+      return this.dialect.hasView(table) ? describeView(type, table, this.dialect.name) : undefined;
     if (table === undefined || !(this.tables?.has(table) ?? this.dialect.hasTable(table))) return undefined;
     return getOrCreate(this.descriptions, table, () => {
-      const { name, schema, uniqueConstraints, indexes } = this.dialect.configOf(table as never);
+      const { name, schema } = this.dialect.configOf(table as never);
       const columns = Object.entries<Column>(getTableColumns(table));
-      const uniques = [
-        ...columns.filter(([, column]) => column.isUnique).map(([, column]) => [column]),
-        ...uniqueConstraints.map((it) => it.columns),
-        ...indexes
-          .filter(({ config }) => config.unique && !config.where)
-          .map(({ config }) => config.columns as unknown as Column[]),
-      ];
       return {
         type,
         table: schema === undefined ? name : `${schema}.${name}`,
         columns: columns.map(([property, column]) => describeColumn(property, column, this.dialect.name)),
         primaryKey: this.primaryKeyOf(table),
-        // An index on an expression names no column.
-        uniqueKeys: uniques.map((key) => namesOf(table, key)).filter((names) => names.every(Boolean)),
+        uniqueKeys: this.uniqueKeysOf(table),
         relations: this.relationsOf(table),
+        whyAbsent: (property) => this.whyAbsent(table, property),
       };
     });
+  }
+
+  private whyAbsent(table: Table, name: string): string {
+    if (this.tables === undefined) return drizzleHints.noSchema();
+    const list = this.unpaired.find((it) => it.name === name && it.relation.sourceTable === table);
+    return list
+      ? drizzleHints.noWayBack(name, getTableName(list.relation.referencedTable))
+      : drizzleHints.noRelation();
+  }
+
+  private uniqueKeysOf(table: Table): string[][] {
+    const { uniqueConstraints, indexes } = this.dialect.configOf(table as never);
+    const uniques = [
+      ...Object.values<Column>(getTableColumns(table))
+        .filter(({ isUnique }) => isUnique)
+        .map((column) => [column]),
+      ...uniqueConstraints.map((it) => it.columns),
+      ...indexes
+        .filter(({ config }) => config.unique && !config.where)
+        .map(({ config }) => config.columns as unknown as Column[]),
+    ];
+    // An index on an expression names no column.
+    return uniques.map((key) => namesOf(table, key)).filter((names) => names.every(Boolean));
+  }
+
+  /** `one` may name any columns, where a foreign key has to point at unique ones. */
+  private isLoose(join: TableJoin): boolean {
+    const keys = [this.primaryKeyOf(join.to), ...this.uniqueKeysOf(join.to)].filter((key) => key.length > 0);
+    const isUnique = keys.some((key) => key.every((name) => join.other.includes(name)));
+    return !isUnique && !this.constraintsOf(join.from).some((it) => isSameJoin(it, join));
   }
 
   private primaryKeyOf(table: Table): string[] {
@@ -104,7 +143,16 @@ export class TableDescriber {
     const links = this.linksOf(table).map(({ name, implied, ...join }): RelationDescription => {
       const inverse = lists.find((list) => isSameJoin(reversed(list), join))?.name;
       const { own, other, to } = join;
-      return { kind: 'link', name, implied, inverse, target: entityOf(to), own, other };
+      return {
+        kind: 'link',
+        name,
+        implied,
+        isLoose: this.isLoose(join),
+        inverse,
+        target: entityOf(to),
+        own,
+        other,
+      };
     });
     const children = lists
       .filter(({ from }) => from === table)

@@ -1,4 +1,7 @@
+import * as drizzle from 'drizzle-orm';
 import {
+  type InferSelectViewModel,
+  View,
   type ExtractTablesWithRelations,
   getTableName,
   type InferSelectModel,
@@ -36,35 +39,41 @@ type Related<T extends Table, S extends Schema> = [RelationsOf<T, S>] extends [n
           : never;
     };
 
-/** A table's row, with the relations that a schema declares for it. */
-export type EntityOf<T extends Table, S extends Schema = Record<never, never>> = InferSelectModel<T> &
-  Related<T, S> & {
-    /** Only a type, which tells `DtoRepository` what `where` takes. */
-    readonly '~where'?: SQL | ((table: T, operators: Operators) => SQL | undefined);
-  };
+/** A table's row, with the relations that a schema declares for it, or a view's. */
+export type EntityOf<T extends Table | View, S extends Schema = Record<never, never>> = RowOf<T, S> & {
+  /** Only a type, which tells `DtoRepository` what `where` takes. */
+  readonly '~where'?: SQL | ((table: T, operators: Operators) => SQL | undefined);
+};
+
+type RowOf<T, S extends Schema> = T extends Table
+  ? InferSelectModel<T> & Related<T, S>
+  : T extends View
+    ? InferSelectViewModel<T>
+    : never;
 
 /** Both builds of the library have to give the same class. */
 const CLASSES = Symbol.for('nestjs-geda.drizzle-classes');
 const TABLE = Symbol.for('nestjs-geda.drizzle-table');
 
 /**
- * The class that stands for a table in mappings. With `schema`, the compiler knows the table's relations too.
+ * The class that stands for a table or a view in mappings. With `schema`, the compiler knows the table's relations too.
  *
  * @example
  * @Dto(() => entityOf(orders))
  * class OrderDto {}
  */
-export function entityOf<T extends Table, S extends Schema = Record<never, never>>(
+export function entityOf<T extends Table | View, S extends Schema = Record<never, never>>(
   table: T,
   _schema?: S,
 ): new () => EntityOf<T, S> {
-  if (!is(table, Table)) throw ormErrors.notATable(describe(table));
-  const classes = ((globalThis as { [CLASSES]?: WeakMap<Table, Class> })[CLASSES] ??= new WeakMap());
+  if (!is(table, Table) && !is(table, View)) throw ormErrors.notATable(describe(table));
+  const name = is(table, View) ? drizzle.getViewName(table) : getTableName(table);
+  const classes = ((globalThis as { [CLASSES]?: WeakMap<Table | View, Class> })[CLASSES] ??= new WeakMap());
   const create = (): Class =>
-    Object.defineProperties(class {}, { name: { value: getTableName(table) }, [TABLE]: { value: table } });
+    Object.defineProperties(class {}, { name: { value: name }, [TABLE]: { value: table } });
   return getOrCreate(classes, table, create) as new () => EntityOf<T, S>;
 }
 
-export function tableOf(type: Class): Table | undefined {
-  return Object.getOwnPropertyDescriptor(type, TABLE)?.value as Table | undefined;
+export function tableOf(type: Class): Table | View | undefined {
+  return Object.getOwnPropertyDescriptor(type, TABLE)?.value as Table | View | undefined;
 }

@@ -16,7 +16,9 @@ export async function selectCells(
   cells: readonly string[],
   query: TableQuery,
 ): Promise<Cells[]> {
-  const { order = [], skip = 0, take, joined = [] } = query;
+  const { order = [], skip = 0, take } = query;
+  // A join to columns that are not unique would repeat the row.
+  const joined = query.joined?.filter(({ relation }) => !relation.isLoose) ?? [];
   const own = sourceOf(model);
   const others = joined.map(({ relation }, at) => aliasedSourceOf(relation.related(), `joined${at}`));
   const fields = [

@@ -12,6 +12,7 @@ import {
   SQL,
   sql,
   type Table,
+  View,
 } from 'drizzle-orm';
 import { dayOf } from '../../adapters/days.js';
 import { refusal } from '../../adapters/refusal.js';
@@ -28,16 +29,20 @@ import { columnOf } from '../plain-rows/plain-cells.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { tableOf } from './entity-of.js';
 
-/** A table, or an alias of one, in a query. Every value becomes a parameter. */
+/** A table, a view or an alias of one, in a query. Every value becomes a parameter. */
 export class Source {
   readonly columns: Record<string, Column>;
 
   constructor(
     readonly model: EntityModel,
-    readonly table = tableOf(tableClassOf(model)) as Table,
+    readonly table = tableOf(tableClassOf(model)) as Table | View,
   ) {
     // An alias is a proxy, which makes another for each column that it is asked for.
-    this.columns = { ...drizzle.getTableColumns(table) };
+    this.columns = {
+      ...(is(table, View)
+        ? (drizzle.getViewSelectedFields(table) as Source['columns'])
+        : drizzle.getTableColumns(table)),
+    };
   }
 
   /** Drivers round a wide number, and Drizzle parses a JSON text that PostgreSQL's driver has parsed already. */

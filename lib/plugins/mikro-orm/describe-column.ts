@@ -1,6 +1,14 @@
 import { type Platform, ReferenceKind, ScalarReference, type Type, types } from '@mikro-orm/core';
+import { withoutExponent } from '../../adapters/decimals.js';
 import { constantOf, heldDefault, literalIn } from '../../entity-model/defaults.js';
-import type { ColumnModel, ColumnType, EntityModel, PropertyModel } from '../../entity-model/entity-model.js';
+import type {
+  ColumnDomain,
+  ColumnModel,
+  ColumnType,
+  Dialect,
+  EntityModel,
+  PropertyModel,
+} from '../../entity-model/entity-model.js';
 import type { PropertyAccess } from '../../entity-model/orm-plugin.js';
 import { domainOf } from '../../entity-model/sql-types.js';
 import { withValueRules } from '../../entity-model/value-rules.js';
@@ -35,6 +43,8 @@ export function describeColumn(
     unsigned: prop.unsigned,
     members: prop.enum || customType instanceof types.enumArray ? prop.items : undefined,
   };
+  const { dialect } = base.holder.orm;
+  const domain = domainOf(declared, dialect);
   const computed = prop.formula !== undefined || prop.generated !== undefined;
   // A scalar with `persist: false` is a getter or is filled by the application, unless a formula computes it.
   const transient =
@@ -43,7 +53,7 @@ export function describeColumn(
     customType && ((value: unknown): unknown => customType.convertToJSValue(value, platform));
   const column: ColumnModel = {
     ...base,
-    ...domainOf(declared, base.holder.orm.dialect),
+    ...domain,
     kind: 'column',
     transient,
     eager: prop.lazy !== true && !transient,
@@ -59,10 +69,11 @@ export function describeColumn(
     fromDatabase,
     valueType: customType?.constructor === types.uint8array ? Uint8Array : undefined,
     transformed: customType !== undefined && !isBuiltInType(customType, platform),
-    joinsWithCommas: customType instanceof types.array && base.holder.orm.dialect !== 'postgres',
+    joinsWithCommas: customType instanceof types.array && dialect !== 'postgres',
     foreignKeyOf: twins.find(isToOne)?.name,
     // A write into a JSON column that was not loaded would replace the rest of its content.
     isLoaded: (owner: Fields) => owner[name] !== undefined || transient || !wasLeftOut(owner, prop),
+    ...readerFor(domain, prop, dialect),
     ...(twins.length > 0 && {
       beforeSet: (owner: Fields, value, journal) => (setTwins(owner, twins, value, journal), value),
     }),
@@ -85,6 +96,28 @@ function typeOf({ type, runtimeType, customType }: Prop): ColumnType | undefined
   if (/\buuid(type)?\b/i.test(names)) return 'uuid';
   if (/\bjson(type)?\b/i.test(names)) return 'json';
   return runtimeType === 'boolean' ? 'boolean' : undefined;
+}
+
+/** Mends what MikroORM hands on from a driver as it came. */
+function readerFor(
+  { type }: ColumnDomain,
+  { name, customType }: Prop,
+  dialect: Dialect,
+): Pick<PropertyAccess, 'get'> {
+  const through = (mend: (held: unknown) => unknown): Pick<PropertyAccess, 'get'> => ({
+    get: (owner: Fields) => mend(owner[name]),
+  });
+  // JSON has an ArrayBuffer as an empty object.
+  if (type === 'binary' && dialect === 'sqlite' && !customType)
+    return through((held) =>
+      Object.prototype.toString.call(held) === '[object ArrayBuffer]'
+        ? Buffer.from(held as ArrayBuffer)
+        : held,
+    );
+  // A small decimal has been a number on its way, and would not equal its own digits.
+  if (type === 'decimal' && dialect === 'mysql' && customType instanceof types.decimal)
+    return through((held) => (typeof held === 'string' ? withoutExponent(held) : held));
+  return {};
 }
 
 /** A relation with `mapToPk` holds the key in place of the entity. */

@@ -28,6 +28,7 @@ import {
   twinsOf,
 } from './metadata.js';
 import { initialValueCleaner, isOwnSubscriber, subscribe } from './own-subscribers.js';
+import { discriminating, isDemandedOfAll } from './polymorphs.js';
 
 type Event = keyof EventSubscriber;
 
@@ -115,8 +116,15 @@ export class Catalog implements Describer {
   }
 
   private describe(metadata: Metadata): EntityModel {
+    // A polymorphic embeddable has no class of its own.
+    const hasClass = !metadata.polymorphs;
     const heirs = allMetadata(this.storage).filter(
-      (other) => other !== metadata && other.root === metadata.root && inherits(other.class, metadata.class),
+      (other) =>
+        hasClass &&
+        !other.polymorphs &&
+        other !== metadata &&
+        other.root === metadata.root &&
+        inherits(other.class, metadata.class),
     );
     const family = [metadata, ...heirs];
     const props = ownProps(metadata);
@@ -135,8 +143,9 @@ export class Catalog implements Describer {
       name: metadata.className,
       table: metadata.root.tableName ?? metadata.className,
       orm: this.traits,
-      classes: metadata.polymorphs ? [] : family.map((member) => member.class),
-      ancestors: lineage(metadata.class)
+      isView: metadata.virtual === true || Boolean((metadata as { view?: unknown }).view),
+      classes: hasClass ? family.map((member) => member.class) : [],
+      ancestors: (hasClass ? lineage(metadata.class) : [])
         .slice(1)
         .reverse()
         .filter((type) => findMetadata(this.storage, type)?.root === metadata.root),
@@ -186,6 +195,7 @@ export class Catalog implements Describer {
       // Part of a nullable embeddable would come back as null whenever that part is empty.
       indivisible: prop.object === true || prop.nullable === true || targetOf(prop) === undefined,
       isList: prop.array === true,
+      ...discriminating(prop),
       related,
       isLoaded: (owner: Fields) => owner[prop.name] !== undefined || !wasLeftOut(owner, prop),
       beforeEdit: (owner: Fields) => noteEnclosure(owner, prop.name),
@@ -251,7 +261,9 @@ function baseOf(
     databaseNames:
       prop.kind === ReferenceKind.SCALAR || (isToOne(prop) && prop.owner) ? prop.fieldNames : undefined,
     nullable: prop.nullable === true,
-    hasInitialValue: !prop.getter && samples.some((sample) => sample?.[prop.name] !== undefined),
+    hasInitialValue:
+      !isDemandedOfAll(prop, metadataOf(holder)) ||
+      (!prop.getter && samples.some((sample) => sample?.[prop.name] !== undefined)),
     inserts: stored && !computed,
     updates: stored && !computed,
   };

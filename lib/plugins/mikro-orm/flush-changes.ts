@@ -20,6 +20,7 @@ import { sameValue } from '../../reflection/equality.js';
 import { isDate, nestedRecord } from '../../reflection/values.js';
 import { setItemsQuietly } from './collections.js';
 import { metadataOf } from './describe-entity.js';
+import { storeExactly } from './exact-values.js';
 import { RoomMaker } from './make-room.js';
 import { type Prop, twinsOf } from './metadata.js';
 import { subscribe } from './own-subscribers.js';
@@ -80,6 +81,7 @@ export async function flushChanges(em: EntityManager, planned: RowChanges, leewa
     if (links.size + keptLinks.size > 0) unit.cancelOrphanRemoval(entity);
   for (const join of joins) await storeUnloaded(em, join);
   for (const { row } of removals) unit.remove(row.entity, undefined, { cascade: false });
+  storeExactly(em, rows.values());
   subscribe(em.getEventManager(), helper);
   const inTheWay = leeway ? rowsInTheWay(changes, deletesLast(changes)) : [];
   const roomMaker = leeway && new RoomMaker(em, inTheWay, leeway);

@@ -17,7 +17,7 @@ export function hasSeveralForms({ type, valueType }: Column): boolean {
 /** What a property is to hold. Another spelling of the moment that it has is no change. */
 export function nextValue(column: ColumnModel, old: unknown, given: unknown): unknown {
   const isMomentText = column.type === 'timestamp' && typeof old === 'string' && given != null;
-  return isMomentText && (old === given || spellSameMoment(old, given)) ? old : inOwnForm(column, given);
+  return old === given || (isMomentText && spellSameMoment(old, given)) ? old : inOwnForm(column, given);
 }
 
 function spellSameMoment(old: string, given: unknown): boolean {

@@ -27,6 +27,7 @@ export function plainColumn(
     }
     return value;
   };
+  const keys = links.filter(({ isLoose }) => !isLoose);
   const described: ColumnModel = {
     ...column,
     kind: 'column',
@@ -37,7 +38,7 @@ export function plainColumn(
     updates: !column.isComputed,
     toDatabase: column.toDatabase,
     // A tenant's column may be a part of several foreign keys, and all of just one.
-    foreignKeyOf: (links.find(({ own }) => own.length === 1) ?? links.at(0))?.name,
+    foreignKeyOf: (keys.find(({ own }) => own.length === 1) ?? keys.at(0))?.name,
     beforeSet: links.length > 0 || hasSeveralForms(column) ? beforeSet : undefined,
   };
   return withValueRules(described, true);
@@ -50,7 +51,7 @@ export function plainRelation(
   target: TableDescription,
   related: () => EntityModel,
 ): RelationModel {
-  const { name, kind, own, other, inverse, implied } = relation;
+  const { name, kind, own, other, inverse, implied, isLoose } = relation;
   const nullableIn = ({ columns }: TableDescription, names: readonly string[]): string[] =>
     columns.filter((it) => it.nullable && names.includes(it.name)).map((it) => it.name);
   const isLink = kind === 'link';
@@ -64,7 +65,8 @@ export function plainRelation(
     related,
     inverse,
     implied,
-    nullable: !isLink || optional.length > 0,
+    isLoose,
+    nullable: !isLink || isLoose === true || optional.length > 0,
     eager: false,
     hasInitialValue: false,
     inserts: true,

@@ -58,13 +58,15 @@ export class PlainSchema implements Describer {
   }
 
   private createModel(description: TableDescription, type: Class): EntityModel {
-    const { table, columns, relations, primaryKey, uniqueKeys } = description;
+    const { table, columns, relations, primaryKey, uniqueKeys, isView, whyAbsent } = description;
     const properties = new Map<string, PropertyModel>();
     const softDelete = columns.find(({ name, nullable }) => nullable && name === this.softDelete)?.name;
     const model: EntityModel = {
       name: nameOf(type),
       table,
       orm: this.traits,
+      isView,
+      whyAbsent,
       classes: [type],
       ancestors: lineage(type).slice(1).reverse(),
       properties,

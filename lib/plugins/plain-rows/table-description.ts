@@ -1,10 +1,15 @@
-import type { ColumnDomain, ColumnModel, RelationModel } from '../../entity-model/entity-model.js';
+import type {
+  ColumnDomain,
+  ColumnModel,
+  EntityModel,
+  RelationModel,
+} from '../../entity-model/entity-model.js';
 import type { Join } from '../../orm/tables/tables.js';
 import type { Class } from '../../reflection/classes.js';
 
 // An ORM without entities, whose rows are plain objects with a property for each foreign key, says no more than this.
 
-export interface TableDescription {
+export interface TableDescription extends Pick<EntityModel, 'isView' | 'whyAbsent'> {
   /** The class that stands for the table in mappings. */
   readonly type: Class;
   /** The table's name in the database, with its schema's. */
@@ -34,7 +39,8 @@ export type ColumnDescription = ColumnDomain &
     | 'databaseNames'
   >;
 
-export interface RelationDescription extends Join, Pick<RelationModel, 'name' | 'inverse' | 'implied'> {
+export interface RelationDescription
+  extends Join, Pick<RelationModel, 'name' | 'inverse' | 'implied' | 'isLoose'> {
   /** A `link` has its foreign key in this table, `child` and `children` in the other, and `joined` in a hidden one. */
   readonly kind: 'link' | 'child' | 'children' | 'joined';
   readonly target: Class;

@@ -20,6 +20,7 @@ export interface Named {
 
 export interface Model extends Named {
   readonly schema?: string | null;
+  readonly isView?: boolean;
   readonly fields: readonly Field[];
   readonly primaryKey?: Index | null;
   readonly uniqueIndexes?: readonly Index[];

@@ -33,6 +33,7 @@ export function describeModel(
   const uniqueKeys = uniqueKeysOf(model);
   return {
     type: classOf(name),
+    isView: model.isView,
     table: `${schema ? `${schema}.` : ''}${dbName ?? name}`,
     columns: fields
       .filter(({ kind }) => kind === 'scalar' || kind === 'enum')

@@ -1,4 +1,10 @@
-import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import {
+  Brackets,
+  type EntityManager,
+  type EntityMetadata,
+  type ObjectLiteral,
+  type SelectQueryBuilder,
+} from 'typeorm';
 import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
@@ -101,7 +107,9 @@ export function queryFor(manager: EntityManager, model: EntityModel, query: Tabl
   if (withHidden) builder.withDeleted();
   for (const match of matches) builder.andWhere(conditions.matching(match, subqueryLock(model, locks)));
   // A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions.
-  if (where !== undefined) {
+  if (where !== undefined && metadata.primaryColumns.length === 0)
+    builder.andWhere(new Brackets((inner) => inner.where(where as ObjectLiteral)));
+  else if (where !== undefined) {
     const inner = builder.subQuery().select('1').from(metadata.target, 'found');
     inner
       .setFindOptions({ where: where as ObjectLiteral, loadEagerRelations: false })

@@ -46,7 +46,9 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
   const { transformer, propertyName: name } = column;
   const computed = isComputed(column);
   const stamped = column.isCreateDate || column.isUpdateDate || column.isVersion;
-  const sql = column.isVirtualProperty ? '' : driver.normalizeType(column);
+  // Nothing checks the type of a view's column, which may be any class.
+  const type: unknown = column.isVirtualProperty ? '' : driver.normalizeType(column);
+  const sql = typeof type === 'string' ? type : '';
   const length = sql === '' ? '' : driver.getColumnLength(column);
   const declared = {
     sql,
@@ -70,7 +72,8 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     ...ownNotationOf(column, declared.length),
     kind: 'column',
     databaseNames: [column.databaseName],
-    nullable: column.isNullable,
+    // A view's column cannot declare it.
+    nullable: column.isNullable || (base.holder.isView === true && !column.isPrimary),
     eager: column.isSelect,
     inserts: column.isInsert && !computed,
     updates: column.isUpdate && !computed,
@@ -109,7 +112,7 @@ function ownNotationOf(
   if (type === 'cube') return held({ kind: 'numbers' });
   if (type === 'hstore' && hstoreType === 'object') return held({ kind: 'pairs' });
   if (!driver.spatialTypes.includes(type)) return {};
-  return held({ kind: dialectOf(options.type) === 'postgres' ? 'geoJson' : 'literal' });
+  return held({ kind: dialectOf(options.type) === 'postgres' ? 'geoJson' : 'wellKnownText' });
 }
 
 /** The property that `@RelationId` fills. */

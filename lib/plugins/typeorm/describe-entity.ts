@@ -73,6 +73,7 @@ function describe(holder: Holder): EntityModel {
     name: own?.name ?? nameOf(classOfHolder(holder)),
     table: entity.tablePath + (isEmbedded(holder) ? `.${holder.propertyPath}` : ''),
     orm: traitsOf(entity),
+    isView: entity.tableType === 'view',
     classes: family.flatMap((member) => classOfHolder(member) ?? []),
     ancestors: lineage(classOfHolder(holder) ?? Object)
       .slice(1)

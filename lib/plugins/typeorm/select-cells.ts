@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
-import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { Dialect, EntityModel } from '../../entity-model/entity-model.js';
+import { domainOf } from '../../entity-model/sql-types.js';
 import { cellsReader } from '../../orm/tables/cells.js';
 import type { Cells, TableQuery } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
@@ -24,7 +25,8 @@ export async function selectCells(
     const columns = [...all].filter((column) => column !== undefined);
     for (const column of columns) {
       const [name, typed] = [`c${selected.length}`, typeColumnOf(column)];
-      builder.addSelect(`${alias}.${column.propertyPath}`, name);
+      const path = `${alias}.${column.propertyPath}`;
+      builder.addSelect(exactly(path, typed, table.orm.dialect), name);
       selected.push({ name, typed, mayBeAbsent: typed !== column || column.isPrimary });
     }
     return cellNames(columns);
@@ -43,4 +45,16 @@ export async function selectCells(
       return mayBeAbsent && raw[name] === null ? null : driver.prepareHydratedValue(raw[name], typed);
     }),
   );
+}
+
+/** What to select for a column, so that no driver changes its value. */
+function exactly(path: string, { type }: Column, dialect: Dialect): string {
+  // The driver parses JSON, and TypeORM would parse a text in it again.
+  if (dialect === 'mysql' && type === 'json') return `CAST(${path} AS char)`;
+  const isRounded =
+    dialect === 'sqlite' && typeof type === 'string' && domainOf({ sql: type }, dialect).isWide;
+  const most = Number.MAX_SAFE_INTEGER;
+  return isRounded
+    ? `CASE WHEN ${path} BETWEEN -${most} AND ${most} THEN ${path} ELSE CAST(${path} AS text) END`
+    : path;
 }

@@ -20,6 +20,7 @@ import {
   numberOrText,
   rangeFault,
   singlePrecision,
+  withinFloat,
 } from './numbers.js';
 import { boolean, booleanText, bytes, oneOf, parsed, text, textFault, timeOfDay, uuid } from './scalars.js';
 
@@ -57,7 +58,15 @@ const SHAPES: Record<Meaning, Describe> = {
     const asNumber = integer(range ?? (facts.isResponse ? undefined : ANY_SAFE_INTEGER));
     return numeric(holder, facts, asNumber, integerText(range));
   },
-  decimal: (holder, digits, facts) => numeric(holder, facts, decimal(digits), decimalText(digits)),
+  decimal(holder, digits, facts) {
+    const asText = decimalText(digits);
+    return numeric(
+      holder,
+      facts,
+      decimal(digits),
+      digits.holder?.orm.dialect === 'sqlite' ? withinFloat(asText) : asText,
+    );
+  },
   float(holder, { isSinglePrecision }) {
     if (holder === String) return decimalText({});
     return isSinglePrecision ? singlePrecision() : anyNumber();

@@ -1,5 +1,6 @@
 import type { Notation } from '../../entity-model/entity-model.js';
 import { INTERVAL_PARTS } from '../../entity-model/interval.js';
+import { isWellKnownText } from '../../entity-model/well-known-text.js';
 import { type Issue, issues } from '../../errors/issues.js';
 import type { Fields } from '../../reflection/classes.js';
 import { isArray, isObject, isPlainObject } from '../../reflection/values.js';
@@ -23,6 +24,13 @@ const SHAPES: { [Kind in Notation['kind']]: Describe<Kind> } = {
       decimal({ precision: 19, scale: 2 }),
       textWhere((it) => !/\.\d\d0*[1-9]\d*$/.test(it), issues.tooManyDecimals(2)),
     ),
+  wellKnownText: () =>
+    textWhere(isWellKnownText, issues.expectedForm("a geometry as well-known text, such as 'POINT(1 2)'")),
+  bytesAsText: ({ length }) => ({
+    ...text(length),
+    onlyBounds: false,
+    fault: (value: string) => textFault(value.replaceAll('\0', ' '), length),
+  }),
   year,
   interval: (_, takesText) => orText(interval(), takesText),
   figure: ({ names }, takesText) => orText(figure(names), takesText),
@@ -40,7 +48,7 @@ export function describeNotation<Kind extends Notation['kind']>(
   notation: Notation & { kind: Kind },
   takesText: boolean,
 ): ScalarShape {
-  return SHAPES[notation.kind as Kind](notation, takesText);
+  return SHAPES[notation.kind](notation, takesText);
 }
 
 function textWhere(fits: (text: string) => boolean, issue: Issue): ScalarShape {

@@ -13,6 +13,8 @@ export type Digits = Pick<ColumnDomain, 'precision' | 'scale'>;
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 /** Bounds the work on a text of digits where no column does. */
 const MOST_DIGITS = 1000;
+/** As JSON has a very large or small Decimal, and SQLite any such number. */
+const EXPONENT = '([eE][+-]?\\d{1,3})?';
 const SINGLE_PRECISION = { max: 3.4028234e38, least: 1.5e-45 };
 
 const numberFromText = fromText('a number', parseNumber);
@@ -70,7 +72,7 @@ export function decimal({ precision, scale }: Digits): ScalarShape {
 export function decimalText({ precision, scale = MOST_DIGITS }: Digits): ScalarShape {
   const whole = precision === undefined ? MOST_DIGITS : precision - scale;
   const decimals = scale > 0 ? `\\d{1,${scale}}0{0,20}` : '0{1,20}';
-  const pattern = `^[+-]?${whole > 0 ? `0{0,20}\\d{1,${whole}}` : '0{1,20}'}(\\.${decimals})?$`;
+  const pattern = `^[+-]?${whole > 0 ? `0{0,20}\\d{1,${whole}}` : '0{1,20}'}(\\.${decimals})?${precision === undefined ? EXPONENT : ''}$`;
   const [form, anyForm] = [new RegExp(pattern), /^[+-]?\d+(\.\d+)?$/];
   const read = fromText('a number as text', (text) => {
     const digits = withoutExponent(text as string);
@@ -81,6 +83,23 @@ export function decimalText({ precision, scale = MOST_DIGITS }: Digits): ScalarS
     const hasTooManyDecimals = form.test(value.split('.')[0]);
     return hasTooManyDecimals ? issues.tooManyDecimals(scale) : issues.tooManyDigits(whole);
   });
+}
+
+/** SQLite keeps a decimal as an integer of 64 bits or as a float, and rounds what neither can hold. */
+export function withinFloat(shape: ScalarShape): ScalarShape {
+  const bare = (digits: string): string =>
+    digits
+      .replace(/^[+-]?0*/, '')
+      .replace(/(\.\d*?)0*$/, '$1')
+      .replace(/\.$/, '');
+  const isKept = (digits: string): boolean =>
+    /^[+-]?\d{1,18}$/.test(digits) || bare(digits) === bare(withoutExponent(String(Number(digits))));
+  return {
+    ...shape,
+    fault: (value: string) =>
+      shape.fault(value as never) ??
+      (isKept(value) ? undefined : issues.expectedForm('at most 15 significant digits')),
+  };
 }
 
 export function integerText(range: Range): ScalarShape {

@@ -6,6 +6,8 @@ export interface GeneratorOptions {
   readonly generator: Generator;
   readonly otherGenerators: readonly Generator[];
   readonly datasources: readonly { readonly activeProvider: string }[];
+  /** The text of the schema. */
+  readonly datamodel?: string;
   readonly dmmf: { readonly datamodel: Pick<Datamodel, 'models' | 'enums'> };
 }
 
@@ -18,13 +20,19 @@ interface Generator {
 /** The keys of Prisma's description that `Datamodel` has. */
 const KEPT =
   `provider models enums values name dbName schema fields primaryKey uniqueFields kind type nativeType isList isRequired
-  isId isUnique isUpdatedAt hasDefaultValue default args relationName relationFromFields relationToFields uniqueIndexes`.split(
+  isId isUnique isUpdatedAt hasDefaultValue default args relationName relationFromFields relationToFields uniqueIndexes isView`.split(
     /\s+/,
   );
 
 /** The text of `models.ts`. Its own names start with `$`, as none of Prisma's can. */
 export function modelsFile(options: GeneratorOptions, output: string, runtime: string): string {
-  const { models, enums } = options.dmmf.datamodel;
+  const { enums } = options.dmmf.datamodel;
+  // Prisma describes a view as it does a model.
+  const views = [...(options.datamodel ?? '').matchAll(/^\s*view\s+(\w+)\s*\{/gm)].map(([, name]) => name);
+  const models = options.dmmf.datamodel.models.map((model) => ({
+    ...model,
+    isView: views.includes(model.name),
+  }));
   const provider = options.datasources.at(0)?.activeProvider;
   if (provider === 'mongodb') throw new Error('nestjs-geda works with SQL databases, and not with MongoDB.');
   const lines = (items: readonly object[]): string =>
