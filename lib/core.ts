@@ -18,6 +18,8 @@ export { type AssemblerOptions, DtoAssembler } from './assembler/dto-assembler.j
 export type { Synthesizer } from './assembler/engine.js';
 export {
   DtoCollection,
+  DtoCount,
+  DtoExists,
   DtoField,
   DtoMap,
   DtoParent,
@@ -30,6 +32,7 @@ export { Dto } from './decorators/dto.decorator.js';
 export { FieldsOf } from './decorators/fields-of.js';
 export type {
   DtoCollectionContext,
+  DtoCountContext,
   DtoEntityContext,
   DtoEntityContextAppender,
   DtoFieldContext,
@@ -51,6 +54,7 @@ export {
 export type { BodyIssue, IssueCode } from './errors/issues.js';
 export type {
   DtoCollectionOptions,
+  DtoCountOptions,
   DtoFieldOptions,
   DtoMapOptions,
   DtoOptions,

@@ -12,6 +12,7 @@ import {
 } from '../mapping/mapping.js';
 import type {
   DtoCollectionOptions,
+  DtoCountOptions,
   DtoFieldOptions,
   DtoMapOptions,
   DtoParentOptions,
@@ -71,6 +72,32 @@ export function DtoProjection<Entity = unknown>(
   options?: DtoProjectionOptions,
 ): PropertyDecorator {
   return bind('DtoProjection', 'projection', { ...toOptions(path), ...options });
+}
+
+/**
+ * Binds the number of items in a to-many relation, read-only. The repository asks the database, and loads no item.
+ *
+ * @example
+ * @DtoCount('likes') readonly likes!: number;
+ */
+export function DtoCount<Entity = unknown>(
+  path?: NoInfer<EntityPath<Entity> | (DtoCountOptions & { readonly value?: EntityPath<Entity> })>,
+  options?: DtoCountOptions,
+): PropertyDecorator {
+  return bind('DtoCount', 'count', { ...toOptions(path), ...options });
+}
+
+/**
+ * Binds whether a to-many relation has an item, read-only.
+ *
+ * @example
+ * @DtoExists('likes', { match: ({ locals }) => ({ user: locals.userId }) }) readonly liked!: boolean;
+ */
+export function DtoExists<Entity = unknown>(
+  path?: NoInfer<EntityPath<Entity> | (DtoCountOptions & { readonly value?: EntityPath<Entity> })>,
+  options?: DtoCountOptions,
+): PropertyDecorator {
+  return bind('DtoExists', 'exists', { ...toOptions(path), ...options });
 }
 
 /** Stands on an entity's property, and binds it to a field of a DTO class that cannot be edited. */

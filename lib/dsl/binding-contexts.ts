@@ -10,6 +10,7 @@ import type { EntityPath, FieldName, ProjectionPath } from '../mapping/entity-pa
 import type {
   ConstructOptions,
   DtoCollectionOptions,
+  DtoCountOptions,
   DtoOptions,
   Groups,
   Naming,
@@ -39,6 +40,8 @@ export interface DtoEntityContext<Dto = unknown, Entity = unknown> {
   withMap(name: FieldName<Dto>): DtoMapContext<Dto, Entity>;
   withReference(name: FieldName<Dto>): DtoReferenceContext<Dto, Entity>;
   withProjection(name: FieldName<Dto>, path?: ProjectionPath<Entity>): DtoProjectionContext<Dto, Entity>;
+  withCount(name: FieldName<Dto>, path?: EntityPath<Entity>): DtoCountContext<Dto, Entity>;
+  withExists(name: FieldName<Dto>, path?: EntityPath<Entity>): DtoCountContext<Dto, Entity>;
   /** Binds by name every field that both the DTO and the given class show at run time. */
   withFieldsSameAsIn(
     classOrKey: Class | string,
@@ -180,4 +183,16 @@ export interface DtoReferenceContext<Dto = unknown, Entity = unknown>
 export interface DtoProjectionContext<Dto = unknown, Entity = unknown>
   extends BindingSteps<Dto, Entity>, OrderSteps, ConversionSteps {
   forField(path: ProjectionPath<Entity>): this;
+}
+
+/** The DSL's `@DtoCount` and `@DtoExists`. */
+export interface DtoCountContext<Dto = unknown, Entity = unknown> extends DtoEntityContextAppender<
+  Dto,
+  Entity
+> {
+  forField(path: EntityPath<Entity>): this;
+  match(values: NonNullable<DtoCountOptions['match']>): this;
+  schema(rule: NonNullable<DtoOptions['schema']>): this;
+  groups(groups: Groups): this;
+  groups(...groups: string[]): this;
 }

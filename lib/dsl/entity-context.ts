@@ -74,6 +74,14 @@ export class EntityContext {
     return this.bind('projection', name, path === undefined ? {} : { value: path });
   }
 
+  withCount(name: string, path?: string): object {
+    return this.bind('count', name, path === undefined ? {} : { value: path });
+  }
+
+  withExists(name: string, path?: string): object {
+    return this.bind('exists', name, path === undefined ? {} : { value: path });
+  }
+
   withFieldsSameAsIn(classOrKey: Class | string, ...excluding: string[]): object {
     const other = new Bean(classOrKey, this.store.beanFactory, nameOf(this.dtoClass)).require();
     const [own, theirs] = [this.dtoClass, other].map(revealedProperties);

@@ -3,6 +3,7 @@ import { isArray } from '../reflection/values.js';
 import type {
   BindingOptions,
   DtoCollectionOptions,
+  DtoCountOptions,
   DtoFieldOptions,
   DtoMapOptions,
   DtoOptions,
@@ -22,6 +23,8 @@ export interface OptionsByKind {
   map: DtoMapOptions;
   reference: DtoReferenceOptions;
   projection: DtoProjectionOptions & { readonly value?: string };
+  count: DtoCountOptions & { readonly value?: string };
+  exists: DtoCountOptions & { readonly value?: string };
 }
 
 export type BindingKind = keyof OptionsByKind;

@@ -5,6 +5,7 @@ const DIRECTION = ['needs', 'groups', 'schema', 'readOnly', 'writeOnly', 'requir
 const PATH = [...DIRECTION, 'value', 'entity', 'entityBeanKeys'] as const;
 const NESTED = [...PATH, 'dto', 'dtoBeanKey', 'fields', 'construct', 'constructEntity'] as const;
 const RETRIEVER = ['key', 'retriever', 'onMissing'] as const;
+const COUNT = ['groups', 'schema', 'value', 'readOnly', 'match'] as const;
 const ITEMS = [
   ...NESTED,
   'maxItems',
@@ -45,6 +46,8 @@ export const BINDING_OPTIONS: { readonly [K in BindingKind]: readonly (keyof Opt
   ],
   reference: [...PATH, ...RETRIEVER, 'many', 'maxItems', 'orderBy', 'converter', 'types'],
   projection: ['needs', 'groups', 'schema', 'value', 'readOnly', 'orderBy', 'converter', 'types'],
+  count: COUNT,
+  exists: COUNT,
 };
 
 export const DTO_OPTIONS: readonly (keyof DtoOptions)[] = [

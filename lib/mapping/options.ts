@@ -225,3 +225,14 @@ export interface DtoProjectionOptions extends BindingOptions, ConversionOptions 
   /** A projection is always read-only. */
   readonly readOnly?: true;
 }
+
+/** The options of `@DtoCount` and `@DtoExists`. */
+export interface DtoCountOptions extends Pick<BindingOptions, 'groups' | 'schema'> {
+  /**
+   * Gives the values that an item must have, by its entity's names. A to-one relation stands for its key, and an
+   * undefined value matches no item.
+   */
+  readonly match?: (transfer: Transfer) => Readonly<Record<string, unknown>> | undefined;
+  /** Such a field is always read-only. */
+  readonly readOnly?: true;
+}

@@ -8,6 +8,7 @@ import { toArray } from '../reflection/values.js';
 import type { BindingResolver, Built } from './binding-resolver.js';
 import { buildCollection, buildMap, checkFields, inverseOf } from './build-items.js';
 import { checkOptions, checkSteps } from './check-options.js';
+import { buildCount } from './counts.js';
 import { defaultKeyFields, defaultKeyPaths } from './default-keys.js';
 import { whyNoColumn } from './listed-column.js';
 import { comparatorFor, keyOrder } from './ordering.js';
@@ -114,6 +115,9 @@ const BUILDERS: { [K in BindingKind]: (binding: BindingResolver<K>) => Built } =
     const { path } = binding.target(false);
     return { kind: 'projection', path, order, ...conversionPart(binding, path) };
   },
+
+  count: buildCount,
+  exists: buildCount,
 };
 
 export function buildField<Kind extends BindingKind>(binding: BindingResolver<Kind>): FieldPlan | undefined {
@@ -136,7 +140,7 @@ export function buildField<Kind extends BindingKind>(binding: BindingResolver<Ki
   if (isList && !fillsEntity && !readOnly)
     binding.report(mappingMessages.loneGetter(built.path.text), 'warning');
   const isVersion = built.kind === 'value' && built.version !== undefined;
-  const isStored = built.kind !== 'projection' && !isVersion;
+  const isStored = built.kind !== 'projection' && built.kind !== 'count' && !isVersion;
   const writes = !readOnly && fillsEntity && onDto.readable && isStored;
   const reads = !writeOnly && fillsDto && onEntity?.readable !== false;
   const isKey = plan.keys.includes(name) || plan.keys.includes(built.path.text);

@@ -22,7 +22,7 @@ const isStandardSchema = (value: unknown): boolean =>
 
 /** A test for an option's value, and what passes it. */
 const SHAPES = new Map<string, readonly [(value: unknown) => boolean, string]>([
-  ...['construct', 'constructEntity', 'where', 'whereDto', 'afterRead', 'afterWrite'].map(
+  ...['construct', 'constructEntity', 'where', 'whereDto', 'match', 'afterRead', 'afterWrite'].map(
     (option) => [option, [isFunction, 'a function']] as const,
   ),
   ['groups', [isGroups, 'an array of names, or { read, write } with such arrays']],

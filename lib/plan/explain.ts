@@ -48,6 +48,7 @@ function notesOn(field: FieldPlan, replaces: boolean): string[] {
   const notes = [
     'ref' in field && `${field.kind} ${nameOf(field.ref.dto.likely)}`,
     'matchBy' in field && field.matchBy.length > 0 && `matched by ${field.matchBy.join(' and ')}`,
+    field.kind === 'count' && `${field.isExists ? 'exists' : 'count'}${field.match ? ' with match' : ''}`,
     'each' in field && field.each && 'each',
     'version' in field && field.version && `${field.version} version`,
     'joinRows' in field && ['yes', 'likely'].includes(field.joinRows) && 'through join rows',

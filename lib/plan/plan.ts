@@ -6,7 +6,7 @@ import { type ColumnModel, type Describer, isModelled } from '../entity-model/en
 import type { PropertyAccess } from '../entity-model/orm-plugin.js';
 import type { Binding } from '../mapping/mapping.js';
 import type { MappingStore } from '../mapping/mapping-store.js';
-import type { DtoOptions, Naming } from '../mapping/options.js';
+import type { DtoCountOptions, DtoOptions, Naming } from '../mapping/options.js';
 import type { Class, Fields } from '../reflection/classes.js';
 import type { Comparator, OrderTerm } from './ordering.js';
 import type { PathStep } from './path-step.js';
@@ -185,6 +185,13 @@ export interface FieldPlanParts {
   };
   map: ItemsPart & { readonly itemKey: PathStep | undefined; readonly keysAreItems: boolean };
   projection: ConversionPart & { readonly order: Comparator | undefined };
+  count: {
+    /** Set where the field only says whether there is an item. */
+    readonly isExists: boolean;
+    readonly match: DtoCountOptions['match'];
+    /** The steps of a path on an item, as `match` names one. */
+    readonly stepsOnItem: (path: string) => readonly PathStep[];
+  };
 }
 
 export type FieldKind = keyof FieldPlanParts;

@@ -12,6 +12,7 @@ import { failures } from '../errors/transfer-messages.js';
 import type { RowChanges } from '../orm/changes/row-changes.js';
 import type { WriteRecord } from '../orm/changes/write-record.js';
 import type { Reading } from '../orm/connection/transaction-runner.js';
+import { countItems } from '../orm/fetch/count-items.js';
 import { visibleRowsFor } from '../orm/fetch/row-filter.js';
 import type { Match, RowQuery, VisibleRows } from '../orm/query/row-query.js';
 import { sizeAsTree } from '../orm/select/loaded-entities.js';
@@ -127,6 +128,7 @@ export class Operation {
     const entities = await call.session.read(selection, { ...query, visible: this.visible });
     const { maxItems } = resource.cache.limits;
     if (this.recursion && depth > 1 && sizeAsTree(selection, entities) > maxItems) throw tooLargeAtDepth();
+    await countItems(selection, entities, call.session.itemCounter, this);
     return entities;
   }
 

@@ -5,7 +5,7 @@ import { issues } from '../errors/issues.js';
 import { rowFailures } from '../errors/row-messages.js';
 import type { RowWrite } from '../orm/changes/row-changes.js';
 import { wordsOf } from '../orm/connection/database-errors.js';
-import { matchesFor } from '../orm/fetch/row-filter.js';
+import { matchesFor } from '../orm/query/value-matches.js';
 import type { Fields } from '../reflection/classes.js';
 import { chainOf } from '../reflection/error-chain.js';
 import { groupBy } from '../reflection/lists.js';

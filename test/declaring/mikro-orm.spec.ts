@@ -1,12 +1,13 @@
-import { beforeEach, describe, expect, it } from '@jest/globals';
-import { BigIntType, Collection, DecimalType } from '@mikro-orm/core';
+import { beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import { BigIntType, Collection, DecimalType, Type } from '@mikro-orm/core';
 import { Dto, DtoCollection, DtoField, DtoRepository, DtoSupport, FieldsOf } from 'nestjs-geda/core';
-import { mikroOrm } from 'nestjs-geda/mikro-orm';
+import { findOptionsFor, mikroOrm } from 'nestjs-geda/mikro-orm';
 import {
   createDatabase,
   Embeddable,
   Embedded,
   Entity,
+  Filter,
   ManyToMany,
   ManyToOne,
   OneToMany,
@@ -15,6 +16,7 @@ import {
   useDatabase,
 } from '../orm/mikro-orm-database.js';
 import { json, rejectionOf } from '../support/helpers.js';
+import { CLUB_SQL, itCountsByAnyKey } from './club-cases.js';
 import { describeParcels } from './parcel-cases.js';
 
 const optional = (type, options = {}) => Property({ type, nullable: true, ...options });
@@ -159,4 +161,50 @@ describe('what only MikroORM has', () => {
       expect.stringMatching(/^TourDto.drivers: /),
     ]);
   });
+});
+
+describe('counts', () => {
+  /** A key that is converted twice, or not at all, names another row. */
+  class Shifted extends Type<number, number> {
+    convertToDatabaseValue = (value) => value - 100;
+    convertToJSValue = (value) => Number(value) + 100;
+    getColumnType = () => 'integer';
+  }
+  @Entity({ tableName: 'clubs' })
+  class Club {
+    @PrimaryKey({ type: new Shifted() }) id;
+    @ManyToMany({ entity: () => Member, pivotTable: '_Joined', joinColumn: 'A', inverseJoinColumn: 'B' })
+    members = new Collection(this);
+  }
+  @Filter({ name: 'present', cond: { $or: [{ role: null }, { role: { $ne: 'left' } }] }, default: true })
+  @Entity({ tableName: 'members' })
+  class Member {
+    @PrimaryKey({ type: 'integer' }) id;
+    @Property({ type: 'integer' }) tenant;
+    @optional('string') role;
+    @ManyToMany(() => Club, 'members') clubs = new Collection(this);
+    @OneToMany(() => Booking, 'member') bookings = new Collection(this);
+  }
+  @Entity({ tableName: 'courts' })
+  class Court {
+    @PrimaryKey({ type: 'string' }) hall;
+    @PrimaryKey({ type: 'integer' }) number;
+    @OneToMany(() => Booking, 'court') bookings = new Collection(this);
+  }
+  @Entity({ tableName: 'bookings' })
+  class Booking {
+    @PrimaryKey({ type: 'integer' }) id;
+    @ManyToOne(() => Member, { fieldName: 'memberId' }) member;
+    @ManyToOne(() => Court, { fieldNames: ['hall', 'number'] }) court;
+  }
+  const { orm, execute } = useDatabase([Club, Member, Court, Booking], { synchronize: false });
+  beforeAll(async () => {
+    const left = [`INSERT INTO "members" VALUES (4, 1, 'left')`, 'INSERT INTO "_Joined" VALUES (2, 4)'];
+    for (const sql of [...CLUB_SQL, ...left]) await execute(sql);
+  });
+  itCountsByAnyKey(
+    { Club, Member, Court },
+    () => mikroOrm(orm.em),
+    (dto, entity) => orm.em.fork().find(entity, {}, findOptionsFor(dto, orm.em.getRepository(entity))),
+  );
 });

@@ -1,12 +1,15 @@
-import { describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { Decimal } from '@prisma/client/runtime/client';
 import { IsIn } from 'class-validator';
 import { DtoField, DtoReference, DtoRepository, DtoSupport, FieldsOf } from 'nestjs-geda/core';
-import { typeOrm } from 'nestjs-geda/typeorm';
+import { findOptionsFor, typeOrm } from 'nestjs-geda/typeorm';
 import {
   Column,
   DeleteDateColumn,
   Entity,
+  JoinColumn,
+  JoinTable,
+  ManyToMany,
   ManyToOne,
   OneToMany,
   PrimaryColumn,
@@ -16,6 +19,7 @@ import { z } from 'zod';
 import { createDatabase, useDatabase } from '../orm/typeorm-database.js';
 import { dialect, writesIn } from '../support/database-server.js';
 import { json, rejectionOf, thrownBy } from '../support/helpers.js';
+import { CLUB_SQL, itCountsByAnyKey } from './club-cases.js';
 import { describeParcels } from './parcel-cases.js';
 
 const BYTES = dialect === 'postgres' ? 'bytea' : 'blob';
@@ -197,3 +201,47 @@ if (dialect === 'postgres')
       expect(writesIn(await sqlOf(() => pallets.replace(1, answer)))).toEqual([]);
     });
   });
+
+describe('counts', () => {
+  @Entity('clubs')
+  class Club {
+    @PrimaryColumn('bigint') id;
+    @ManyToMany(() => Member, 'clubs')
+    @JoinTable({ name: '_Joined', joinColumn: { name: 'A' }, inverseJoinColumn: { name: 'B' } })
+    members;
+  }
+  @Entity('members')
+  class Member {
+    @PrimaryColumn('int') id;
+    @Column('int') tenant;
+    @optional('varchar') role;
+    @ManyToMany(() => Club, 'members') clubs;
+    @OneToMany(() => Booking, 'member') bookings;
+  }
+  @Entity('courts')
+  class Court {
+    @PrimaryColumn('varchar') hall;
+    @PrimaryColumn('int') number;
+    @OneToMany(() => Booking, 'court') bookings;
+  }
+  @Entity('bookings')
+  class Booking {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Member, 'bookings') member;
+    @ManyToOne(() => Court, 'bookings')
+    @JoinColumn(['hall', 'number'].map((name) => ({ name, referencedColumnName: name })))
+    court;
+  }
+  const { dataSource, execute } = useDatabase([Club, Member, Court, Booking], { synchronize: false });
+  beforeAll(async () => {
+    for (const sql of CLUB_SQL) await execute(sql);
+  });
+  itCountsByAnyKey(
+    { Club, Member, Court },
+    () => typeOrm(dataSource),
+    (dto, entity) => {
+      const rows = dataSource.getRepository(entity);
+      return rows.find(findOptionsFor(dto, rows));
+    },
+  );
+});

@@ -1,4 +1,6 @@
+import { afterAll, beforeAll, describe } from '@jest/globals';
 import { prismaOrm } from 'nestjs-geda/prisma';
+import { CLUB_SQL, itCountsByAnyKey } from '../declaring/club-cases.js';
 import { describeParcels } from '../declaring/parcel-cases.js';
 import { connectPrisma, native, prismaFor } from './database.js';
 
@@ -27,6 +29,35 @@ const generated = await prismaFor(`
     parcelId Int?
     parcel Parcel? @relation(fields: [parcelId], references: [id])
     @@map("stickers")
+  }
+  model Club {
+    id BigInt @id
+    members Member[] @relation("Joined")
+    @@map("clubs")
+  }
+  model Member {
+    id Int @id
+    tenant Int
+    role String?
+    clubs Club[] @relation("Joined")
+    bookings Booking[]
+    @@map("members")
+  }
+  model Court {
+    hall String
+    number Int
+    bookings Booking[]
+    @@id([hall, number])
+    @@map("courts")
+  }
+  model Booking {
+    id Int @id
+    hall String
+    number Int
+    court Court @relation(fields: [hall, number], references: [hall, number])
+    memberId Int
+    member Member @relation(fields: [memberId], references: [id])
+    @@map("bookings")
   }`);
 
 async function open() {
@@ -36,3 +67,13 @@ async function open() {
 
 // A Prisma schema cannot say that a column is generated.
 describeParcels('Prisma', generated.models, open, { knowsComputed: false });
+
+describe('counts', () => {
+  let database;
+  beforeAll(async () => {
+    database = await open();
+    for (const sql of CLUB_SQL) await database.execute(sql);
+  });
+  afterAll(() => database.close());
+  itCountsByAnyKey(generated.models, () => database.plugin);
+});

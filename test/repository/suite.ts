@@ -2,6 +2,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect } from '@jest/globals
 import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import { dialect, embedded } from '../support/database-server.js';
 import { deferred, rejectionOf } from '../support/helpers.js';
+import { itCounts } from './count-cases.js';
 import { itSurvivesFaults } from './fault-cases.js';
 import { itHidesRelatedRows } from './hidden-row-cases.js';
 import { itTrustsHooks } from './hook-cases.js';
@@ -101,6 +102,7 @@ export function describeRepository(name, subject, setting?) {
     afterAll(() => database.close());
 
     describe('reading', () => itReads(shop));
+    describe('with counts', () => itCounts(shop));
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
     describe('under unique indexes', () => itFindsAnOrder(shop));

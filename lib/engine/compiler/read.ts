@@ -38,6 +38,7 @@ const READERS: { [K in FieldKind]: (pipe: PipesByKind[K], builder: FunctionBuild
   collection: readCollection,
   map: () => undefined,
   projection: () => undefined,
+  count: () => undefined,
 };
 
 function readNested(pipe: PipesByKind['nested' | 'parent'], builder: FunctionBuilder): Code | undefined {

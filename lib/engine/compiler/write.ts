@@ -22,6 +22,7 @@ const WRITERS: { [K in FieldKind]: (pipe: PipesByKind[K], write: FieldWrite) => 
   parent: () => undefined,
   map: () => undefined,
   projection: () => undefined,
+  count: () => undefined,
 };
 
 function writeValue(pipe: PipesByKind['value'], write: FieldWrite): Code | undefined {

@@ -1,5 +1,6 @@
-import type { MappingRef, FieldPlan, FieldKind } from '../../plan/plan.js';
+import type { FieldKind, FieldPlan, MappingRef } from '../../plan/plan.js';
 import { CollectionPipe } from './collection.pipe.js';
+import { CountPipe } from './count.pipe.js';
 import { MapPipe } from './map.pipe.js';
 import { NestedPipe } from './nested.pipe.js';
 import { ParentPipe } from './parent.pipe.js';
@@ -21,6 +22,7 @@ export interface PipesByKind {
   collection: CollectionPipe;
   map: MapPipe;
   projection: ProjectionPipe;
+  count: CountPipe;
 }
 
 type Mappers = (ref: MappingRef) => NestedMapper;
@@ -34,6 +36,7 @@ const PIPES: { [K in FieldKind]: (field: FieldPlan<K>, mapperFor: Mappers) => Pi
   collection: (field, mapperFor) => new CollectionPipe(field, mapperFor(field.ref)),
   map: (field, mapperFor) => new MapPipe(field, mapperFor(field.ref)),
   projection: (field) => new ProjectionPipe(field),
+  count: (field) => new CountPipe(field),
 };
 
 export function createPipe<Kind extends FieldKind>(

@@ -1,6 +1,7 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
+import type { ItemCounter } from '../fetch/count-items.js';
 import type { RowQuery } from '../query/row-query.js';
 import type { ColumnSelection } from '../select/column-selection.js';
 
@@ -13,6 +14,7 @@ export interface RowInquiry {
   /** Gives entities for a write to link to. */
   loadToLink(selection: ColumnSelection, query: RowQuery): Promise<object[]>;
   count(model: EntityModel, query: RowQuery): Promise<number>;
+  readonly itemCounter: ItemCounter;
   /** Every row whose foreign key points at one of the parents, hidden or not. */
   childrenOf(relation: RelationModel, parents: readonly object[]): Promise<object[]>;
   /** Those of some entities that a many-to-many relation links an owner to. */

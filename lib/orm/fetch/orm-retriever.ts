@@ -9,8 +9,9 @@ import { sameItems } from '../../reflection/equality.js';
 import { isPlainObject } from '../../reflection/values.js';
 import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../query/query-limits.js';
 import type { Match } from '../query/row-query.js';
+import { matchesFor } from '../query/value-matches.js';
 import { fetchByKeys, type KeyQuery } from './fetch-by-keys.js';
-import { demandedValues, matchesFor } from './row-filter.js';
+import { demandedValues } from './row-filter.js';
 
 /** The retriever of an ORM plug-in. It fetches any number of keys at once. A composite key is an object. */
 export interface BatchRetriever extends EntityRetriever {

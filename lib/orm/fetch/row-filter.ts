@@ -1,5 +1,4 @@
 import { type FilteredTransfer, ROW_FILTER, type Transfer } from '../../adapters/adapter.interfaces.js';
-import { momentInUtc, parseDate } from '../../adapters/parse-date.js';
 import { abandon } from '../../engine/runtime/pending.js';
 import {
   type ColumnModel,
@@ -16,9 +15,8 @@ import { getOrCreate } from '../../reflection/caches.js';
 import type { Class } from '../../reflection/classes.js';
 import { sameItems } from '../../reflection/equality.js';
 import { describe, isArray, isPlainObject } from '../../reflection/values.js';
-import { parsed } from '../../schema/describe/scalars.js';
-import { Refusal } from '../../schema/shape.js';
 import type { Match, VisibleRows } from '../query/row-query.js';
+import { matchesFor } from '../query/value-matches.js';
 import { pointsAtPrimaryKey } from '../select/column-selection.js';
 
 /** What the support's `rowFilter` demands of an entity's rows in one call, by the entity's paths. */
@@ -85,29 +83,6 @@ export function visibleRowsFor(transfer: Transfer): VisibleRows {
       (!isKeyOnly || isListed || !pointsAtPrimaryKey(property)) &&
       isFiltered(model),
   };
-}
-
-/** The conditions for some values, or undefined if a column could not hold its value, so that no row has them. */
-export function matchesFor(
-  model: EntityModel,
-  values: Iterable<readonly [string, unknown]>,
-): Match[] | undefined {
-  const matches: Match[] = [];
-  for (const [path, value] of values) {
-    const column = keyColumnAt(model, path) as ColumnModel;
-    const isMalformed =
-      (['day', 'timestamp'].includes(column.type) || column.valueType === Date) &&
-      !column.transformed &&
-      parsed<unknown>(column.valueType === String ? momentInUtc : parseDate, value) instanceof Refusal;
-    const spellings = value === null ? [null] : isMalformed ? [] : spellingsOf(column, value);
-    if (spellings.length === 0) return undefined;
-    // The ORM applies a column's own conversion itself.
-    matches.push({
-      paths: [path],
-      keys: (column.toDatabase && value !== null ? [value] : spellings).map((it) => [it]),
-    });
-  }
-  return matches;
 }
 
 /** Whether a column takes two values for the same. */

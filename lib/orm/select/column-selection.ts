@@ -4,6 +4,7 @@ import type {
   PropertyModel,
   RelationModel,
 } from '../../entity-model/entity-model.js';
+import type { FieldPlan } from '../../plan/plan.js';
 
 /** What the repository loads for. Without one, a selection is for the ORM's own load and save. */
 export interface SelectionPurpose {
@@ -11,10 +12,17 @@ export interface SelectionPurpose {
   readonly writes: boolean;
 }
 
+/** A field whose items the database is to count, for each entity that a selection has at one place. */
+export interface CountedList {
+  readonly field: FieldPlan<'count'>;
+  readonly relation: RelationModel;
+}
+
 /** The part of one entity, or embedded object, that has to be loaded. */
 export class ColumnSelection {
   readonly columns = new Set<string>();
   readonly nested = new Map<string, ColumnSelection>();
+  readonly counted: CountedList[] = [];
   /** Set when the related row has to be loaded itself. Otherwise the foreign key that points at it will do. */
   private entered = false;
   /** Set for a link whose key stands in a list, which leaves out the rows that `rowFilter` hides. */

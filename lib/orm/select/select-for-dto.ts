@@ -132,6 +132,7 @@ function addField(selection: ColumnSelection, field: FieldPlan, context: Context
   // With `needs`, the code that the field runs has said what it reads.
   const seenBy = needs === undefined ? where : undefined;
   if (field.kind === 'virtual') return seeWhole(selection, seenBy);
+  if (field.kind === 'count') return addCount(selection, field);
   if (overwritesBlindly(field, selection, context)) return;
 
   const names = namesIn(field.path);
@@ -157,6 +158,32 @@ function addField(selection: ColumnSelection, field: FieldPlan, context: Context
   if (field.kind === 'collection' && field.visible) seeWhole(target, seenBy);
   if ('matcher' in field && field.matcher && field.writes && selection.purpose?.writes !== false)
     seeWhole(target, seenBy);
+}
+
+/** `match` may name any of an item's values, which differ from call to call. */
+function addCount(selection: ColumnSelection, field: FieldPlan<'count'>): void {
+  if (selection.purpose?.writes) return;
+  const names = namesIn(field.path);
+  const owner = follow(selection, names.slice(0, -1), field.where);
+  if (owner === undefined || leaveToDatabase(owner, field)) return;
+  const items = follow(owner, names.slice(-1), field.where);
+  items?.enter();
+  if (items === undefined || field.match === undefined) return;
+  items.includeColumns();
+  for (const property of items.model.properties.values())
+    if (property.kind === 'relation' && property.foreignKey) items.include(property.name);
+}
+
+/** Leaves a count to the database, and tells whether it could. Any other list has to be loaded. */
+function leaveToDatabase(owner: ColumnSelection, field: FieldPlan<'count'>): boolean {
+  const relation = owner.model.properties.get(field.path.steps[field.path.steps.length - 1].name);
+  if (!isToMany(relation) || owner.purpose === undefined || owner.property?.kind === 'embedded') return false;
+  owner.enter();
+  const back = relation.related().properties.get(relation.inverse as string);
+  // The items may point at another unique key than the primary one.
+  for (const path of (back?.kind === 'relation' && back.foreignKey) || []) owner.includePath(path);
+  owner.counted.push({ field, relation });
+  return true;
 }
 
 /**

@@ -42,6 +42,12 @@ export function tableSession(tables: Tables, locksReads: boolean): Session {
     },
     read: (selection, query) => load(selection, query, undefined),
     count: (model, query) => tables.count(model, { ...onCells(model, query), locks }),
+    itemCounter: {
+      keyOf: (relation, owner) => writer.valuesOf(owner, relation.holder, tables.join(relation).own),
+      count: (relation, owners, matches) =>
+        tables.countItems(relation, owners, { ...onCells(relation.related(), { matches }), locks }),
+      chunkSize: (model) => tables.catalog.chunkSize(model),
+    },
     load: (selection, query, edited) => load(selection, query, known, edited),
     loadToLink: (selection, query) => load(selection, query, known),
     save: (...args) => writer.save(...args),

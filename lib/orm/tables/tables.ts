@@ -2,6 +2,7 @@ import type { EntityModel, RelationModel } from '../../entity-model/entity-model
 import type { KeyValues } from '../../entity-model/keys.js';
 import type { RowProperty } from '../../entity-model/row-properties.js';
 import { type Fields, instantiate } from '../../reflection/classes.js';
+import type { ItemCounts } from '../fetch/count-items.js';
 import type { RowFinder } from '../fetch/orm-retriever.js';
 import type { Match, RowQuery } from '../query/row-query.js';
 
@@ -74,6 +75,8 @@ export interface RowEvent {
 export interface Statements {
   select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]>;
   count(model: EntityModel, query: TableQuery): Promise<number>;
+  /** Counts, for each of some owners, the items of a list that `query` finds. The keys are the `own` cells of its join. */
+  countItems(relation: RelationModel, owners: readonly KeyValues[], query: TableQuery): Promise<ItemCounts>;
   /** Gives the cells that the database or the ORM has made for each row, the key among them. The rows at the top of a write come apart from the others. */
   insert(model: EntityModel, rows: readonly Cells[], isTop: boolean): Promise<Cells[]>;
   /** Tells whether there was a row with the cells of `where`. */

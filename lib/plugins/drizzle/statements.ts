@@ -1,11 +1,13 @@
 import { count, is, or, SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
-import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
+import type { ItemCounts } from '../../orm/fetch/count-items.js';
 import { cellsBy } from '../../orm/tables/cells.js';
 import type { Cells, RowUpdate, Statements, TableQuery } from '../../orm/tables/tables.js';
 import { hasAllKeys, madeCellsOf } from '../plain-rows/plain-cells.js';
 import { deletionCells } from '../plain-rows/soft-deletion.js';
+import { countItems } from './count-items.js';
 import type { Queries } from './dialects.js';
 import { insertWithoutReturning, outcomeOf } from './mysql-writes.js';
 import { narrowed, selectCells } from './select.js';
@@ -26,6 +28,10 @@ export class DrizzleStatements implements Statements {
       .from(own.table as PgTable)
       .$dynamic();
     return (await narrowed(builder, own, query))[0].total as number;
+  }
+
+  countItems(relation: RelationModel, owners: readonly KeyValues[], query: TableQuery): Promise<ItemCounts> {
+    return countItems(this.db, relation, owners, query);
   }
 
   async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {

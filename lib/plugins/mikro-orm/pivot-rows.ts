@@ -11,7 +11,7 @@ import { stateOf } from './private-parts.js';
 
 // The rows behind a many-to-many relation whose collection is not loaded.
 
-function pivotOf(
+export function pivotOf(
   em: EntityManager,
   { name, holder }: RelationModel,
 ): { type: never; own: string; other: string } {
@@ -36,7 +36,7 @@ export async function linkedAmong(
 ): Promise<object[]> {
   const { type, own, other } = pivotOf(em, relation);
   const where = { [own]: keyOf(owner), [other]: { $in: targets.map(keyOf) } };
-  const rows = await em.find<Fields>(type, where as never, { filters: false });
+  const rows = await em.find<Fields>(type, where, { filters: false });
   const linked = new Set(rows.map((row) => textOfKey(keyOf(entityIn(row, other) as object))));
   return targets.filter((target) => linked.has(textOfKey(keyOf(target))));
 }

@@ -4,6 +4,7 @@ import { type KeyValues, primaryKeyIn } from '../../entity-model/keys.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import type { RowChanges } from '../../orm/changes/row-changes.js';
 import type { Leeway, Session } from '../../orm/connection/connection.js';
+import type { ItemCounter } from '../../orm/fetch/count-items.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { isOnLinkedRow } from '../../orm/fetch/row-filter.js';
 import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../../orm/query/query-limits.js';
@@ -12,6 +13,7 @@ import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import type { Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
 import { conditionOf, storedCondition } from './conditions.js';
+import { itemCounter } from './count-items.js';
 import { classOfModel, isFilteredByOrm, metadataOf } from './describe-entity.js';
 import { flushChanges } from './flush-changes.js';
 import { GraphFinder } from './graph-finder.js';
@@ -26,6 +28,7 @@ import { sparingFinder } from './sparing-finder.js';
 /** Works in forks of an entity manager, so that neither its entities nor its pending changes take part. */
 export class MikroOrmSession implements Session {
   readonly finder: RowFinder;
+  readonly itemCounter: ItemCounter;
   readonly sharingWhere = keepingRawFragments;
   private own: EntityManager | undefined = undefined;
 
@@ -34,6 +37,7 @@ export class MikroOrmSession implements Session {
     private readonly locksReads: boolean,
     finderIn: (current: () => EntityManager) => RowFinder,
   ) {
+    this.itemCounter = itemCounter(() => this.fork(), locksReads);
     this.finder = sparingFinder(
       finderIn,
       () => this.em,

@@ -1,6 +1,7 @@
-import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { type KeyValues, rowNameOf } from '../../entity-model/keys.js';
 import { rowPropertiesOf } from '../../entity-model/row-properties.js';
+import type { ItemCounts } from '../../orm/fetch/count-items.js';
 import { cellsOf, valuesIn } from '../../orm/tables/cells.js';
 import {
   type Cells,
@@ -16,6 +17,7 @@ import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { deletionCells } from '../plain-rows/soft-deletion.js';
 import { dataOf, selectOf, uniqueWhereOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
+import { countItems } from './count-items.js';
 import type { Datamodel, Model } from './datamodel.js';
 import { implicitJoinTables } from './join-tables.js';
 import { lockRows } from './row-locks.js';
@@ -67,6 +69,10 @@ export class PrismaStatements implements Statements {
 
   count(model: EntityModel, { matches, where }: TableQuery): Promise<number> {
     return this.delegate(model).count({ where: whereOf(model, matches, where) });
+  }
+
+  countItems(relation: RelationModel, owners: readonly KeyValues[], query: TableQuery): Promise<ItemCounts> {
+    return countItems((model) => this.delegate(model), relation, owners, query);
   }
 
   async insert(model: EntityModel, rows: readonly Cells[], isTop: boolean): Promise<Cells[]> {

@@ -1,13 +1,15 @@
 import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
-import type { EntityModel } from '../../entity-model/entity-model.js';
+import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { ormErrors } from '../../errors/orm-messages.js';
+import type { ItemCounts } from '../../orm/fetch/count-items.js';
 import { cellsBy } from '../../orm/tables/cells.js';
 import type { Cells, EntityMaker, RowUpdate, TableQuery, Tables } from '../../orm/tables/tables.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { cellNames, joinOf, metadataFor, metadataIn, valueSetOf } from './cells.js';
 import { Conditions, queryFor } from './conditions.js';
+import { countItems } from './count-items.js';
 import { isComputed } from './describe-column.js';
 import { TypeOrmEntities } from './entity-maker.js';
 import { joinTablesOf } from './join-tables.js';
@@ -41,6 +43,10 @@ export class TypeOrmTables implements Tables {
   async count(model: EntityModel, query: TableQuery): Promise<number> {
     const builder = queryFor(this.manager, model, query).select('COUNT(*)', 'total').orderBy();
     return Number((await builder.getRawOne<Cells>())?.total);
+  }
+
+  countItems(relation: RelationModel, owners: readonly KeyValues[], query: TableQuery): Promise<ItemCounts> {
+    return countItems(this.manager, relation, owners, query);
   }
 
   async insert(model: EntityModel, rows: readonly Cells[]): Promise<Cells[]> {

@@ -11,7 +11,8 @@ import { toArray } from '../../reflection/values.js';
 import { jsonSchemaOfRule } from '../json/rule-schema.js';
 import type { DtoShape, ListShape, Shape, Slot, Variant } from '../shape.js';
 import { ANY, describeValue, type ValueFacts } from './describe-value.js';
-import { plain } from './scalars.js';
+import { integer } from './numbers.js';
+import { boolean, plain } from './scalars.js';
 
 /** What the field that holds a DTO says about it. */
 export interface HolderFacts {
@@ -55,6 +56,8 @@ const SHAPES: { [K in FieldKind]: (reached: ReachedField<K>) => Shape } = {
     const isTotal = isKnown(reached) && reached.properties.every((it) => !mayReadNull(it));
     return listOf(columnOf(reached)?.isArray ? ANY : item, !isTotal || hasCustomConverter(reached.field));
   },
+
+  count: ({ field }) => (field.isExists ? boolean() : count()),
 
   reference(reached) {
     const { many, maxItems } = reached.field;
@@ -159,6 +162,11 @@ export function isKnown({ field, properties }: Pick<ReachedField, 'field' | 'pro
 export function mayReadNull(property: PropertyModel): boolean {
   if (property.kind !== 'relation') return property.nullable;
   return !property.toMany && (property.nullable || !property.foreignKey || property.related().hidesRows());
+}
+
+function count(): Shape {
+  const shape = integer(undefined);
+  return { ...shape, json: { ...shape.json, minimum: 0 } };
 }
 
 function listOf(shape: Shape, nullable: boolean, maxItems?: number): ListShape {
