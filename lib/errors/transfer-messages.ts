@@ -33,7 +33,7 @@ export const failures = {
         'made anew and lose its other columns. Change its parent instead.',
     ),
   cannotUnlink: (entity: string): TransferFailure =>
-    invalid(`A stored ${entity} is left out, but it cannot exist without this link.`),
+    invalid(`A stored ${entity} would be unlinked, but it cannot exist without this link.`),
   embeddedCannotBeNull: (column: string): TransferFailure =>
     invalid(`This cannot be null, since its column ${column} cannot.`),
   parentWithoutKey: (key: string): TransferFailure => invalid(`Expected an object with the key "${key}".`),

@@ -7,7 +7,7 @@ const FAULTS = {
 };
 
 /** `subject.pg` is the driver that the ORM uses. PostgreSQL itself then fails in place of one statement. */
-export function itSurvivesFaults({ repositories, allRows, execute, takeWholePool, pg }) {
+export function itSurvivesFaults({ repositories, allRows, execute, takeWholePool, pg, where }) {
   async function withFault(position, fault, work) {
     const { query } = pg.Client.prototype;
     let count = 0;
@@ -25,7 +25,7 @@ export function itSurvivesFaults({ repositories, allRows, execute, takeWholePool
     } finally {
       pg.Client.prototype.query = query;
       // A pool learns of a dead connection a moment after the statement has failed.
-      await setTimeout(20);
+      if (fault !== FAULTS.fails) await setTimeout(20);
     }
   }
 
@@ -52,4 +52,26 @@ export function itSurvivesFaults({ repositories, allRows, execute, takeWholePool
       await takeWholePool();
     },
   );
+
+  const line = { productId: 3, quantity: 1 };
+  const swapped = [2, 1].map((productId, at) => ({ id: at + 1, productId }));
+  it.each(
+    Object.entries({
+      delete: (orders) => orders.delete(1),
+      deleteMany: (orders) => orders.deleteMany({ where: where.noteIs('First') }),
+      link: (orders) => orders.link(1, 'items', [4]),
+      unlink: (orders) => orders.unlink(1, 'taggings.tag', ['gift']),
+      upsert: (orders) => orders.upsert(9, { lines: [line] }, { set: { customer: 1 } }),
+      createMany: (orders) => orders.createMany([1, 2].map((customerId) => ({ customerId, lines: [line] }))),
+      'a swap': (orders) => orders.patch(1, { lines: swapped }),
+    }),
+  )('changes no row when any one statement of %s fails', async (_call, write) => {
+    await execute('DELETE FROM "coupons"');
+    const [{ orders }, before] = [repositories(), await allRows()];
+    let position = 0;
+    for (; (await withFault(position, FAULTS.fails, () => write(orders))) === 'failed'; position++)
+      expect(await allRows()).toEqual(before);
+    expect(position).toBeGreaterThan(4);
+    expect(await allRows()).not.toEqual(before);
+  });
 }
