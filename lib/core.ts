@@ -70,13 +70,17 @@ export { DtoRepository } from './repository/dto-repository.js';
 export type { RowKey } from './repository/row-key.js';
 export type {
   BodyOptions,
+  CursorPage,
   DeleteManyOptions,
   DeleteOptions,
   DtoRepositoryOptions,
+  Filter,
   FindOptions,
   LinkOptions,
+  ListOptions,
   Page,
   ReadOptions,
+  ScrollOptions,
   WriteOptions,
 } from './repository/repository.options.js';
 export type { CreateOf, PatchOf } from './schema/body-types.js';

@@ -119,6 +119,8 @@ export interface ColumnDomain {
   /** Set for a float of 32 bits. */
   readonly isSinglePrecision?: boolean | undefined;
   readonly members?: readonly unknown[] | undefined;
+  /** Set where the database knows the members too, and does not keep them as any text. */
+  readonly isNativeEnum?: boolean | undefined;
   /** Set where the database keeps a UUID as text, and so as it was spelt. */
   readonly uuidAsText?: boolean | undefined;
   /** Set for a time of day that keeps its offset. */

@@ -60,7 +60,8 @@ export function dialectOf(driver: string): Dialect {
 /** What a column of a declared type can hold. SQLite gives every integer 64 bits. */
 export function domainOf(declared: DeclaredType, dialect: Dialect): ColumnDomain {
   const sql = declared.sql.toLowerCase().replace(/\[\]$/, '');
-  if (declared.members?.length) return { type: 'enum', members: declared.members };
+  if (declared.members?.length)
+    return { type: 'enum', members: declared.members, isNativeEnum: /enum/.test(sql) };
   if (dialect === 'mysql' && /^year\b/.test(sql)) return { type: 'integer', notation: { kind: 'year' } };
   const bits = INTEGER_BITS.find(([names]) => names.test(sql))?.[1];
   const own = bits === undefined ? (TYPES.find(([names]) => names.test(sql))?.[1] ?? 'other') : 'integer';

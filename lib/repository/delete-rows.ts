@@ -11,6 +11,7 @@ import { COMPOSITE_CHUNK } from '../orm/query/query-limits.js';
 import type { ColumnSelection } from '../orm/select/column-selection.js';
 import { inChunks } from '../reflection/lists.js';
 import { isArray, isPlainObject } from '../reflection/values.js';
+import { rowsWanted } from './list-options.js';
 import type { Operation } from './operation.js';
 import type { DeleteManyOptions, DeleteOptions, WriteOptions } from './repository.options.js';
 import { type Edited, type Hook, WriteSteps } from './write-steps.js';
@@ -36,9 +37,11 @@ export async function deleteRows(
   options: DeleteManyOptions<never, unknown>,
 ): Promise<number> {
   const { model, transactions, emptySelection, cache } = operation.resource;
-  const [matches, { where }] = [operation.filtered([]), options];
-  if (!isCondition(where)) throw toGedaError(rowFailures.noCondition(), true);
-  if (matches === undefined) return 0;
+  const [wanted, { where, filter }] = [rowsWanted(operation, options), options];
+  const isFiltered =
+    Object.keys(filter ?? {}).length > 0 && (wanted === undefined || wanted.condition !== undefined);
+  if (where == null ? !isFiltered : !isCondition(where)) throw toGedaError(rowFailures.noCondition(), true);
+  if (wanted === undefined) return 0;
   const onlyKeys = including(emptySelection(model, false), model.primaryKey);
   const order = model.primaryKey.map((path) => ({ path, descending: false }));
   const { maxItems } = cache.limits;
@@ -47,7 +50,7 @@ export async function deleteRows(
     const steps = new WriteSteps(operation, call, withHook(options));
     const keysOfAll = async (): Promise<KeyValues[]> =>
       (
-        await call.session.read(onlyKeys, { matches, where, needsWhere: true, order, take: maxItems + 1 })
+        await call.session.read(onlyKeys, { ...wanted, needsWhere: where != null, order, take: maxItems + 1 })
       ).map((it) => primaryKeyIn(it, model));
     const [keys, selection] = [await keysOfAll(), selectionFor(steps)];
     if (keys.length > maxItems) throw toGedaError(failures.tooManyItems(maxItems), true);

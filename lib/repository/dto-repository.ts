@@ -12,6 +12,7 @@ import { findPage } from './find-page.js';
 import { Operation } from './operation.js';
 import type {
   BodyOptions,
+  CursorPage,
   DeleteManyOptions,
   DeleteOptions,
   DtoRepositoryOptions,
@@ -19,10 +20,12 @@ import type {
   LinkOptions,
   Page,
   ReadOptions,
+  ScrollOptions,
   WhereOf,
 } from './repository.options.js';
 import { Resource } from './resource.js';
 import type { RowKey } from './row-key.js';
+import { scrollPage } from './scroll-page.js';
 import { createRow, createRows, updateRow, upsertRow } from './write-body.js';
 
 /**
@@ -48,6 +51,16 @@ export class DtoRepository<Dto extends object, Entity = Untyped, Where = WhereOf
   /** A page of DTOs, and how many rows there are in all. */
   find(options: FindOptions<Where> = {}): Promise<Page<Dto>> {
     return this.run(options, FIND_OPTIONS, (operation) => findPage<Dto>(operation, options));
+  }
+
+  /**
+   * The page after a cursor. Each row that stays in place comes exactly once, whatever is added or removed meanwhile.
+   *
+   * @example
+   * const { items, next } = await articles.scroll({ orderBy: '-createdAt', take: 20, after });
+   */
+  scroll(options: ScrollOptions<Where> = {}): Promise<CursorPage<Dto>> {
+    return this.run(options, SCROLL_OPTIONS, (operation) => scrollPage<Dto>(operation, options));
   }
 
   /** The DTO of the row with a key, or null. The key may be an object with a unique key, and further values that the row must have. */
@@ -186,5 +199,7 @@ const WRITE_OPTIONS = [...READ_OPTIONS, 'needs', 'beforeSave', 'onChanges'];
 const BODY_OPTIONS = [...WRITE_OPTIONS, 'set'];
 const LINK_OPTIONS = [...WRITE_OPTIONS, 'key'];
 const DELETE_OPTIONS = [...WRITE_OPTIONS, 'version', 'beforeDelete'];
-const DELETE_MANY_OPTIONS = ['where', ...WRITE_OPTIONS, 'beforeDelete'];
-const FIND_OPTIONS = ['where', 'orderBy', 'skip', 'take', ...READ_OPTIONS];
+const DELETE_MANY_OPTIONS = ['where', 'filter', ...WRITE_OPTIONS, 'beforeDelete'];
+const LIST_OPTIONS = ['take', 'filter', 'search', 'nulls', ...READ_OPTIONS];
+const FIND_OPTIONS = ['where', 'orderBy', 'skip', ...LIST_OPTIONS];
+const SCROLL_OPTIONS = ['where', 'orderBy', 'after', ...LIST_OPTIONS];

@@ -30,15 +30,40 @@ export interface ReadOptions extends Omit<
   readonly depth?: number | undefined;
 }
 
-/** The options of `DtoRepository.find`. Pick them from a query one by one: a client could send `groups` too. */
-export interface FindOptions<Where = object> extends ReadOptions {
+/**
+ * Conditions on the fields that the caller can read, all of which must hold. A name may lead through nested DTOs and
+ * lists, and end in `.ne`, `.gt`, `.gte`, `.lt`, `.lte`, `.null`, `.contains` or `.startsWith`.
+ *
+ * @example
+ * const filter: Filter = { status: ['open', 'paid'], 'total.gte': 5, 'lines.trackId': 7 };
+ */
+export type Filter = Readonly<Record<string, unknown>>;
+
+/** What `find` and `scroll` both take. Pick the options from a query one by one: a client could send `groups` too. */
+export interface ListOptions<Where = object> extends ReadOptions {
   /** A condition in the ORM's own language. Never pass on what a client sent. */
   readonly where?: Where | undefined;
-  /** Names of the DTO's fields, each with `-` before it to descend. It is safe for a query string. */
+  readonly filter?: Filter | undefined;
+  /** Each word of the text has to occur in one of the fields, in any letter case. */
+  readonly search?: { readonly text: string | undefined; readonly fields: readonly string[] } | undefined;
+  /** Names of the DTO's fields, such as `'author.name'`, each with `-` before it to descend. It is safe for a query string. */
   readonly orderBy?: string | readonly string[] | undefined;
-  /** These two may be text from a query string. */
-  readonly skip?: number | string | undefined;
+  /** Where the rows go that have null in such a field. Default: the database's own place in `find`, and `'last'` in `scroll`. */
+  readonly nulls?: 'first' | 'last' | undefined;
+  /** The most rows to give. It may be text from a query string. Default: all. */
   readonly take?: number | string | undefined;
+}
+
+/** The options of `DtoRepository.find`. */
+export interface FindOptions<Where = object> extends ListOptions<Where> {
+  /** How many rows to pass over. It may be text from a query string. */
+  readonly skip?: number | string | undefined;
+}
+
+/** The options of `DtoRepository.scroll`. */
+export interface ScrollOptions<Where = object> extends ListOptions<Where> {
+  /** The `next` of the page before. Undefined or empty is the start. */
+  readonly after?: string | null | undefined;
 }
 
 /** The options of the repository's writes. */
@@ -76,7 +101,7 @@ export interface DeleteOptions<Entity = Untyped> extends WriteOptions<Entity> {
 
 /** The options of `DtoRepository.deleteMany`. */
 export interface DeleteManyOptions<Entity = Untyped, Where = object>
-  extends Omit<DeleteOptions<Entity>, 'version'>, Pick<FindOptions<Where>, 'where'> {}
+  extends Omit<DeleteOptions<Entity>, 'version'>, Pick<ListOptions<Where>, 'where' | 'filter'> {}
 
 /** The options of `DtoRepository.link` and `unlink`. */
 export interface LinkOptions<Entity = Untyped> extends WriteOptions<Entity> {
@@ -90,4 +115,10 @@ type HookEntity<Entity> = string extends keyof Entity ? Record<string, unknown> 
 export interface Page<Dto> {
   items: Dto[];
   total: number;
+}
+
+/** A page of a scroll. `next` is the `after` for the following one, or null at the end. */
+export interface CursorPage<Dto> {
+  items: Dto[];
+  next: string | null;
 }

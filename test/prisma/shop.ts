@@ -1,6 +1,6 @@
 import { prismaOrm } from 'nestjs-geda/prisma';
 import pg from 'pg';
-import { PLAIN_HOOK } from '../repository/shop.js';
+import { inMilliseconds, PLAIN_HOOK } from '../repository/shop.js';
 import { dialect, embedded, inDialect } from '../support/database-server.js';
 import { connectPrisma, native, prismaFor } from './database.js';
 
@@ -154,6 +154,7 @@ const generated = await prismaFor(`
     lang String
     companyId Int
     company Company @relation(fields: [companyId], references: [id])
+    savedAt DateTime?
     @@id([token, lang])
     @@map("drafts")
   }`);
@@ -168,6 +169,12 @@ export const PRISMA_SHOP = {
     load: async (order, name, _type, { transaction }) =>
       (order[name] = await transaction.item.findMany({ where: { orderId: order.id } })),
   },
+  cannotEscape: true,
+  cutsTimes: true,
+  storedTime:
+    dialect === 'sqlite'
+      ? (micros) => `'${new Date(inMilliseconds(micros)).toISOString().replace('Z', '+00:00')}'`
+      : undefined,
   where: {
     noteIs: (...notes) => ({ OR: notes.map((note) => ({ note })) }),
     noCondition: [{ OR: [] }, { AND: [{}] }],

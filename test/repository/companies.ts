@@ -18,7 +18,7 @@ const TABLES = {
     "views" integer NOT NULL DEFAULT 0, "deletedAt" ${TIME}, PRIMARY KEY ("companyId", "lang"), ${key('companyId', 'companies')}`,
   _partners: `"A" integer NOT NULL, "B" integer NOT NULL, PRIMARY KEY ("A", "B"), ${key('A', 'companies')}, ${key('B', 'companies')}`,
   drafts: `"token" ${UUID} NOT NULL${dialect === 'postgres' ? ' DEFAULT gen_random_uuid()' : ''}, "lang" varchar(2) NOT NULL, "companyId" integer NOT NULL,
-    PRIMARY KEY ("token", "lang"), ${key('companyId', 'companies')}`,
+    "savedAt" ${TIME.replace('3', '6')}, PRIMARY KEY ("token", "lang"), ${key('companyId', 'companies')}`,
 };
 const LATER = [
   ...(dialect === 'sqlite' ? [] : [`ALTER TABLE "companies" ADD ${MAIN}`]),

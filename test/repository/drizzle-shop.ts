@@ -5,7 +5,7 @@ import pg from 'pg';
 import { column, core, on, openDrizzle, table } from '../orm/drizzle-database.js';
 import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
-import { PLAIN_HOOK } from './shop.js';
+import { inMilliseconds, PLAIN_HOOK } from './shop.js';
 
 const { serial, text, json, moment: time } = column;
 const int = () => column.int().notNull();
@@ -96,7 +96,7 @@ const pages = table(
 );
 const drafts = table(
   'drafts',
-  { token: uuid().$defaultFn(randomUUID), lang: text(2).notNull(), companyId: int() },
+  { token: uuid().$defaultFn(randomUUID), lang: text(2).notNull(), companyId: int(), savedAt: time() },
   (own) => [core.primaryKey({ columns: [own.token, own.lang] })],
 );
 
@@ -180,6 +180,7 @@ export const DRIZZLE_SHOP = {
   },
   sortsHiddenAsNull: true,
   partnersPath: 'partners.partner',
+  storedTime: dialect === 'sqlite' ? inMilliseconds : undefined,
   where: {
     noteIs: (...notes) =>
       sql.join(

@@ -14,6 +14,7 @@ import {
 } from '../orm/mikro-orm-database.js';
 import { dialect, inDialect } from '../support/database-server.js';
 import { wrapMethod } from '../support/helpers.js';
+import { inMilliseconds } from './shop.js';
 
 const serial = () => PrimaryKey({ type: 'integer', autoincrement: true });
 const text = (nullable = false) => Property({ type: 'string', length: 40, nullable });
@@ -157,6 +158,12 @@ class Page {
 class Draft {
   @PrimaryKey({ type: 'uuid', onCreate: () => randomUUID() }) token;
   @PrimaryKey({ type: 'string' }) lang;
+  @Property({
+    type: 'datetime',
+    columnType: dialect === 'postgres' ? 'timestamp' : 'datetime',
+    nullable: true,
+  })
+  savedAt;
   @ManyToOne(() => Company, { fieldName: 'companyId' }) company;
 }
 
@@ -179,6 +186,8 @@ export const MIKRO_ORM_SHOP = {
     remove: (owner, name, test) => owner[name].removeWithoutPropagation(owner[name].find(test)),
     load: (order, name) => order[name].loadItems(),
   },
+  sortsHiddenAsNull: true,
+  storedTime: dialect === 'sqlite' ? inMilliseconds : undefined,
   where: {
     noteIs: (...notes) => ({ $or: notes.map((note) => ({ note })) }),
     noCondition: [{ $or: [] }],

@@ -34,6 +34,9 @@ export const TABLES = {
     FOREIGN KEY ("shelfId", "room") REFERENCES "shelves" ("id", "room")`,
 };
 
+/** Some microseconds after a moment, as an ORM stores it that keeps times as numbers. */
+export const inMilliseconds = (micros) => Date.UTC(2026, 0, 1, 10) + Math.floor(micros / 1000);
+
 export const COUPON = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11';
 
 export const ROWS = {

@@ -11,6 +11,7 @@ import { itGuardsLinks } from './link-guard-cases.js';
 import { itCreatesMissingRows } from './missing-row-cases.js';
 import { itNamesMistakes } from './mistake-cases.js';
 import { itDeletes } from './delete-cases.js';
+import { itLists } from './list-cases.js';
 import { itLinks } from './linking-cases.js';
 import { itWinsRaces } from './race-cases.js';
 import { itTakesServerValues } from './server-value-cases.js';
@@ -103,6 +104,7 @@ export function describeRepository(name, subject, setting?) {
 
     describe('reading', () => itReads(shop));
     describe('with counts', () => itCounts(shop));
+    describe('listing', () => itLists(shop));
     describe('writing', () => itWrites(shop));
     describe('with a row that a body reaches twice', () => itWritesSharedRows(shop));
     describe('under unique indexes', () => itFindsAnOrder(shop));

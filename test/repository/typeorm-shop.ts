@@ -175,6 +175,7 @@ class Draft {
   @PrimaryColumn(dialect === 'postgres' ? 'uuid' : 'varchar', { generated: 'uuid' }) token;
   @PrimaryColumn('varchar') lang;
   @ManyToOne(() => Company, 'drafts', required) company;
+  @Column(dialect === 'postgres' ? 'timestamp' : 'datetime', { nullable: true }) savedAt;
 }
 
 const entities = {

@@ -4,6 +4,7 @@ import { isObject } from '../../reflection/values.js';
 import type { RowChanges } from '../changes/row-changes.js';
 import type { RowInquiry } from '../changes/row-inquiry.js';
 import type { RowFinder } from '../fetch/orm-retriever.js';
+import type { RowQuery, SortTerm } from '../query/row-query.js';
 
 // What the repository asks of an ORM.
 
@@ -14,10 +15,21 @@ export interface Leeway {
   keysOf(key: ForeignKey): Promise<unknown[]>;
 }
 
+export type ExactValues = (
+  model: EntityModel,
+  terms: readonly SortTerm[],
+  query: Omit<RowQuery, 'matches'>,
+) => Promise<unknown[][]>;
+
 /** The work of one call, on one connection or transaction. */
 export interface Session extends RowInquiry {
   /** Encloses several queries with the same `where`, if the ORM lets a condition serve only one. */
   sharingWhere?<T>(queries: () => Promise<T>): Promise<T>;
+  /**
+   * The values of some rows at the paths of `terms`, as the database has them. It takes an ORM whose queries can hold
+   * SQL, and so does sorting a hidden row as null.
+   */
+  readonly exactValues?: ExactValues | undefined;
   /** Fetches what a write refers to. */
   readonly finder: RowFinder;
   /** Stores the changes. `again` works them out anew, for when listeners have changed the entities. */
@@ -29,8 +41,6 @@ export interface Connection<Handle> {
   /** The same object for all the plug-ins of one database. */
   readonly identity: object;
   readonly dialect: Dialect;
-  /** Whether a query can sort as null a related row that `rowFilter` hides. */
-  readonly sortsHiddenAsNull: boolean;
   /** The handle of a caller who gives none. */
   usual(): Handle;
   isTransaction(handle: Handle): boolean;

@@ -2,6 +2,7 @@ import type { EntityModel, RelationModel } from '../../entity-model/entity-model
 import { keyPartIn, type KeyValues } from '../../entity-model/keys.js';
 import type { RowProperty } from '../../entity-model/row-properties.js';
 import type { ColumnSelection } from '../select/column-selection.js';
+import type { Condition } from './condition.js';
 
 // Which rows a query asks for, in terms that no ORM has a part in.
 
@@ -18,10 +19,13 @@ export interface Match {
 export interface SortTerm {
   readonly path: string;
   readonly descending: boolean;
+  /** Undefined leaves that to the database, or says that there are none. */
+  readonly nulls?: 'first' | 'last' | undefined;
 }
 
 export interface RowQuery {
   readonly matches: readonly Match[];
+  readonly condition?: Condition | undefined;
   /** A further condition, in the ORM's own language. */
   readonly where?: unknown;
   /** Set where a `where` that turns out to be no condition has to be refused. */

@@ -1,43 +1,83 @@
-import {
-  type ColumnType,
-  type EntityModel,
-  isToMany,
-  keyColumnAt,
-  propertiesAlong,
-  propertyAt,
-  type PropertyModel,
-} from '../../entity-model/entity-model.js';
+import type { ColumnType, EntityModel, PropertyModel } from '../../entity-model/entity-model.js';
+import { listFailures } from '../../errors/list-messages.js';
 import { rowFailures } from '../../errors/row-messages.js';
 import { toGedaError, within } from '../../errors/transfer-failure.js';
-import { isInGroups } from '../../mapping/mapping.js';
-import type { FieldPlan, MappingRef } from '../../plan/plan.js';
-import { sameItems } from '../../reflection/equality.js';
 import { describe, toArray } from '../../reflection/values.js';
+import { canBeNull } from './condition.js';
+import { valuesInCursor } from './cursor.js';
+import { fieldsAlong, type FieldTarget, type NameScope, readableFields, targetOf } from './field-paths.js';
 import type { SortTerm } from './row-query.js';
 
 const UNSORTABLE: readonly ColumnType[] = ['json', 'other'];
 
 /** The order for some of a DTO's field names, which may come from a query string. The primary key breaks ties. */
-export function sortOrderFor(
-  orderBy: unknown,
-  ref: MappingRef,
-  model: EntityModel,
-  groups: readonly string[],
-): SortTerm[] {
-  const terms = new Map<string, SortTerm>();
+export function sortOrderFor(orderBy: unknown, scope: NameScope, nulls?: unknown): SortTerm[] {
+  return orderOf(sortKeysIn(orderBy, scope), scope.model, nulls);
+}
+
+/** The order of a scroll, and the sort values of the row after which it goes on. */
+export function startOfScroll(
+  {
+    orderBy,
+    nulls,
+    after,
+  }: { readonly orderBy?: unknown; readonly nulls?: unknown; readonly after?: unknown },
+  scope: NameScope,
+): { order: SortTerm[]; position: unknown[] | undefined } {
+  const keys = sortKeysIn(orderBy, scope);
+  const masked = keys.find(({ target }) => target.isMasked);
+  if (masked) throw toGedaError(within(listFailures.maskedOrder(masked.name), 'orderBy'), true);
+  const order = orderOf(keys, scope.model, nulls ?? 'last');
+  try {
+    return { order, position: valuesInCursor(after, scope.model, order) };
+  } catch (error) {
+    throw toGedaError(within(error, 'after'), true);
+  }
+}
+
+interface SortKey {
+  readonly name: string;
+  readonly target: FieldTarget;
+  readonly descending: boolean;
+}
+
+function sortKeysIn(orderBy: unknown, scope: NameScope): SortKey[] {
   const given = toArray(orderBy ?? undefined).flatMap((it) =>
     typeof it === 'string' ? it.split(',') : [it],
   );
-  const sortable = given.length > 0 ? sortablePaths(ref, model, groups) : undefined;
-  for (const term of given.filter((it) => it !== '')) {
-    const name = typeof term === 'string' ? term.replace(/^[-+ ]/, '') : describe(term);
-    const path = typeof term === 'string' ? sortable?.get(name) : undefined;
-    if (path === undefined)
-      throw toGedaError(
-        within(rowFailures.notSortable(name, [...(sortable?.keys() ?? [])]), 'orderBy'),
-        true,
-      );
-    if (!terms.has(path)) terms.set(path, { path, descending: (term as string).startsWith('-') });
+  return given
+    .filter((it) => it !== '')
+    .map((term) => {
+      const name = typeof term === 'string' ? term.replace(/^[-+ ]/, '') : describe(term);
+      const target = typeof term === 'string' ? sortTarget(name, scope) : undefined;
+      if (target !== undefined) return { name, target, descending: (term as string).startsWith('-') };
+      const known = readableFields(scope.ref, scope.groups)
+        .map((it) => it.name)
+        .filter((it) => sortTarget(it, scope));
+      throw toGedaError(within(rowFailures.notSortable(name, known), 'orderBy'), true);
+    });
+}
+
+/** Sorting by a field tells of its values, so only those that the caller can read will do. */
+function sortTarget(name: string, scope: NameScope): FieldTarget | undefined {
+  const names = name.split('.');
+  const fields = fieldsAlong(names, scope);
+  const target = fields.length === names.length ? targetOf(fields, scope.model) : undefined;
+  if (target?.column === undefined || target.steps.some(({ relation }) => relation.property.toMany))
+    return undefined;
+  return UNSORTABLE.includes(target.column.type) && target.column.inserts ? undefined : target;
+}
+
+function orderOf(keys: readonly SortKey[], model: EntityModel, nulls: unknown): SortTerm[] {
+  if (nulls != null && nulls !== 'first' && nulls !== 'last')
+    throw toGedaError(within(listFailures.notAMember(['first', 'last']), 'nulls'), true);
+  const terms = new Map<string, SortTerm>();
+  for (const { target, descending } of keys) {
+    const { wholePath: path, steps } = target;
+    // Words on nulls keep a database from using an index, even for a column that has none.
+    const hasNulls = steps.length > 0 || canBeNull(model, path);
+    if (!terms.has(path))
+      terms.set(path, { path, descending, nulls: hasNulls ? (nulls ?? undefined) : undefined });
   }
   for (const path of tieBreakersOf(model)) if (!terms.has(path)) terms.set(path, { path, descending: false });
   return [...terms.values()];
@@ -53,31 +93,4 @@ function tieBreakersOf({ primaryKey, properties }: EntityModel): readonly string
     it.type !== 'other' &&
     !UNSORTABLE.includes(it.type);
   return [...properties.values()].filter(isSortable).map(({ name }) => name);
-}
-
-/** Sorting by a field tells of its values, so only those that the caller can read will do. */
-function sortablePaths(ref: MappingRef, model: EntityModel, groups: readonly string[]): Map<string, string> {
-  const paths = new Map<string, string>();
-  for (const field of ref.plan(ref.expectedClass()).fields) {
-    const isReadable = field.reads && isInGroups(field.readGroups, groups);
-    const path = isReadable ? columnPathOf(field, model) : undefined;
-    if (path !== undefined) paths.set(field.name, path);
-  }
-  return paths;
-}
-
-function columnPathOf(field: FieldPlan, model: EntityModel): string | undefined {
-  const keys = field.kind === 'reference' ? field.lookup.key().paths : [];
-  if ((field.kind !== 'value' && field.kind !== 'reference') || keys.length > 1) return undefined;
-  const end = propertyAt(model, field.path.text);
-  const isForeignKey =
-    end?.kind === 'column' || (end?.kind === 'relation' && sameItems(end.foreignKey ?? [], keys));
-  const path = isForeignKey ? field.path.text : [field.path.text, ...keys].join('.');
-  const column = keyColumnAt(model, path);
-  if (column === undefined || column.isArray || propertiesAlong(model, path.split('.')).some(isToMany))
-    return undefined;
-  // What `@RelationId` fills is sorted as the foreign key that it shows.
-  if (column.foreignKeyOf !== undefined && !column.inserts && end === column)
-    return path.replace(/[^.]+$/, column.foreignKeyOf);
-  return UNSORTABLE.includes(column.type) && column.inserts ? undefined : path;
 }

@@ -2,7 +2,7 @@ import { type EntityModel, propertyAt, relationsBefore } from '../../entity-mode
 import { type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
 import { groupBy } from '../../reflection/lists.js';
 import { isOnLinkedRow } from '../fetch/row-filter.js';
-import type { Match, RowQuery } from '../query/row-query.js';
+import type { Match } from '../query/row-query.js';
 import { type CellMatch, type Cells, joinedCell, type JoinedTable, type Tables } from './tables.js';
 
 /** An entity with the cells that have been loaded for it. */
@@ -69,15 +69,6 @@ export function groupedByToken(
 export function cellAt(model: EntityModel, path: string, join: Tables['join']): string {
   const property = propertyAt(model, path);
   return property?.kind === 'relation' ? join(property).own[0] : path;
-}
-
-/** The conditions of a join that is made for sorting, so that a row which `rowFilter` hides sorts as null. */
-export function sortJoinMatches(
-  related: EntityModel,
-  { visible }: RowQuery,
-  join: Tables['join'],
-): CellMatch[] {
-  return matchesOnCells(related, visible?.matches(related) ?? [], join);
 }
 
 export function matchesOnCells(

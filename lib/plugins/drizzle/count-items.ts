@@ -1,4 +1,4 @@
-import { asc, count } from 'drizzle-orm';
+import { count } from 'drizzle-orm';
 import type { PgColumn, PgSelect, PgTable } from 'drizzle-orm/pg-core';
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
@@ -22,7 +22,7 @@ export async function countItems(
   const builder = db.select({ ...fields } as never).from(items.table as PgTable) as unknown as PgSelect;
   const matches = [{ paths: other, keys: owners }, ...query.matches];
   // A shared lock is written after the last term of the order, and has to follow GROUP BY.
-  const order = query.locks ? columns.map((column) => asc(column)) : [];
-  const rows = await narrowed(builder.groupBy(...columns), items, { ...query, matches }, order);
+  const order = query.locks ? other.map((path) => ({ path, descending: false })) : [];
+  const rows = await narrowed(builder.groupBy(...columns), items, { ...query, matches, order });
   return rows.map((row) => [other.map((_, at): unknown => row[at + 1]), row[0] as number]);
 }

@@ -4,6 +4,7 @@ import { createPlainPlugin } from '../plain-rows/plain-plugin.js';
 import { TableDescriber } from './describe-tables.js';
 import { dialectOfDatabase, type Queries } from './dialects.js';
 import type { DrizzleDatabase } from './private-parts.js';
+import { exactValuesIn } from './select.js';
 import { DrizzleStatements } from './statements.js';
 import { isOwnSavepoint, poolOf, transact } from './transactions.js';
 
@@ -28,7 +29,7 @@ export function drizzleOrm(
     classes: describer.classes(),
     describe: (type) => describer.describe(type),
     isTransaction: (handle) => dialect.isTransaction(handle) || isOwnSavepoint(handle),
-    sortsHiddenAsNull: true,
+    exactValues: (handle) => exactValuesIn(handle as unknown as Queries),
     transact,
     savepointIn: (transaction) => (work) => transact(transaction, work, false),
     poolOf,

@@ -1,13 +1,13 @@
-import { and, asc, desc, eq, type SQL, sql } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import type { PgSelect, PgTable } from 'drizzle-orm/pg-core';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
-import type { SortTerm } from '../../orm/query/row-query.js';
-import { cellsReader, sortJoinMatches } from '../../orm/tables/cells.js';
-import { type CellMatch, type Cells, IN_SHARE_MODE, type TableQuery } from '../../orm/tables/tables.js';
-import { sortSteps } from '../plain-rows/plain-cells.js';
+import type { ExactValues } from '../../orm/connection/connection.js';
+import { cellsReader } from '../../orm/tables/cells.js';
+import { type Cells, IN_SHARE_MODE, type TableQuery } from '../../orm/tables/tables.js';
 import { joinOf } from '../plain-rows/plain-schema.js';
 import type { Queries } from './dialects.js';
 import { aliasedSourceOf, type Source, sourceOf } from './source.js';
+import { asSql, writerFor } from './sql-parts.js';
 
 /** One query for the rows of a table, with those that they link to. */
 export async function selectCells(
@@ -16,7 +16,7 @@ export async function selectCells(
   cells: readonly string[],
   query: TableQuery,
 ): Promise<Cells[]> {
-  const { order = [], skip = 0, take } = query;
+  const { skip = 0, take } = query;
   // A join to columns that are not unique would repeat the row.
   const joined = query.joined?.filter(({ relation }) => !relation.isLoose) ?? [];
   const own = sourceOf(model);
@@ -28,16 +28,20 @@ export async function selectCells(
   // Each column is selected under its position.
   const builder = db.select({ ...fields } as never).from(own.table as PgTable) as unknown as PgSelect;
   joined.forEach(({ relation }, at) => leftJoin(builder, own, relation, others[at]));
-  const terms = order.map((term, at) => sorting(builder, own, query, term, at));
   if (take !== undefined) builder.limit(take).offset(skip);
   const read = cellsReader(cells, joined);
-  return (await narrowed(builder, own, query, terms)).map((row) => read((at) => row[at]));
+  return (await narrowed(builder, own, query)).map((row) => read((at) => row[at]));
 }
 
 /** Gives a query its condition, order and lock. A query that takes a shared lock has no limit. */
-export function narrowed(builder: PgSelect, source: Source, query: TableQuery, order: SQL[] = []): PgSelect {
-  const { dialect } = source.model.orm;
-  const terms = [source.meeting(query) ?? sql`true`, ...order];
+export function narrowed(builder: PgSelect, source: Source, query: TableQuery): PgSelect {
+  const [{ model }, writer] = [source, writerFor(query)];
+  const { dialect } = model.orm;
+  const order = writer
+    .order(query.order ?? [], model)
+    .map(({ value, direction, nulls }) => asSql([...value, ` ${direction} ${nulls ?? ''}`.trimEnd()]));
+  const filter = query.condition && asSql(writer.condition(query.condition, model));
+  const terms = [and(source.meeting(query), filter) ?? sql`true`, ...order];
   // MariaDB lacks the FOR SHARE that Drizzle would write.
   if (query.locks === 'share') terms.push(sql`${terms.pop()}${sql.raw(IN_SHARE_MODE)}`);
   const [condition, ...sorted] = terms;
@@ -47,30 +51,20 @@ export function narrowed(builder: PgSelect, source: Source, query: TableQuery, o
   return builder.$withCache(false);
 }
 
-function sorting(
-  builder: PgSelect,
-  source: Source,
-  query: TableQuery,
-  { path, descending }: SortTerm,
-  position: number,
-): SQL {
-  const { relations, cell } = sortSteps(source.model, path);
-  const { columns } = relations.reduce((from, relation, depth) => {
-    const to = aliasedSourceOf(relation.related(), `sorted${position}_${depth}`);
-    leftJoin(builder, from, relation, to, sortJoinMatches(to.model, query, joinOf));
-    return to;
-  }, source);
-  return (descending ? desc : asc)(columns[cell]);
+export function exactValuesIn(db: Queries): ExactValues {
+  return async (model, terms, given) => {
+    const [own, query, writer] = [sourceOf(model), { ...given, matches: [] }, writerFor(given)];
+    const fields = terms.map(({ path }) => asSql(writer.exactValue(model, path)));
+    const builder = db.select({ ...fields } as never).from(own.table as PgTable) as unknown as PgSelect;
+    if (query.take !== undefined) builder.limit(query.take);
+    return (await narrowed(builder, own, query)).map((row) => terms.map((_, at) => row[at]));
+  };
 }
 
-function leftJoin(
-  builder: PgSelect,
-  from: Source,
-  relation: RelationModel,
-  to: Source,
-  matches: readonly CellMatch[] = [],
-): void {
+function leftJoin(builder: PgSelect, from: Source, relation: RelationModel, to: Source): void {
   const { own, other } = joinOf(relation);
-  const equal = own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]));
-  builder.leftJoin(to.table as PgTable, and(...equal, ...matches.map((match) => to.matching(match))));
+  builder.leftJoin(
+    to.table as PgTable,
+    and(...own.map((cell, at) => eq(from.columns[cell], to.columns[other[at]]))),
+  );
 }

@@ -8,12 +8,12 @@ import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import { objectsFor } from '../../orm/select/loaded-entities.js';
 import { classOf, type Fields } from '../../reflection/classes.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
-import { nestedRecord } from '../../reflection/values.js';
-import { conditionOf, flatConditionOf } from './conditions.js';
+import { flatConditionOf } from './conditions.js';
 import { classOfModel } from './describe-entity.js';
 import { hintsFor } from './find-options.js';
 import { hideLink } from './hidden-links.js';
 import { orderLists } from './list-order.js';
+import { orderOfList, whereOfList } from './list-query.js';
 import { loadItems } from './private-parts.js';
 import { isNarrowed } from './soft-deletion.js';
 
@@ -37,8 +37,8 @@ export class GraphFinder {
   ) {}
 
   async find(selection: ColumnSelection, query: RowQuery, more?: object): Promise<object[]> {
-    const { order = [], skip: offset, take: limit } = query;
-    const orderBy = order.map(({ path, descending }) => nestedRecord([path], [descending ? 'desc' : 'asc']));
+    const { skip: offset, take: limit } = query;
+    const orderBy = await orderOfList(this.em, selection.model, query);
     const entities = await this.select(selection, query, { orderBy, offset, limit, ...more });
     await this.loadStages(selection, entities);
     for (const conceal of this.concealments) conceal();
@@ -56,9 +56,13 @@ export class GraphFinder {
     );
   };
 
-  private select(selection: ColumnSelection, query: RowQuery, more?: object): Promise<object[]> {
+  private async select(selection: ColumnSelection, query: RowQuery, more?: object): Promise<object[]> {
     const options = this.optionsWith({ ...hintsFor(selection, this.em, this.isPutOff), ...more });
-    return this.em.find(classOfModel(selection.model), conditionOf(query), options);
+    return this.em.find(
+      classOfModel(selection.model),
+      await whereOfList(this.em, selection.model, query),
+      options,
+    );
   }
 
   private optionsWith(more: object): never {

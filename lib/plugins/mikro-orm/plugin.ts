@@ -34,7 +34,6 @@ export function mikroOrm(
     connection: {
       identity: em.getDriver(),
       dialect: dialectOfManager(em),
-      sortsHiddenAsNull: false,
       usual: () => em,
       isTransaction: (manager) => manager.getContext(false).isInTransaction(),
       transact,

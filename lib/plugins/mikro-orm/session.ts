@@ -3,7 +3,7 @@ import type { EntityModel, PropertyModel, RelationModel } from '../../entity-mod
 import { type KeyValues, primaryKeyIn } from '../../entity-model/keys.js';
 import type { RelationSet } from '../../entity-model/relation-set.js';
 import type { RowChanges } from '../../orm/changes/row-changes.js';
-import type { Leeway, Session } from '../../orm/connection/connection.js';
+import type { ExactValues, Leeway, Session } from '../../orm/connection/connection.js';
 import type { ItemCounter } from '../../orm/fetch/count-items.js';
 import type { RowFinder } from '../../orm/fetch/orm-retriever.js';
 import { isOnLinkedRow } from '../../orm/fetch/row-filter.js';
@@ -12,13 +12,14 @@ import { type Match, type RowQuery, withoutDeleted } from '../../orm/query/row-q
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
 import type { Fields } from '../../reflection/classes.js';
 import { inChunks } from '../../reflection/lists.js';
-import { conditionOf, storedCondition } from './conditions.js';
+import { storedCondition } from './conditions.js';
 import { itemCounter } from './count-items.js';
 import { classOfModel, isFilteredByOrm, metadataOf } from './describe-entity.js';
 import { flushChanges } from './flush-changes.js';
 import { GraphFinder } from './graph-finder.js';
 import { keepingEdits } from './keep-edits.js';
 import { entitiesBelow } from './list-order.js';
+import { exactValues, whereOfList } from './list-query.js';
 import { entityNameOf } from './metadata.js';
 import { linkedAmong } from './pivot-rows.js';
 import { keepingRawFragments } from './private-parts.js';
@@ -30,6 +31,7 @@ export class MikroOrmSession implements Session {
   readonly finder: RowFinder;
   readonly itemCounter: ItemCounter;
   readonly sharingWhere = keepingRawFragments;
+  readonly exactValues: ExactValues = (...args) => exactValues(this.fork(), ...args);
   private own: EntityManager | undefined = undefined;
 
   constructor(
@@ -60,11 +62,10 @@ export class MikroOrmSession implements Session {
       classOfModel(model),
       { cache: false, ...(query.withHidden === true && { filters: false }) },
     ];
-    if (!this.locksReads) return this.fork().count(type, conditionOf(query), options);
+    const where = await whereOfList(this.fork(), model, query);
+    if (!this.locksReads) return this.fork().count(type, where, options);
     // MikroORM's count takes no lock.
-    return (
-      await this.fork().find(type, conditionOf(query), { ...options, fields: model.primaryKey as never })
-    ).length;
+    return (await this.fork().find(type, where, { ...options, fields: model.primaryKey as never })).length;
   }
 
   async load(selection: ColumnSelection, query: RowQuery, edited: RelationSet): Promise<object[]> {

@@ -1,22 +1,5 @@
-import {
-  type ColumnModel,
-  type EntityModel,
-  propertiesAlong,
-  type PropertyModel,
-  type RelationModel,
-} from '../../entity-model/entity-model.js';
+import type { ColumnModel, EntityModel } from '../../entity-model/entity-model.js';
 import type { Cells } from '../../orm/tables/tables.js';
-import { joinOf } from './plain-schema.js';
-
-/** The to-one relations that a sort term leads through, and the cell at their end. */
-export function sortSteps(model: EntityModel, path: string): { relations: RelationModel[]; cell: string } {
-  const properties = propertiesAlong(model, path.split('.'));
-  const last = properties.pop() as PropertyModel;
-  return {
-    relations: properties as RelationModel[],
-    cell: last.kind === 'relation' ? joinOf(last).own[0] : last.name,
-  };
-}
 
 export function columnOf({ properties }: EntityModel, cell: string): ColumnModel {
   return properties.get(cell) as ColumnModel;

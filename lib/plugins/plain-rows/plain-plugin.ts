@@ -1,6 +1,6 @@
 import type { OrmPlugin, SoftDeletingPluginOptions } from '../../entity-model/orm-plugin.js';
 import { ormErrors } from '../../errors/orm-messages.js';
-import type { Connection, Session } from '../../orm/connection/connection.js';
+import type { Connection, ExactValues, Session } from '../../orm/connection/connection.js';
 import { createPlugin } from '../../orm/connection/create-plugin.js';
 import { ownKeyParts, tableSession } from '../../orm/tables/table-session.js';
 import type { Statements, Tables } from '../../orm/tables/tables.js';
@@ -12,7 +12,7 @@ import type { TableDescription } from './table-description.js';
 /** All that an ORM with plain rows implements. A handle is its client, or one of its transactions. */
 export interface PlainRowsOrm<Handle> extends Pick<
   Connection<Handle>,
-  'dialect' | 'sortsHiddenAsNull' | 'isTransaction' | 'transact' | 'savepointIn' | 'poolOf'
+  'dialect' | 'isTransaction' | 'transact' | 'savepointIn' | 'poolOf'
 > {
   /** What messages call the place where the tables are declared. */
   readonly name: string;
@@ -25,6 +25,7 @@ export interface PlainRowsOrm<Handle> extends Pick<
   /** The table that a class stands for, if it is one of this database. */
   readonly describe: (type: Class) => TableDescription | undefined;
   statements(handle: Handle): Statements;
+  exactValues?(handle: Handle): ExactValues;
 }
 
 export function createPlainPlugin<Handle>(
@@ -41,10 +42,8 @@ export function createPlainPlugin<Handle>(
   };
   const session = (handle: Handle, locksReads = false): Session => {
     const statements = orm.statements(handle);
-    return tableSession(
-      Object.assign(statements, layout, softDelete && hidingDeleted(statements)),
-      locksReads,
-    );
+    const tables = Object.assign(statements, layout, softDelete && hidingDeleted(statements));
+    return { ...tableSession(tables, locksReads), exactValues: orm.exactValues?.(handle) };
   };
   return createPlugin(options, {
     describer: schema,

@@ -39,7 +39,6 @@ export function prismaOrm(
     mostParameters: dialect === 'postgres' || dialect === 'mysql' ? MOST_PARAMETERS : FEW_PARAMETERS,
     classes: [...tables.keys()],
     describe: (type) => tables.get(type),
-    sortsHiddenAsNull: false,
     isTransaction,
     transact,
     savepointIn: (transaction) => savepointIn(dialect, transaction),

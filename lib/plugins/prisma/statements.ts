@@ -11,12 +11,12 @@ import {
   type TableQuery,
 } from '../../orm/tables/tables.js';
 import type { Class, Fields } from '../../reflection/classes.js';
-import { nestedRecord } from '../../reflection/values.js';
-import { hasAllKeys, madeCellsOf, sortSteps } from '../plain-rows/plain-cells.js';
+import { hasAllKeys, madeCellsOf } from '../plain-rows/plain-cells.js';
 import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { deletionCells } from '../plain-rows/soft-deletion.js';
 import { dataOf, selectOf, uniqueWhereOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
+import { orderByOf, whereOfQuery } from './condition.js';
 import { countItems } from './count-items.js';
 import type { Datamodel, Model } from './datamodel.js';
 import { implicitJoinTables } from './join-tables.js';
@@ -37,7 +37,7 @@ export class PrismaStatements implements Statements {
   ) {}
 
   async select(model: EntityModel, cells: readonly string[], query: TableQuery): Promise<Cells[]> {
-    const { matches, where, order = [], skip, take, locks, joined = [] } = query;
+    const { matches, order = [], skip, take, locks, joined = [] } = query;
     const isByKey = matches.map(({ paths }) => paths).join() === model.primaryKey.join();
     const key =
       query.withHidden && isByKey && matches.every(({ keys }) => keys.length === 1)
@@ -49,16 +49,12 @@ export class PrismaStatements implements Statements {
       const own = matches.filter(({ through }) => through === undefined);
       await lockRows(this.handle, model, this.declared(model), this.datamodel, own);
     }
-    const orderBy = order.map(({ path, descending }) => {
-      const { relations, cell } = sortSteps(model, path);
-      const steps = [...relations.map(({ name }) => name), cell];
-      return nestedRecord([steps.join('.')], [descending ? 'desc' : 'asc']);
-    });
+    const orderBy = order.map((term) => orderByOf(term, model));
     // With `strictUndefinedChecks`, an argument that is undefined is an error.
     const page = { ...(skip !== undefined && { skip }), ...(take !== undefined && { take }) };
     const select = selectOf(cells);
     for (const it of joined) select[it.path] = { select: selectOf(it.cells) };
-    const args = { select, where: whereOf(model, matches, where), orderBy, ...page };
+    const args = { select, where: whereOfQuery(model, query), orderBy, ...page };
     const rows = await this.delegate(model).findMany(args);
     for (const { path } of joined) {
       const place = joinedCell(path);
@@ -67,8 +63,8 @@ export class PrismaStatements implements Statements {
     return rows;
   }
 
-  count(model: EntityModel, { matches, where }: TableQuery): Promise<number> {
-    return this.delegate(model).count({ where: whereOf(model, matches, where) });
+  count(model: EntityModel, query: TableQuery): Promise<number> {
+    return this.delegate(model).count({ where: whereOfQuery(model, query) });
   }
 
   countItems(relation: RelationModel, owners: readonly KeyValues[], query: TableQuery): Promise<ItemCounts> {

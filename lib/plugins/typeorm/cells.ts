@@ -51,6 +51,14 @@ export function joinTableOf(relation: Relation): { table: EntityMetadata; own: C
   return { table: junctionEntityMetadata as EntityMetadata, own, other };
 }
 
+/** The same, as one data source has it. */
+export function joinTableIn(manager: EntityManager, relation: RelationModel): ReturnType<typeof joinTableOf> {
+  const { propertyPath } = relationFor(relation);
+  return joinTableOf(
+    metadataIn(manager, relation.holder).findRelationWithPropertyPath(propertyPath) as Relation,
+  );
+}
+
 export function joinOf(relation: RelationModel): Join {
   return getOrCreate(joins, relation, () => describeJoin(relationFor(relation)));
 }

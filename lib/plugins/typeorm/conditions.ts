@@ -5,10 +5,10 @@ import {
   type ObjectLiteral,
   type SelectQueryBuilder,
 } from 'typeorm';
-import { type EntityModel, propertiesAlong } from '../../entity-model/entity-model.js';
+import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
-import { cellAt, sortJoinMatches } from '../../orm/tables/cells.js';
+import { SqlWriter } from '../../orm/query/condition-sql.js';
 import {
   type CellMatch,
   type Cells,
@@ -16,10 +16,9 @@ import {
   subqueryLock,
   type TableQuery,
 } from '../../orm/tables/tables.js';
-import { getOrCreate } from '../../reflection/caches.js';
-import { addNew } from '../../reflection/lists.js';
-import { columnAt, joinOf, metadataFor, metadataIn, typeColumnOf } from './cells.js';
+import { columnAt, metadataIn, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
+import { sqlPartsOf } from './sql-parts.js';
 
 /** Writes conditions as SQL. Every value becomes a parameter, and every name comes from the metadata. */
 export class Conditions {
@@ -100,12 +99,16 @@ type Builder = SelectQueryBuilder<ObjectLiteral>;
 
 /** Starts a query for some rows, under the alias `row`. It passes by the result cache. */
 export function queryFor(manager: EntityManager, model: EntityModel, query: TableQuery): Builder {
-  const { matches, where, withHidden, locks } = query;
+  const { matches, condition, where, withHidden, locks } = query;
   const metadata = metadataIn(manager, model);
   const builder = manager.createQueryBuilder<ObjectLiteral>(metadata.target, 'row').cache(false);
   const conditions = new Conditions(metadata, 'row');
   if (withHidden) builder.withDeleted();
   for (const match of matches) builder.andWhere(conditions.matching(match, subqueryLock(model, locks)));
+  if (condition !== undefined) {
+    const writer = new SqlWriter(sqlPartsOf(manager, conditions.parameters), query.visible);
+    builder.andWhere(writer.condition(condition, model).join(''));
+  }
   // A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions.
   if (where !== undefined && metadata.primaryColumns.length === 0)
     builder.andWhere(new Brackets((inner) => inner.where(where as ObjectLiteral)));
@@ -134,38 +137,12 @@ export function locking(builder: Builder, metadata: EntityMetadata, lock: RowLoc
   return builder.setLock(lock === 'share' ? 'pessimistic_read' : exclusive);
 }
 
-/** Joins the to-one relations on the way to each column. */
+/** TypeORM sorts by an expression only under the name that it is selected by. */
 export function sort(manager: EntityManager, builder: Builder, model: EntityModel, query: TableQuery): void {
-  const counter = { next: Object.keys(builder.getParameters()).length };
-  const join = (relation: string, alias: string, related: EntityModel): string => {
-    const conditions = new Conditions(metadataIn(manager, related), alias, {}, counter);
-    const all = sortJoinMatches(related, query, joinOf).map((match) => conditions.matching(match));
-    builder.leftJoin(relation, alias, all.join(' AND ') || undefined, conditions.parameters);
-    return alias;
-  };
-  const aliases = new Map<string, string>();
-  const sorted = new Set<string>();
-  for (const [index, { path, descending }] of (query.order ?? []).entries()) {
-    const names = path.split('.');
-    let [alias, start, holder] = [builder.alias, 0, model];
-    const properties = propertiesAlong(model, names);
-    properties.slice(0, -1).forEach((property, at) => {
-      if (property.kind !== 'relation') return;
-      const relation = `${alias}.${names.slice(start, at + 1).join('.')}`;
-      alias = getOrCreate(aliases, relation, () =>
-        join(relation, `sorted${aliases.size}`, property.related()),
-      );
-      [start, holder] = [at + 1, property.related()];
-    });
-    const direction = descending ? 'DESC' : 'ASC';
-    const cell = cellAt(holder, names.slice(start).join('.'), joinOf);
-    // A relation and a part of the key may be one column, and TypeORM would take the later direction.
-    if (!addNew(sorted, `${alias}.${cell}`)) continue;
-    const { query: formula, isVirtualProperty } = columnAt(metadataFor(holder), cell) as Column;
-    if (!isVirtualProperty || formula === undefined) builder.addOrderBy(`${alias}.${cell}`, direction);
-    else
-      builder
-        .addSelect(`(${formula(builder.escape(alias))})`, `sorted_${index}`)
-        .addOrderBy(`sorted_${index}`, direction);
-  }
+  const parameters = {};
+  const writer = new SqlWriter(sqlPartsOf(manager, parameters, 'sort'), query.visible);
+  writer.order(query.order ?? [], model).forEach(({ value, direction, nulls }, at) => {
+    builder.addSelect(value.join(''), `sorted_${at}`).addOrderBy(`sorted_${at}`, direction, nulls);
+  });
+  builder.setParameters(parameters);
 }

@@ -4,19 +4,14 @@ import type { KeyValues } from '../../entity-model/keys.js';
 import { cellsOf } from '../../orm/tables/cells.js';
 import type { Tables } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
-import { cellNames, joinTableOf, metadataIn, relationFor, typeColumnOf, valueSetOf } from './cells.js';
+import { cellNames, joinTableIn, typeColumnOf, valueSetOf } from './cells.js';
 import { Conditions, locking } from './conditions.js';
-import { type Column, dataSourceOf, type Relation } from './metadata.js';
+import { type Column, dataSourceOf } from './metadata.js';
 
 /** The rows behind many-to-many relations. */
 export function joinTablesOf(manager: EntityManager): Tables['joinTables'] {
   const { driver } = dataSourceOf(manager);
-  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableOf> =>
-    joinTableOf(
-      metadataIn(manager, relation.holder).findRelationWithPropertyPath(
-        relationFor(relation).propertyPath,
-      ) as Relation,
-    );
+  const tableOf = (relation: RelationModel): ReturnType<typeof joinTableIn> => joinTableIn(manager, relation);
   const targetOf = (column: Column): Column => typeColumnOf(column.referencedColumn as Column);
   return {
     async select(relation, owners, locks, others) {

@@ -11,6 +11,7 @@ import { dataSourceOf } from './metadata.js';
 import { applicationSubscribers } from './own-subscribers.js';
 import { checkPrivateParts } from './private-parts.js';
 import { rowFinder } from './retriever.js';
+import { exactValuesIn } from './select-cells.js';
 import { TypeOrmTables } from './tables.js';
 
 /**
@@ -29,7 +30,6 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
     connection: {
       identity: dataSource,
       dialect,
-      sortsHiddenAsNull: true,
       usual: () => dataSource.manager,
       isTransaction: ({ queryRunner }) => queryRunner?.isTransactionActive === true,
       transact(manager, work, readsCommitted) {
@@ -49,7 +49,10 @@ export function typeOrm(dataSource: DataSource, options: OrmPluginOptions<Entity
         applicationSubscribers(dataSourceOf(manager)).length > 0 ||
         dataSource.entityMetadatas.some(({ listeners }) => listeners.length > 0),
       finder,
-      session: (manager, locksReads) => tableSession(new TypeOrmTables(manager, finder(manager)), locksReads),
+      session: (manager, locksReads) => ({
+        ...tableSession(new TypeOrmTables(manager, finder(manager)), locksReads),
+        exactValues: exactValuesIn(manager),
+      }),
       alwaysLoaded: ownKeyParts,
     },
   });

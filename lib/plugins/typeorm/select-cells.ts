@@ -1,12 +1,15 @@
 import type { EntityManager } from 'typeorm';
 import type { Dialect, EntityModel } from '../../entity-model/entity-model.js';
 import { domainOf } from '../../entity-model/sql-types.js';
+import type { ExactValues } from '../../orm/connection/connection.js';
+import { SqlWriter } from '../../orm/query/condition-sql.js';
 import { cellsReader } from '../../orm/tables/cells.js';
 import type { Cells, TableQuery } from '../../orm/tables/tables.js';
 import type { Fields } from '../../reflection/classes.js';
 import { cellNames, columnAt, metadataIn, typeColumnOf } from './cells.js';
 import { queryFor, sort } from './conditions.js';
 import { type Column, dataSourceOf } from './metadata.js';
+import { sqlPartsOf } from './sql-parts.js';
 
 /** One query for the rows of a table, with those that they link to. */
 export async function selectCells(
@@ -57,4 +60,17 @@ function exactly(path: string, { type }: Column, dialect: Dialect): string {
   return isRounded
     ? `CASE WHEN ${path} BETWEEN -${most} AND ${most} THEN ${path} ELSE CAST(${path} AS text) END`
     : path;
+}
+
+export function exactValuesIn(manager: EntityManager): ExactValues {
+  return async (model, terms, given) => {
+    const [query, parameters] = [{ ...given, matches: [] }, {}];
+    const builder = queryFor(manager, model, query).select([]).orderBy();
+    const writer = new SqlWriter(sqlPartsOf(manager, parameters, 'value'), query.visible);
+    terms.forEach(({ path }, at) => builder.addSelect(writer.exactValue(model, path).join(''), `value${at}`));
+    sort(manager, builder.setParameters(parameters), model, query);
+    return (await builder.limit(query.take).getRawMany<Fields>()).map((row) =>
+      terms.map((_, at) => row[`value${at}`]),
+    );
+  };
 }
