@@ -82,7 +82,11 @@ export async function describeEveryColumn(name: OrmName, orm: Orm) {
   for (const column of columns.filter(({ isKey }) => isKey))
     it(`has ${column.title} as a key`, () => expectToServeAsKey(column, database));
 
-  describeInvoices(database, { knowsComputed: name !== 'prisma', viewsHaveKeys: name !== 'mikroOrm' });
+  describeInvoices(database, {
+    knowsComputed: name !== 'prisma',
+    viewsHaveKeys: name !== 'mikroOrm',
+    relatesToViews: name === 'typeorm' || name === 'prisma',
+  });
 
   for (const column of absent)
     it(`checks ${column.title}, which the database cannot store without ${column.extension}`, () => {

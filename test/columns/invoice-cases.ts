@@ -8,7 +8,7 @@ const on = (postgres, mariadb, sqlite) => ({ postgres, mariadb, sqlite })[dialec
 
 /** Each ORM declares these as far as it can. `kind_count` has no key, and `serial` is PostgreSQL's alone. */
 const TABLES = [
-  `CREATE TABLE invoice (id integer PRIMARY KEY, kind varchar(9) NOT NULL, code varchar(9), net integer NOT NULL,
+  `CREATE TABLE invoice (id integer PRIMARY KEY, kind varchar(9) NOT NULL, code varchar(9), cancels integer, net integer NOT NULL,
     terms ${on('jsonb', 'json', 'text')} NOT NULL, gross integer GENERATED ALWAYS AS (net * 2) STORED
     ${on(', serial integer GENERATED ALWAYS AS IDENTITY', '', '')})`,
   `CREATE VIEW invoice_tax AS SELECT id, kind, net AS tax FROM invoice`,
@@ -19,7 +19,7 @@ const TABLES = [
 /** What depends on more than a column's type. `kindIs` gives the ORM's own condition on `kind_count`. */
 export function describeInvoices(
   { support, entities, execute, sqlOf, kindIs },
-  { knowsComputed, viewsHaveKeys },
+  { knowsComputed, viewsHaveKeys, relatesToViews },
 ) {
   @Dto(() => entities.invoice)
   class InvoiceDto {
@@ -158,6 +158,17 @@ export function describeInvoices(
           message: expect.stringContaining('is a view'),
         });
     });
+
+    if (relatesToViews)
+      it('are read with a row of a view that they link to', async () => {
+        @Dto(() => entities.invoice)
+        class RefundDto {
+          @DtoReference('cancelled') cancelledId;
+          @DtoField({ dto: () => TaxDto, readOnly: true }) cancelled;
+        }
+        const refund = await repositoryOf(RefundDto).patch(2, { cancelledId: 1 });
+        expect(json(refund)).toEqual({ cancelledId: 1, cancelled: { id: 1, tax: 10 } });
+      });
 
     if (viewsHaveKeys)
       it('are found in a view by its key, and referred to by it', async () => {

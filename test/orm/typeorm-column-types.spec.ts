@@ -1,5 +1,15 @@
 import { typeOrm } from 'nestjs-geda/typeorm';
-import { Column, Entity, EntitySchema, Index, PrimaryColumn } from 'typeorm';
+import {
+  Column,
+  Entity,
+  EntitySchema,
+  Index,
+  JoinColumn,
+  ManyToOne,
+  PrimaryColumn,
+  ViewColumn,
+  ViewEntity,
+} from 'typeorm';
 import { describeEveryColumn } from '../columns/every-column.js';
 import { dialect } from '../support/database-server.js';
 import { createDatabase } from './typeorm-database.js';
@@ -16,12 +26,26 @@ const { driver } = createDatabase([]).dataSource;
 const isKnown = ({ type }) =>
   type in CLASSES || /^(simple-|custom|uuid)/.test(type) || driver.supportedDataTypes.includes(type);
 
+@ViewEntity('invoice_tax')
+class InvoiceTax {
+  @PrimaryColumn('integer') id;
+  @ViewColumn() kind: string;
+  @ViewColumn() tax: number | null;
+}
+
+@ViewEntity('kind_count')
+class KindCount {
+  @ViewColumn() kind: string;
+  @ViewColumn() total;
+}
+
 @Entity('invoice')
 @Index(['code'], { unique: true, where: "kind = 'sale'" })
 class Invoice {
   @PrimaryColumn('integer') id;
   @Column('varchar') kind;
   @Column('varchar', { nullable: true }) code;
+  @ManyToOne(() => InvoiceTax) @JoinColumn({ name: 'cancels' }) cancelled;
   @Column('integer') net;
   @Column(dialect === 'postgres' ? 'jsonb' : 'json') terms;
   @Column('integer', { generatedType: 'STORED', asExpression: 'net * 2' }) gross;
@@ -33,7 +57,7 @@ await describeEveryColumn('typeorm', {
   allTypes: () => [...driver.supportedDataTypes, 'simple-array', 'simple-json', 'simple-enum'] as string[],
   typesOf: ({ type }) => [type],
   async open(columns) {
-    const entities = { invoice: Invoice };
+    const entities = { invoice: Invoice, invoice_tax: InvoiceTax, kind_count: KindCount };
     const entity = (name, definition) => {
       entities[name] = { [name]: class {} }[name];
       return new EntitySchema({ name, tableName: name, target: entities[name], ...definition });
@@ -57,16 +81,7 @@ await describeEveryColumn('typeorm', {
           },
         }),
       );
-    const [id, kind, integer] = [
-      { type: 'integer', primary: true },
-      { type: 'varchar' },
-      { type: 'integer' },
-    ];
-    const views = [
-      entity('invoice_tax', { type: 'view', columns: { id, kind, tax: integer } }),
-      entity('kind_count', { type: 'view', columns: { kind, total: integer } }),
-    ];
-    const database = createDatabase([specimen, ...keyed, Invoice, ...views], {
+    const database = createDatabase([specimen, ...keyed, Invoice, InvoiceTax, KindCount], {
       synchronize: false,
       ...(dialect === 'mariadb' && { charset: 'utf8mb4' }),
     });

@@ -28,6 +28,8 @@ const INVOICES = `
     id Int @id
     kind String
     code String?
+    cancels Int?
+    cancelled invoice_tax? @relation(fields: [cancels], references: [id])
     net Int
     terms Json
     gross Int @default(dbgenerated())
@@ -38,6 +40,7 @@ const INVOICES = `
     id Int @unique
     kind String
     tax Int
+    refunds invoice[]
   }
   view kind_count {
     kind String

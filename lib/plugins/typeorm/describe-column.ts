@@ -44,7 +44,8 @@ const TYPES = new Map<unknown, ColumnType>([
 export function describeColumn(column: Column, holder: Holder, base: PropertyBasics): ColumnModel {
   const { driver } = dataSourceOf(column.entityMetadata);
   const { transformer, propertyName: name } = column;
-  const computed = isComputed(column);
+  const isOfView = base.holder.isView === true && !column.isPrimary;
+  const computed = isComputed(column) || isOfView;
   const stamped = column.isCreateDate || column.isUpdateDate || column.isVersion;
   // Nothing checks the type of a view's column, which may be any class.
   const type: unknown = column.isVirtualProperty ? '' : driver.normalizeType(column);
@@ -73,7 +74,7 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
     kind: 'column',
     databaseNames: [column.databaseName],
     // A view's column cannot declare it.
-    nullable: column.isNullable || (base.holder.isView === true && !column.isPrimary),
+    nullable: column.isNullable || isOfView,
     eager: column.isSelect,
     inserts: column.isInsert && !computed,
     updates: column.isUpdate && !computed,
