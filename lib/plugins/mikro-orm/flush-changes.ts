@@ -28,6 +28,9 @@ import { storeUnloaded } from './pivot-rows.js';
 import { retakeSnapshot, stateOf } from './private-parts.js';
 import { withSoftRemovalsAsUpdates } from './soft-deletion.js';
 
+/** Up to this many, a hook still finds the rows that are being deleted in the identity map. */
+const MANY_REMOVALS = 100;
+
 const flushing = new WeakMap<
   object,
   { readonly changes: RowChanges; readonly roomMaker: RoomMaker | undefined }
@@ -48,7 +51,11 @@ const helper: EventSubscriber<object> = {
   // A flush deletes last, by when a new row may have met the unique values of one that it replaces.
   onFlush({ uow }) {
     const changes = flushing.get(uow)?.changes;
-    if (changes === undefined || deletesLast(changes)) return;
+    if (changes === undefined) return;
+    // After each deletion MikroORM searches its identity map for links to the row, which would take quadratic time.
+    if (changes.removals.length > MANY_REMOVALS)
+      for (const { row } of changes.removals) uow.getIdentityMap().delete(row.entity);
+    if (deletesLast(changes)) return;
     for (const change of uow.getChangeSets())
       if (change.type === ChangeSetType.DELETE) change.type = ChangeSetType.DELETE_EARLY;
   },
