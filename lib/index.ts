@@ -95,6 +95,8 @@ export {
 export type { DtoBodyOptions } from './nest/http/body-declaration.js';
 export { DtoBody } from './nest/http/dto-body.decorator.js';
 export { completeOpenApi } from './nest/http/open-api/complete-open-api.js';
+export { DtoQuery } from './nest/http/query/dto-query.decorator.js';
+export type { DtoQueryRules, ListQuery } from './nest/http/query/query-rules.js';
 export { GedaAdapter } from './nest/module/geda-adapter.decorator.js';
 export { GedaModule } from './nest/module/geda.module.js';
 export {

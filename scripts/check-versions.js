@@ -57,7 +57,7 @@ const SETS = {
 };
 // Only the build, the linter, the benchmark and the other ORMs' specs need these.
 const UNUSED =
-  /dependency-cruiser|eslint|prettier|publint|arethetypes|automapper|deepkit|tinybench|prisma|drizzle|pglite|@libsql|@nestjs\/cli/;
+  /dependency-cruiser|eslint|prettier|publint|arethetypes|automapper|deepkit|tinybench|paginate|prisma|drizzle|pglite|@libsql|@nestjs\/cli/;
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const scratch = process.env.VERSIONS_DIR ?? mkdtempSync(join(tmpdir(), 'nestjs-geda-'));

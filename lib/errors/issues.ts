@@ -61,10 +61,10 @@ export const issues = {
   notNull: (): Issue => issue('not_null', 'This cannot be null or empty.'),
   computed: (): Issue =>
     issue('read_only', 'This cannot be set on a new row, since the database computes it.'),
-  unknown(name: string, known: readonly string[]): Issue {
+  unknown(name: string, known: readonly string[], what = 'property'): Issue {
     const hint = name.length > LONGEST_NAME ? '' : suggest(name, known);
     const suggestion = known.find((it) => hint.endsWith(` "${it}"?`));
-    return issue('unknown_property', `There is no such property.${hint}`, hint ? { suggestion } : {});
+    return issue('unknown_property', `There is no such ${what}.${hint}`, hint ? { suggestion } : {});
   },
 
   // The check adds `expected` to these three, from the schema of the value.
@@ -100,6 +100,11 @@ export const issues = {
     issue('too_many_decimals', 'The number is too near to zero to be stored.', { max: DECIMALS_OF_A_FLOAT }),
   tooManyItems: ({ message }: Error, max: number): Issue => issue('too_many_items', message, { max }),
   tooDeep: ({ message }: Error): Issue => issue('too_deep', message),
+  tooManyInQuery: (what: 'values' | 'words', max: number): Issue =>
+    issue('too_many_items', `Expected at most ${max} ${what}.`, { max }),
+  repeated: (): Issue => issue('invalid_type', 'Expected one value, but the parameter is repeated.'),
+  garbled: (): Issue => issue('invalid_text', 'The text has escapes that are not UTF-8.'),
+  badCursor: (why: string): Issue => issue('invalid_type', why, { expected: 'cursor' }),
   mediaType: (type: string | undefined): Issue =>
     issue(
       'media_type',

@@ -21,8 +21,8 @@ export const nestMessages = {
   pairOnHandler: (likely: number): string =>
     'before takes its first two parameters for the pair (dto, entity), and writes one into the other, such as a body ' +
     `into the current user. Add argument: ${likely} to replace that argument instead, or pair: true if this is meant.`,
-  unmarkedPage: (dto: string): string =>
-    `its result is a page, { items, total }, and not one ${dto}. Add page: true, or resultPath: 'items', to convert its items.`,
+  unmarkedPage: (dto: string, hasCursor: boolean): string =>
+    `its result is a page, and not one ${dto}. Add page: ${hasCursor ? "'cursor'" : 'true'}, or resultPath: 'items', to convert its items.`,
   nothingMapped: (dto: string): string =>
     `its result has none of the properties that ${dto} maps, so the DTO would be empty. ` +
     "Name the part to convert in resultPath, such as resultPath: 'items' for a page or 'data' for an event. Otherwise return an array.",
@@ -38,6 +38,20 @@ export const nestMessages = {
     "only POST, PUT and PATCH tell @DtoBody what to check. Add { mode: 'create' }, 'replace' or 'patch'. For a query string, use @Query.",
   noBodyDto: (): string =>
     '@DtoBody needs the class of the DTO, as in @DtoBody(OrderDto), or @DtoBody([OrderDto]) for an array. If files import each other, write @DtoBody(() => OrderDto).',
+  notARoute: (): string => '@DtoQuery belongs on a parameter of an HTTP route, such as a method with @Get.',
+  noQueryDto: (): string =>
+    '@DtoQuery needs the class of the DTO, as in @DtoQuery(OrderDto). If files import each other, write @DtoQuery(() => OrderDto).',
+  noQueryEntity: (dto: string): string =>
+    `@DtoQuery needs to know the columns behind ${dto}. Give GedaModule an orm, and bind the DTO to one of its entities or name that in entity.`,
+  unusableName: (rule: string, name: string, why: string): string => `${rule} cannot have "${name}". ${why}`,
+  takePastMax: (usual: number, max: number): string =>
+    `take.default is ${usual}, which is more than take.max, ${max}. Raise max.`,
+  noSuchParameter: (name: string, known: readonly string[]): string =>
+    `names renames "${name}", but these rules have only: ${known.join(', ')}. Name a filter in filter itself.`,
+  parameterTwice: (name: string): string =>
+    `two parameters are called "${name}". Rename one, in names or with an object for filter.`,
+  conditionTwice: (condition: string): string =>
+    `filter has "${condition}" twice, and one value would replace the other. Keep one.`,
   badBodyPath: (): string =>
     "path needs the name of the envelope's property, such as 'article' or 'data.attributes'.",
   skippedTransform: (): string =>

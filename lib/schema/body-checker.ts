@@ -2,15 +2,15 @@ import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { MapperCache } from '../assembler/mapper-cache.js';
 import type { Registry } from '../dsl/registry.interfaces.js';
 import { transferFor } from '../engine/runtime/call.js';
-import { TransferError, type TransferIssue } from '../errors/geda.error.js';
+import type { TransferIssue } from '../errors/geda.error.js';
 import { issues } from '../errors/issues.js';
-import { isStackOverflow, pathTo, tooDeepForStack } from '../errors/transfer-failure.js';
+import { isStackOverflow, tooDeepForStack } from '../errors/transfer-failure.js';
 import { usageErrors } from '../errors/usage-messages.js';
 import { getOrCreate } from '../reflection/caches.js';
 import type { Class } from '../reflection/classes.js';
 import { callOptions } from '../support/call-options.js';
 import type { DtoSupport } from '../support/dto-support.js';
-import { formatIssues } from '../support/format-issues.js';
+import { errorOfRun, issuesOfRun } from './check/check-errors.js';
 import { type Check, CheckRun, Later } from './check/check-run.js';
 import { checkOf } from './check/checks.js';
 import { readForm } from './check/read-form.js';
@@ -80,11 +80,10 @@ export class BodyChecker {
     const run = new CheckRun(known.cache.limits, caller?.groups ?? []);
     const conclude = (value: unknown): Checked => {
       if (run.faults.length === 0) return { value, run, issues: [] };
-      const found = run.faults.map((fault) => ({ ...fault, path: fault.path.reduce(pathTo, '') }));
       return {
         value,
         run,
-        issues: formatIssues(found, formatIssue, transfer ?? transferFor(caller, undefined)),
+        issues: issuesOfRun(run, formatIssue, transfer ?? transferFor(caller, undefined)),
       };
     };
     if (body instanceof Refusal) return conclude(run.fail(body.issue));
@@ -96,12 +95,7 @@ export class BodyChecker {
   async accept(body: unknown, options: CheckOptions): Promise<object> {
     const { value, run, issues: all } = await this.check(body, options);
     if (all.length === 0) return value as object;
-    const [{ path, message }] = all;
-    const error = new TransferError(run.exceededLimit ? 'LIMIT_EXCEEDED' : 'INVALID_VALUE', message, {
-      path,
-      issues: all,
-      direction: 'DTO_TO_ENTITY',
-    });
+    const error = errorOfRun(run, all);
     this.current().cache.noticeFailure(error);
     throw error;
   }

@@ -14,15 +14,32 @@ import { ApiConflictResponse, ApiNoContentResponse } from '@nestjs/swagger';
 import {
   type CreateOf,
   DtoBody,
+  DtoQuery,
+  type DtoQueryRules,
   DtoRepository,
   InjectDtoRepository,
+  type ListQuery,
   type Page,
   type PatchOf,
   Transferable,
 } from 'nestjs-geda';
 import { auditDeletion, audited } from '../common/audit.js';
-import { IdParams, pageOf, PageQuery, VersionQuery } from '../common/parameters.js';
+import { IdParams, VersionQuery } from '../common/parameters.js';
 import { OrderDto } from './order.dto.js';
+
+const LIST: DtoQueryRules = {
+  filter: [
+    'customerId',
+    'address.city',
+    'lines.productId',
+    'deliverBy.gte',
+    'deliverBy.lt',
+    'deliverBy.null',
+  ],
+  search: ['note', 'address.street', 'address.city', 'lines.productName'],
+  sort: ['id', 'version', 'customerId', 'note', 'deliverBy'],
+  paging: 'page',
+};
 
 @Controller('orders')
 export class OrdersController {
@@ -30,8 +47,8 @@ export class OrdersController {
 
   @Get()
   @Transferable({ returns: OrderDto, page: true })
-  list(@Query() query: PageQuery): Promise<Page<OrderDto>> {
-    return this.orders.find(pageOf(query));
+  list(@DtoQuery(OrderDto, LIST) query: ListQuery<OrderDto>): Promise<Page<OrderDto>> {
+    return this.orders.find(query);
   }
 
   @Get(':id')

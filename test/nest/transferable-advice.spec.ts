@@ -64,8 +64,8 @@ describe('before', () => {
 it('names page: true for a page that is taken for one entity, but converts it into an envelope', async () => {
   @Injectable()
   class Orders {
-    @Transferable({ returns: KeyDto }) keys(items) {
-      return { items, total: 9 };
+    @Transferable({ returns: KeyDto }) keys(items, rest: object = { total: 9 }) {
+      return { items, ...rest };
     }
     @Transferable({ returns: OrderDto }) withTotals(items) {
       return { items, total: 9 };
@@ -78,5 +78,6 @@ it('names page: true for a page that is taken for one entity, but converts it in
   for (const items of [[], [new Order()], [get(DtoSupport).assembleDto(OrderDto, new Order())]])
     for (const method of ['keys', 'withTotals'])
       expect(thrownBy(() => get(Orders)[method](items)).message).toMatch(/is a page.*Add page: true/);
+  expect(thrownBy(() => get(Orders).keys([], { next: null })).message).toMatch("Add page: 'cursor'");
   expect(get(Orders).wrapped([new Order()])).toEqual({ orders: [{ id: 1, total: 5 }], count: 9 });
 });

@@ -122,6 +122,29 @@ describe('orders', () => {
     }
   });
 
+  it('are filtered and searched', async () => {
+    const post = async (city, more) =>
+      (await send('POST', '/orders', { ...draft(), address: { street: 'Kai 2', city }, ...more })).body.id;
+    const early = await post('Bodø', { deliverBy: '2031-01-15T10:00+01:00', note: '100% sure' });
+    const late = await post('Alta', { deliverBy: '2031-02-01', lines: [{ productId: 3, quantity: 1 }] });
+    const idsFor = async (query) => (await send('GET', `/orders?${query}`)).body.items.map(({ id }) => id);
+    const expected = {
+      'address.city=Bodø&address.city=Alta&sort=-deliverBy': [late, early],
+      'deliverBy.gte=2031-01-15T10:00+01:00&deliverBy.lt=2031-02-01': [early],
+      'q=kai&lines.productId=3&customerId=': [late],
+      'q=KAI+green&utm_source=mail': [early],
+      'q=%25': [early],
+      'q=kai&size=1&page=2': [late],
+    };
+    for (const [query, ids] of Object.entries(expected))
+      expect([query, await idsFor(query)]).toEqual([query, ids]);
+    for (const query of ['customerId=me', 'size=101', 'page=0'])
+      expect((await send('GET', `/orders?${query}`)).body).toMatchObject({
+        statusCode: 400,
+        path: query.split('=')[0],
+      });
+  });
+
   it('are sorted by a field, and by nothing else', async () => {
     const { body } = await send('GET', '/orders?sort=-customerId&size=1');
     expect([body.items[0].id, (await send('GET', '/orders?sort=totalCents')).status]).toEqual([2, 400]);

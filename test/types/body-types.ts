@@ -4,6 +4,7 @@ import {
   DtoBody,
   type DtoRepository,
   DtoField,
+  type ListQuery,
   type DtoSupport,
   type PatchOf,
   schemaOf,
@@ -79,6 +80,13 @@ export class OrdersController {
   }
   @Transferable({ returns: OrderDto, page: true }) page() {
     return { items: [], total: 0 };
+  }
+  @Transferable({ returns: OrderDto, page: 'cursor' }) scroll(query: ListQuery<OrderDto>) {
+    return orders.scroll(query);
+  }
+  // @ts-expect-error A page with a total has no cursor.
+  @Transferable({ returns: OrderDto, page: 'cursor' }) find(query: ListQuery<OrderDto>) {
+    return orders.find({ ...query, where: { note: 'Soon' } });
   }
   // @ts-expect-error One object is no list.
   @Transferable({ returns: [OrderDto] }) async one(): Promise<CustomerDto> {

@@ -14,6 +14,7 @@ interface RequestStream {
 export interface HttpRequest extends RequestStream {
   readonly body?: unknown;
   readonly method?: string;
+  readonly url?: string;
   readonly headers?: Fields;
   readonly raw?: RequestStream;
   /** Where Multer puts uploads. */

@@ -8,6 +8,7 @@ import type { Class } from '../../reflection/classes.js';
 import { DtoRepository } from '../../repository/dto-repository.js';
 import type { DtoSupport } from '../../support/dto-support.js';
 import type { BodyDeclaration } from '../http/body-declaration.js';
+import type { QueryDeclaration } from '../http/query/query-declaration.js';
 import { Declaration } from '../transferable/declaration.js';
 import { reviewArguments } from '../transferable/review-arguments.js';
 import type { TransferableMethod } from '../transferable/transferable-method.js';
@@ -21,6 +22,9 @@ export interface Registered {
   readonly registry: Registry;
   readonly dto: Class;
 }
+
+/** What a decorator has declared on a method, or on one of its parameters. */
+export type Declared = TransferableMethod | BodyDeclaration | QueryDeclaration;
 
 /** What the registries hold or, given some work, what that work declares in them. */
 export function registeredIn({ registries }: DtoSupport, work?: () => void): Registered[] {
@@ -40,7 +44,7 @@ export function gatherMappings(
   support: DtoSupport,
   registered: readonly Registered[],
   features: readonly GedaFeatureOptions[],
-  methods: readonly (TransferableMethod | BodyDeclaration)[],
+  methods: readonly Declared[],
   transforms?: TransformStorage,
 ): Verification {
   const { registries } = support;
@@ -62,6 +66,7 @@ export function gatherMappings(
   }
   for (const method of methods) {
     if ('declarations' in method) addMethod(method, support, verification);
+    else if ('rules' in method) addQuery(method, support, verification);
     else addBody(method, support, verification, transforms);
   }
   return verification;
@@ -87,6 +92,13 @@ function addBody(
       const model = modelOf(cache.planner.settings.orm, ref.expectedClass());
       return model ? reviewReplace(ref, model) : [];
     });
+  });
+}
+
+function addQuery(query: QueryDeclaration, support: DtoSupport, verification: Verification): void {
+  verification.attempt(() => {
+    verification.add(support.registries.cache(query.rules), query.dto, query.rules.entity);
+    verification.afterAdapters(() => query.checkerFor(support));
   });
 }
 

@@ -8,10 +8,11 @@ import { isObject, toArray } from '../../reflection/values.js';
 import { DtoSupport } from '../../support/dto-support.js';
 import { type DtoEvent, type DtoEventListener, isListenerClass } from '../../support/events.js';
 import { BodyDeclaration, declaredBodies } from '../http/body-declaration.js';
+import { declaredQueries } from '../http/query/query-declaration.js';
 import { SETUP } from '../tokens.js';
 import type { TransferInterceptor } from '../transferable/transfer.interceptor.js';
-import { type TransferableMethod, transferableMethods } from '../transferable/transferable-method.js';
-import { gatherMappings, registeredIn } from './gather-mappings.js';
+import { transferableMethods } from '../transferable/transferable-method.js';
+import { type Declared, gatherMappings, registeredIn } from './gather-mappings.js';
 import { type AdapterHost, adapterKeyOf } from './geda-adapter.decorator.js';
 import type { AdaptersRegistrar, GedaFeatureOptions, GedaModuleOptions } from './geda.options.js';
 import type { InstanceBuilder, Wrapper } from './instance-builder.js';
@@ -184,12 +185,16 @@ export class Startup implements OnModuleInit, OnApplicationBootstrap, AdapterHos
     }
   }
 
-  private methods(): (TransferableMethod | BodyDeclaration)[] {
+  private methods(): Declared[] {
     const methods = this.builder
       .wrappers()
       .flatMap(typesOf)
       .filter(isClass)
-      .flatMap((type) => [...transferableMethods.of(type), ...declaredBodies.of(type)]);
+      .flatMap((type) => [
+        ...transferableMethods.of(type),
+        ...declaredBodies.of(type),
+        ...declaredQueries.of(type),
+      ]);
     return [...new Set(methods)].filter((method) => !this.verified.has(method));
   }
 }

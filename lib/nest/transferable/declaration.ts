@@ -127,6 +127,8 @@ export class Declaration {
       report(mappingMessages.conflict('returns', 'after: DTO_TO_ENTITY'));
     if (resultPath && !(after ?? returns))
       report(mappingMessages.needsOption(this.options.page ? 'page' : 'resultPath', 'returns or after'));
+    if (typeof this.options.page === 'string' && this.options.page !== 'cursor')
+      report(mappingMessages.badOptionValue('page', ['true', 'cursor']));
     if (this.options.page && this.options.resultPath !== undefined)
       report(mappingMessages.conflict('page', 'resultPath'));
     if (this.options.mode && ![before, after].includes(Direction.DTO_TO_ENTITY))

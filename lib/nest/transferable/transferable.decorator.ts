@@ -14,6 +14,9 @@ const wrapped = new WeakMap<Method, TransferableMethod>();
  */
 export function Transferable(options: TransferableOptions & { readonly page: true }): ResultDecorator<'page'>;
 export function Transferable(
+  options: TransferableOptions & { readonly page: 'cursor' },
+): ResultDecorator<'cursor'>;
+export function Transferable(
   options: TransferableOptions & { readonly returns: readonly [ClassRef]; readonly resultPath?: undefined },
 ): ResultDecorator<'list'>;
 export function Transferable(options: TransferableOptions): MethodDecorator;

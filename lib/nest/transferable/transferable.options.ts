@@ -15,8 +15,8 @@ export interface TransferableOptions {
   readonly returnsKey?: string;
   /** Converts only this part of the result, such as `'items'` of a page or `'0'` of a tuple, in a copy. */
   readonly resultPath?: string | number;
-  /** Says that the result is `{ items, total }`, and converts its `items`. */
-  readonly page?: boolean;
+  /** Says that the result is `{ items, total }`, or with `'cursor'` `{ items, next }`, and converts its `items`. */
+  readonly page?: boolean | 'cursor';
   /** With `'replace'`, a write takes an absent field for null, as PUT does. Default: `'patch'`. */
   readonly mode?: 'patch' | 'replace';
   /** Converts an argument, or fills the pair `(dto, entity)`, before the method runs. */
@@ -67,6 +67,10 @@ interface Results {
     'returns: [Dto] is for a method that gives a list. Write returns: Dto for one object.',
   ];
   page: [{ readonly items: unknown }, 'page: true is for a method that gives { items, total }.'];
+  cursor: [
+    { readonly items: unknown; readonly next: unknown },
+    "page: 'cursor' is for a method that gives { items, next }.",
+  ];
 }
 
 type Verdict<Method, Kind extends keyof Results> = Method extends (...args: never[]) => infer Result

@@ -164,10 +164,14 @@ export class ValueTransfer {
       path.steps.length === 0 || path.steps[0].name in value || path.steps[0].read(value) !== undefined;
     if (plan === undefined) return;
     const isEmpty = !plan.subtypes && plan.fields.length > 0 && !plan.fields.some(has);
-    const isPage = isArray(value.items) && typeof value.total === 'number';
+    const hasCursor = value.next === null || typeof value.next === 'string';
+    const isPage = isArray(value.items) && (typeof value.total === 'number' || hasCursor);
     if (!isEmpty && !(isPage && this.isPageOf(value, plan))) return;
-    const message = isPage ? nestMessages.unmarkedPage : nestMessages.nothingMapped;
-    throw mistakeAt(this.declaration.where, message(nameOf(plan.dtoClass)));
+    const dto = nameOf(plan.dtoClass);
+    throw mistakeAt(
+      this.declaration.where,
+      isPage ? nestMessages.unmarkedPage(dto, hasCursor) : nestMessages.nothingMapped(dto),
+    );
   }
 
   /** Tells a page from an entity for a DTO that has a `total` or `items` itself, as an order's and an envelope do. */
@@ -178,7 +182,7 @@ export class ValueTransfer {
     const isBound = entity !== undefined && entity !== Object;
     if (first instanceof dtoClass || (isBound && first instanceof entity)) return true;
     const names = fields.flatMap(({ path }) => path.steps.at(0)?.name ?? []);
-    return isBound && !names.includes('items') && names.some((name) => name !== 'total');
+    return isBound && !names.includes('items') && names.some((name) => !(name in value));
   }
 
   private isDto(type: Class): boolean {

@@ -83,16 +83,12 @@ function checkNull(nullable: boolean, run: CheckRun, at: Segment | undefined): u
 
 /** A rule gets a value of the right type, and its output has to fit the column, so it may trim. */
 function scalarCheck({ nullable, rule }: Slot, shape: ScalarShape): Check {
-  const withType = (issue: Issue): Issue =>
-    issue.code === 'invalid_type'
-      ? { ...issue, params: { expected: typeIn(shape.json), ...issue.params } }
-      : issue;
   const check: Check = (sent, run, at) => {
     const value = sent == null ? null : shape.read(sent);
     if (value === null) return checkNull(nullable, run, at);
-    if (value instanceof Refusal) return run.fail(withType(value.issue), at);
+    if (value instanceof Refusal) return run.fail(withExpectedType(value.issue, shape), at);
     const fault = shape.fault(value as never);
-    return fault === undefined ? value : run.fail(withType(fault), at);
+    return fault === undefined ? value : run.fail(withExpectedType(fault, shape), at);
   };
   if (rule === undefined) return check;
   return (sent, run, at) => {
@@ -102,6 +98,12 @@ function scalarCheck({ nullable, rule }: Slot, shape: ScalarShape): Check {
       output === FAILED ? FAILED : check(output, run, at),
     );
   };
+}
+
+export function withExpectedType(issue: Issue, { json }: ScalarShape): Issue {
+  return issue.code === 'invalid_type'
+    ? { ...issue, params: { expected: typeIn(json), ...issue.params } }
+    : issue;
 }
 
 function typeIn({ format, type, anyOf }: JsonSchema): unknown {

@@ -6,16 +6,18 @@ import { Definition } from '../../../schema/json/definitions.js';
 import { JsonWriter } from '../../../schema/json/json-writer.js';
 import type { JsonSchema } from '../../../schema/shape.js';
 import type { DtoSupport } from '../../../support/dto-support.js';
-import { metadataOn } from '../../metadata.js';
+import { metadataOn, type MethodRecords } from '../../metadata.js';
 import { Declaration } from '../../transferable/declaration.js';
 import { transferableMethods } from '../../transferable/transferable-method.js';
 import { type BodyDeclaration, declaredBodies } from '../body-declaration.js';
+import { declaredQueries, type QueryDeclaration } from '../query/query-declaration.js';
 import { bodySchema, lacksSchema, type RequestBody } from './describe-body.js';
 import type { Route } from './routes.js';
 import { declaredMediaTypes, declaredResponseType, isReadByPlugin } from './swagger-decorators.js';
 
 export interface Operation {
   readonly operationId?: unknown;
+  readonly parameters?: readonly Fields[];
   readonly requestBody?: RequestBody;
   readonly responses?: Readonly<Record<string, Fields | undefined>>;
 }
@@ -54,18 +56,44 @@ export class OperationDescriber {
   ) {}
 
   describe(operation: Operation, route: Route, httpMethod: string, path: string): Operation {
-    const bodies = bodiesOf(route).filter((body) => body.modeFor(httpMethod) !== undefined);
+    const queries = recordsOf(declaredQueries, route);
+    const bodies = recordsOf(declaredBodies, route).filter((body) => body.modeFor(httpMethod) !== undefined);
     const { storedByRepository } = this.support.registries.engine.host;
     const refusals = {
-      400: bodies.length > 0 && 'The body is not valid.',
+      400:
+        (bodies.length > 0 && 'The body is not valid.') || (queries.length > 0 && 'The query is not valid.'),
       404: path.includes('{') && 'Nothing was found for the path.',
       409:
         bodies.some(({ dto }) => storedByRepository.has(dto)) && 'The write conflicts with what is stored.',
     };
-    return this.withResponse(
-      this.withRefusals(this.withBody(operation, route, bodies, httpMethod), refusals),
-      route,
-    );
+    const withRequest = this.withBody(this.withQuery(operation, queries), route, bodies, httpMethod);
+    return this.withResponse(this.withRefusals(withRequest, refusals), route);
+  }
+
+  /** What `@ApiQuery` says of a parameter wins, unless that is only a description or an example. */
+  private withQuery(operation: Operation, queries: readonly QueryDeclaration[]): Operation {
+    if (queries.length === 0) return operation;
+    const parameters = [...(operation.parameters ?? [])];
+    for (const { name, description, shape, takesMany } of queries.flatMap(
+      (it) => it.checkerFor(this.support).parameters,
+    )) {
+      const at = parameters.findIndex((it) => it.in === 'query' && it.name === name);
+      const declared = at < 0 ? {} : parameters[at];
+      if (Object.keys(declared.schema ?? {}).some((keyword) => keyword !== 'example')) continue;
+      const schema = this.place({
+        ...(takesMany ? { type: 'array', items: shape.json } : shape.json),
+        ...(declared.schema as Fields),
+      });
+      parameters[at < 0 ? parameters.length : at] = {
+        name,
+        in: 'query',
+        description,
+        ...declared,
+        required: false,
+        schema,
+      };
+    }
+    return { ...operation, parameters };
   }
 
   private withBody(
@@ -162,8 +190,11 @@ export class OperationDescriber {
 }
 
 /** In the order of the parameters. A method that is overridden has only the subclass's. */
-function bodiesOf({ controller, name }: Route): BodyDeclaration[] {
-  const all = declaredBodies.of(controller).filter((body) => body.name === name);
+function recordsOf<T extends BodyDeclaration | QueryDeclaration>(
+  records: MethodRecords<T>,
+  { controller, name }: Route,
+): T[] {
+  const all = records.of(controller).filter((record) => record.name === name);
   return all.filter(({ prototype }) => prototype === all[0].prototype).reverse();
 }
 
@@ -173,12 +204,15 @@ function resultSchema(
   isList: boolean,
 ): JsonSchema {
   const list = { type: 'array', items: dto };
-  if (options.page)
+  if (options.page) {
+    const rest =
+      options.page === 'cursor' ? { next: { type: ['string', 'null'] } } : { total: { type: 'integer' } };
     return {
       type: 'object',
-      properties: { items: list, total: { type: 'integer' } },
-      required: ['items', 'total'],
+      properties: { items: list, ...rest },
+      required: ['items', ...Object.keys(rest)],
     };
+  }
   return resultPath.reduceRight<JsonSchema>(
     (inner, step) =>
       /^\d+$/.test(step)
