@@ -9,8 +9,7 @@ const MISSING = 9;
  * A body for the first book, or with `create` for a new one. It is mostly sound, and now and then has a key or a null
  * that cannot be stored, or lacks a field that it needs.
  */
-export function randomBody(root, rows, dice: Dice, call = 'patch') {
-  let serial = 10;
+export function randomBody(root, rows, dice: Dice, call = 'patch', serial = 10) {
   /** The model finds a new row by its title. */
   const newTitle = () => `new ${serial++}`;
   const anyRow = (table) => (dice.oneIn(20) ? keyCells(table, MISSING) : dice.pick(...rows[table.name]));

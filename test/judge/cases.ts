@@ -55,7 +55,7 @@ export function itHoldsForDrawnCases(title, subject, property) {
     JUDGE_CASES ? {} : (subject.rareCases ?? {}),
   ))
     it(behaviour, async () => {
-      const { failures } = await tryCases(subject, property, seed, [number], pinned ?? {});
+      const { failures } = await tryCases(subject, property, seed, [number], { ...pinned, isRare: true });
       if (failures.length > 0) throw new Error(failures[0]);
     });
 }

@@ -16,7 +16,7 @@ class Impossible extends Error {}
  * `generatedId(table, title)` gives the key that the database chose for a new row. With `mapping.byRepository`, the
  * rules are those of the repository, and otherwise those that an ORM's own save can keep.
  */
-export function expectedRows(mapping, before, { call, body, hook }, generatedId) {
+export function expectedRows(mapping, before, { call, body, hook, ...more }, generatedId) {
   const rows = json(before);
   const outcome: any = { rows, edited: new Set(), touched: new Set(), created: new Set() };
   const [released, unknown, listed, removals] = [new Set(), new Set(), new Set(), []];
@@ -79,12 +79,12 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     return row;
   }
 
-  function createFrom(dto, object, link?) {
+  function createFrom(dto, object, link?, key?) {
     const keys = dto.fields.filter(
       ({ kind, name, readOnly }) => kind === 'key' && !readOnly && name in object,
     );
     const cells = Object.fromEntries(keys.map(({ name }) => [name, object[name]]));
-    return write(dto, create(dto.table, object.title, cells, link), object);
+    return write(dto, create(dto.table, object.title, key ?? cells, link), object);
   }
 
   function toOne({ kind, relation, dto }, row, value) {
@@ -225,9 +225,10 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
       );
 
   function destroy(table, row, dto?) {
-    const onlyLinks = byRepository && dto?.fields.some(({ kind, readOnly }) => kind === 'ids' && !readOnly);
     for (const [child, member] of childrenOf(table, row)) {
-      if (diesWithParent(child) && !(onlyLinks && child.parent.nullable)) destroy(child, member);
+      const field = dto?.fields.find(({ relation, readOnly }) => relation?.target === child && !readOnly);
+      const onlyLinks = byRepository && field?.kind === 'ids';
+      if (diesWithParent(child) && !(onlyLinks && child.parent.nullable)) destroy(child, member, field?.dto);
       else set(member, linkTo(child.parent, undefined), outcome.touched);
     }
     rows[table.name] = rows[table.name].filter((it) => it !== row);
@@ -259,6 +260,43 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
     else destroy(target, member, field.dto);
   }
 
+  function deleteBook(dto, book) {
+    const { table } = dto;
+    if (table.softDelete && mapping.deletesSoftly) return set(book, { deleted_at: true }, outcome.touched);
+    const tags = table.relations.find(({ kind }) => kind === 'links');
+    for (const tag of rows[tags.target.name]) join(table, book, tags, tag, false);
+    destroy(table, book, dto);
+  }
+
+  /** A list of ids with all that the list has, and with or without some keys. */
+  function changeLinks({ table, fields }, book) {
+    const { relation } = more as any;
+    const held = membersOf(before, table, book, relation).map((it) => keyOf(relation.target, it));
+    const others = held.filter((key) => !body.some((it) => isDeepStrictEqual(it, key)));
+    if (call === 'link') for (const key of body) fetch(relation.target, key);
+    list({ kind: 'ids', relation }, table, book, call === 'link' ? [...others, ...body] : others);
+    outcome.raisesRoot = fields.some((it) => it.relation === relation && !it.readOnly);
+    if (outcome.raisesRoot) return book;
+    formerParents.length = 0;
+    outcome.touched.delete(book);
+    return book;
+  }
+
+  function perform(dto, book) {
+    const { set: decided, keyCells } = more as any;
+    if (call === 'link' || call === 'unlink') return changeLinks(dto, book);
+    if (call === 'createMany') return body.map((it) => createFrom(dto, it));
+    if (call === 'delete') {
+      const books = body.map((at) => originals[dto.table.name][at]).filter(isShown);
+      return books.map((it) => deleteBook(dto, it));
+    }
+    const sent = Object.fromEntries(Object.entries(body).filter(([name]) => !(name in (decided ?? {}))));
+    const root = call === 'create' ? createFrom(dto, sent, undefined, keyCells) : write(dto, book, sent);
+    outcome.raisesRoot = call !== 'create';
+    set(root, decided ?? {});
+    return root;
+  }
+
   function checkFrozen(table) {
     for (const [index, row] of before[table.name].entries()) {
       const now = originals[table.name][index];
@@ -286,7 +324,7 @@ export function expectedRows(mapping, before, { call, body, hook }, generatedId)
 
   try {
     const { dto } = mapping;
-    outcome.root = call === 'create' ? createFrom(dto, body) : write(dto, rows[dto.table.name][0], body);
+    outcome.root = perform(dto, rows[dto.table.name][0]);
     removals.forEach(byRepository ? removeByRepository : remove);
     hook?.expect({ rows, root: outcome.root, outcome, set, create, join, destroy, refuse });
     if ([...claimed.keys()].some((row) => !released.has(row))) refuse('a row is taken from its parent');

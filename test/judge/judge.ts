@@ -8,6 +8,7 @@ import { randomBody } from './body.js';
 import { itHoldsForDrawnCases, sumOf } from './cases.js';
 import { differences } from './differences.js';
 import { expectedRows } from './expected.js';
+import { randomLifeCall } from './life-calls.js';
 import { randomHook } from './hooks.js';
 import { describeMapping, randomMapping, narrowedTo } from './mapping.js';
 import { keyOf, randomRows } from './rows.js';
@@ -17,8 +18,14 @@ import { readRows, replaceRows } from './tables.js';
 const CALLS = ['patch', 'replace', 'create'];
 
 /** A write through the repository, whose result has to equal a fresh read. */
-async function writeThrough(support, dto, key, { call, body, hook }) {
+async function writeThrough(support, dto, key, { call, body, hook, run }) {
   const repository = new DtoRepository<any>(support, dto.type);
+  if (run) {
+    const result = await run(repository);
+    if (call === 'delete') return;
+    for (const one of [result].flat()) assert.deepEqual(one, await repository.get(keyOf(dto.table, one)));
+    return;
+  }
   const result = await (call === 'create'
     ? repository.create(json(body), hook?.options)
     : repository[call](key, json(body), hook?.options));
@@ -59,7 +66,7 @@ async function attempt({ database, support, schema, tables, dto, rows, rules }, 
     differences(tables, { rows }, expected.rows).length === 0 &&
     expected.edited.size + expected.touched.size === 0;
   const needless = idle ? writesIn(sql).map((statement) => `wrote with nothing to change: ${statement}`) : [];
-  if (rules.byRepository && schema.root.version && write.call !== 'create') {
+  if (rules.byRepository && schema.root.version && expected.raisesRoot) {
     // The version of the row at the top rises by one for any change below it. A blind write may count as one.
     const { root } = expected;
     const isChanged = differences(tables, { rows }, expected.rows).length > 0;
@@ -86,8 +93,13 @@ async function judgeCase(setting, dice, pinned) {
   let body = randomBody(dto, rows, dice(2), call);
   const hook =
     support && !pinned.call && dice(4).oneIn(3) ? randomHook(setting, rows, dto, dice(5)) : undefined;
-  let result = await attempt({ ...trial, dto }, { call, body, hook });
-  if (result.wrong.length === 0) return [hook ? 'with a hook' : call, result.verdict];
+  const key = keyOf(schema.root, rows[schema.root.name][0]);
+  const life =
+    support && !hook && !pinned.isRare && dice(6).oneIn(3)
+      ? randomLifeCall(schema, rows, dto, key, dice(7))
+      : undefined;
+  let result = await attempt({ ...trial, dto }, life ?? { call, body, hook });
+  if (result.wrong.length === 0) return [life?.name ?? (hook ? 'with a hook' : call), result.verdict];
 
   // A warning excuses only its own field: without the fields that were warned of, the write has to be right.
   const warnings = database.warningsFor?.(dto.type) ?? [];
@@ -105,7 +117,14 @@ async function judgeCase(setting, dice, pinned) {
     ...warnings,
     ...result.sql,
   ];
-  throw new Error([...result.wrong, `${call}: ${JSON.stringify(body)}`, hook?.name, ...context].join('\n'));
+  throw new Error(
+    [
+      ...result.wrong,
+      `${life?.name ?? call}: ${JSON.stringify(life?.body ?? body)}`,
+      hook?.name ?? life?.relation?.name,
+      ...context,
+    ].join('\n'),
+  );
 }
 
 /**
@@ -121,7 +140,7 @@ export function itIsJudgedByTheRows(title, subject) {
     checkTally(tally, count) {
       expect(sumOf(tally, 'stored')).toBeGreaterThan(count / 4);
       if (count >= 100)
-        for (const { stored, refused = 0 } of Object.values<any>(tally))
+        for (const { stored, refused = 0 } of [...CALLS, 'with a hook'].flatMap((it) => tally[it] ?? []))
           expect(stored).toBeGreaterThan(refused / 3);
     },
   });

@@ -15,7 +15,7 @@ export function randomMapping(schema, entities, dice: Dice, leftOut = []) {
       for (const decorate of field.decorators) decorate(type.prototype, field.name);
     }
     Dto(entities[table.name])(type);
-    return { type, table, fields };
+    return { type, table, fields, entity: entities[table.name] };
   }
 
   const value = (kind, name, path, options = {}, more = {}) => ({
