@@ -1,6 +1,6 @@
-import { count, eq, inArray, relations } from 'drizzle-orm';
+import { and, count, eq, gte, inArray, relations } from 'drizzle-orm';
 import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres';
-import { integer, pgTable, primaryKey, serial, text, varchar } from 'drizzle-orm/pg-core';
+import { integer, pgTable, primaryKey, serial, text, timestamp, varchar } from 'drizzle-orm/pg-core';
 import { drizzleOrm, entityOf } from 'nestjs-geda/drizzle';
 import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop, withLines } from './shop.js';
 
@@ -28,9 +28,19 @@ const favourites = pgTable(
   { customerId: integer('A').notNull(), productId: integer('B').notNull() },
   ({ customerId, productId }) => [primaryKey({ columns: [customerId, productId] })],
 );
+const sales = pgTable('sales', {
+  id: integer().primaryKey(),
+  till: integer().notNull(),
+  cents: integer().notNull(),
+  soldAt: timestamp({ withTimezone: true, precision: 3 }).notNull(),
+  customerId: integer().notNull(),
+});
 const schema = {
-  ...{ customers, products, orders, lines, favourites },
-  ofCustomers: relations(customers, ({ many }) => ({ favourites: many(favourites) })),
+  ...{ customers, products, orders, lines, favourites, sales },
+  ofCustomers: relations(customers, ({ many }) => ({ favourites: many(favourites), sales: many(sales) })),
+  ofSales: relations(sales, ({ one }) => ({
+    customer: one(customers, { fields: [sales.customerId], references: [customers.id] }),
+  })),
   ofFavourites: relations(favourites, ({ one }) => ({
     customer: one(customers, { fields: [favourites.customerId], references: [customers.id] }),
     product: one(products, { fields: [favourites.productId], references: [products.id] }),
@@ -74,6 +84,20 @@ export function open(url: string): Promise<Shop> {
     favourites: 'favourites.product',
     noteIs: (note) => eq(orders.note, note),
     close: () => db.$client.end(),
+
+    Sale: entityOf(sales),
+
+    async sales(query) {
+      const { id, till, cents, soldAt } = sales;
+      const where = and(eq(till, query.till), gte(cents, query.leastCents));
+      const items = await db
+        .select({ id, till, cents, soldAt })
+        .from(sales)
+        .where(where)
+        .orderBy(soldAt, id)
+        .limit(PAGE);
+      return { items, total: await db.$count(sales, where) };
+    },
 
     async page(skip) {
       const items = await complete(

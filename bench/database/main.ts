@@ -6,6 +6,7 @@ import pg from 'pg';
 import { formatRatio } from '../chart.js';
 import { printTable } from '../table.js';
 import { checkAgreement, type Race, timeCallByCall, type Work } from '../timing.js';
+import { fillSales, lists, LISTS_HEAD } from './lists.js';
 import { playlists } from './playlist.js';
 import { orderDtoOf, type OrderJson, PAGE, type Shop, TABLES } from './shop.js';
 import { WHOLE_LIFE_HEAD, wholeLife } from './whole-life.js';
@@ -65,20 +66,26 @@ function racesOf(name: string, shop: Shop): Race[] {
 const server = process.env.DATABASE_URL;
 if (server === undefined) throw new Error('Run it as: .ci/with-postgres npm run bench:database');
 const [filter = ''] = process.argv.slice(2);
+const onlyChecks = filter === '--check';
 const database = `bench_${process.pid}`;
 const url = new URL(database, server).href;
 await execute(server, `CREATE DATABASE ${database}`);
 try {
   await execute(url, TABLES);
   const rows = [['Call', 'Hand-written', 'DtoRepository', 'Ratio']];
+  const isWanted = (title: string): boolean => onlyChecks || new RegExp(filter).test(title);
+  const listed = [LISTS_HEAD];
+  const sales = onlyChecks ? 5000 : 1_000_000;
+  if (Object.keys(ORMS).some((name) => isWanted(`Large lists, on ${name}`))) {
+    await execute(url, fillSales(sales));
+    await execute(url, 'VACUUM ANALYZE sales');
+  }
   const wholeLives = [WHOLE_LIFE_HEAD];
   for (const [name, file] of Object.entries(ORMS)) {
     const shop = await ((await import(`./${file}.js`)) as { open(url: string): Promise<Shop> }).open(url);
-    for (const race of racesOf(name, shop).filter(
-      ({ title }) => filter === '--check' || new RegExp(filter).test(title),
-    )) {
+    for (const race of racesOf(name, shop).filter(({ title }) => isWanted(title))) {
       await checkAgreement(race);
-      if (filter === '--check') continue;
+      if (onlyChecks) continue;
       const timings = await timeCallByCall(race, race.title.includes('PATCH') ? 500 : 100);
       rows.push([
         race.title,
@@ -87,14 +94,16 @@ try {
       ]);
       await execute(url, 'UPDATE orders SET version = 1 WHERE id IN (701, 841)');
     }
-    if (filter === '--check' || new RegExp(filter).test(`Links and bulk writes, on ${name}`))
-      wholeLives.push(...(await wholeLife(name, shop, (sql) => execute(url, sql), filter === '--check')));
+    if (isWanted(`Links and bulk writes, on ${name}`))
+      wholeLives.push(...(await wholeLife(name, shop, (sql) => execute(url, sql), onlyChecks)));
+    if (isWanted(`Large lists, on ${name}`)) listed.push(...(await lists(name, shop, sales, onlyChecks)));
     await shop.close();
   }
   console.log('The outputs agree.');
   if (rows.length > 1) printTable(rows);
-  if (filter !== '--check' && wholeLives.length > 1) printTable(wholeLives);
-  if (filter !== '--check' && new RegExp(filter).test('One entry changed')) printTable(await playlists(url));
+  if (!onlyChecks && wholeLives.length > 1) printTable(wholeLives);
+  if (listed.length > 1) printTable(listed);
+  if (!onlyChecks && new RegExp(filter).test('One entry changed')) printTable(await playlists(url));
 } finally {
   await execute(server, `DROP DATABASE ${database} WITH (FORCE)`);
 }

@@ -12,7 +12,7 @@ import {
 } from '@mikro-orm/core';
 import { MikroORM } from '@mikro-orm/postgresql';
 import { mikroOrm } from 'nestjs-geda/mikro-orm';
-import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop } from './shop.js';
+import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, saleJson, type Shop } from './shop.js';
 
 @Entity({ tableName: 'customers' })
 class Customer {
@@ -20,6 +20,7 @@ class Customer {
   @Property() name!: string;
   @ManyToMany({ entity: () => Product, pivotTable: '_Favourites', joinColumn: 'A', inverseJoinColumn: 'B' })
   favourites = new Collection<Product>(this);
+  @OneToMany(() => Sale, 'customer') sales = new Collection<Sale>(this);
 }
 
 @Entity({ tableName: 'products' })
@@ -48,6 +49,15 @@ class Line {
   @ManyToOne({ fieldName: 'productId' }) product!: Product;
 }
 
+@Entity({ tableName: 'sales' })
+class Sale {
+  @PrimaryKey() id!: number;
+  @Property() till!: number;
+  @Property() cents!: number;
+  @Property({ length: 3 }) soldAt!: Date;
+  @ManyToOne({ fieldName: 'customerId' }) customer!: Customer;
+}
+
 async function read(em: EntityManager, where: { id?: number }, page: object = {}): Promise<OrderJson[]> {
   const fields = ['version', 'note', 'customer', 'lines.quantity', 'lines.product.name'] as const;
   const orders = await em.find(Order, where, { fields, strategy: 'balanced', ...page });
@@ -68,7 +78,7 @@ async function read(em: EntityManager, where: { id?: number }, page: object = {}
 export async function open(clientUrl: string): Promise<Shop> {
   const orm = await MikroORM.init({
     clientUrl,
-    entities: [Customer, Product, Order, Line],
+    entities: [Customer, Product, Order, Line, Sale],
     namingStrategy: EntityCaseNamingStrategy,
   });
   return {
@@ -78,6 +88,19 @@ export async function open(clientUrl: string): Promise<Shop> {
     favourites: 'favourites',
     noteIs: (note) => ({ note }),
     close: () => orm.close(),
+
+    Sale,
+
+    async sales({ till, leastCents }) {
+      const [em, where] = [orm.em.fork(), { till, cents: { $gte: leastCents } }];
+      const fields = ['till', 'cents', 'soldAt'] as const;
+      const found = await em.find(Sale, where, {
+        fields,
+        orderBy: { soldAt: 'asc', id: 'asc' },
+        limit: PAGE,
+      });
+      return { items: found.map(saleJson), total: await em.count(Sale, where) };
+    },
 
     async page(offset) {
       const em = orm.em.fork();

@@ -13,6 +13,8 @@ export const TABLES = `
   CREATE TABLE lines (id serial PRIMARY KEY, quantity integer NOT NULL, "orderId" integer NOT NULL REFERENCES orders,
     "productId" integer NOT NULL REFERENCES products);
   CREATE TABLE "_Favourites" ("A" integer REFERENCES customers, "B" integer REFERENCES products, PRIMARY KEY ("A", "B"));
+  CREATE TABLE sales (id integer PRIMARY KEY, till integer NOT NULL, cents integer NOT NULL, "soldAt" timestamptz(3) NOT NULL,
+    "customerId" integer NOT NULL);
   CREATE INDEX ON lines ("orderId");
   INSERT INTO customers (name) SELECT 'Customer ' || n FROM generate_series(1, 100) n;
   INSERT INTO products (name, cents) SELECT 'Product ' || n, n FROM generate_series(1, 200) n;
@@ -33,6 +35,24 @@ export interface OrderJson {
   note: string | null;
   customerId: number;
   lines: LineJson[];
+}
+
+export interface SaleJson {
+  id: number;
+  till: number;
+  cents: number;
+  soldAt: Date;
+}
+
+export interface SalesQuery {
+  readonly till: number;
+  readonly leastCents: number;
+}
+
+type SalesPage = (query: SalesQuery) => Promise<{ items: SaleJson[]; total: number }>;
+
+export function saleJson({ id, till, cents, soldAt }: SaleJson): SaleJson {
+  return { id, till, cents, soldAt };
 }
 
 export function orderDtoOf(order: Class): Class<OrderJson> {
@@ -129,6 +149,11 @@ export interface Shop {
   readonly orm: OrmPlugin;
   readonly Order: Class;
   readonly Customer: Class;
+  readonly Sale: Class;
+  /** The first page of a till's sales from some amount on, oldest first. */
+  readonly sales: SalesPage;
+  /** The same by nestjs-paginate, which serves TypeORM only. */
+  readonly paginatedSales?: SalesPage;
   /** The path from a customer to the products in `_Favourites`. */
   readonly favourites: string;
   /** The ORM's condition for the orders with a note. */

@@ -1,4 +1,5 @@
 import { typeOrm } from 'nestjs-geda/typeorm';
+import { FilterOperator, paginate } from 'nestjs-paginate';
 import {
   Column,
   DataSource,
@@ -8,11 +9,22 @@ import {
   JoinTable,
   ManyToMany,
   ManyToOne,
+  MoreThanOrEqual,
   OneToMany,
+  PrimaryColumn,
   PrimaryGeneratedColumn,
   VersionColumn,
 } from 'typeorm';
-import { ensure, lineChanges, type OrderJson, orderPatch, PAGE, type Shop, withLines } from './shop.js';
+import {
+  ensure,
+  lineChanges,
+  type OrderJson,
+  orderPatch,
+  PAGE,
+  saleJson,
+  type Shop,
+  withLines,
+} from './shop.js';
 
 @Entity('customers')
 class Customer {
@@ -21,6 +33,7 @@ class Customer {
   @ManyToMany(() => Product)
   @JoinTable({ name: '_Favourites', joinColumn: { name: 'A' }, inverseJoinColumn: { name: 'B' } })
   favourites!: Product[];
+  @OneToMany(() => Sale, 'customer') sales!: Sale[];
 }
 
 @Entity('products')
@@ -51,6 +64,15 @@ class Line {
   @ManyToOne(() => Product, { nullable: false }) product!: Product;
 }
 
+@Entity('sales')
+class Sale {
+  @PrimaryColumn() id!: number;
+  @Column() till!: number;
+  @Column() cents!: number;
+  @Column('timestamp with time zone', { precision: 3 }) soldAt!: Date;
+  @ManyToOne(() => Customer, 'sales', { nullable: false }) customer!: Customer;
+}
+
 const SHOWN = { id: true, version: true, note: true, customerId: true };
 
 async function complete(manager: EntityManager, orders: readonly Order[]): Promise<OrderJson[]> {
@@ -67,7 +89,7 @@ export async function open(url: string): Promise<Shop> {
   const db = await new DataSource({
     type: 'postgres',
     url,
-    entities: [Customer, Product, Order, Line],
+    entities: [Customer, Product, Order, Line, Sale],
   }).initialize();
   return {
     orm: typeOrm(db),
@@ -76,6 +98,34 @@ export async function open(url: string): Promise<Shop> {
     favourites: 'favourites',
     noteIs: (note) => ({ note }),
     close: () => db.destroy(),
+
+    Sale,
+
+    async sales({ till, leastCents }) {
+      const where = { till, cents: MoreThanOrEqual(leastCents) };
+      const found = await db.manager.find(Sale, { where, order: { soldAt: 'ASC', id: 'ASC' }, take: PAGE });
+      return { items: found.map(saleJson), total: await db.manager.countBy(Sale, where) };
+    },
+
+    async paginatedSales({ till, leastCents }) {
+      const { data, meta } = await paginate(
+        {
+          path: 'http://localhost/sales',
+          limit: PAGE,
+          filter: { till: `$eq:${till}`, cents: `$gte:${leastCents}` },
+        },
+        db.getRepository(Sale),
+        {
+          sortableColumns: ['soldAt', 'id'],
+          defaultSortBy: [
+            ['soldAt', 'ASC'],
+            ['id', 'ASC'],
+          ],
+          filterableColumns: { till: [FilterOperator.EQ], cents: [FilterOperator.GTE] },
+        },
+      );
+      return { items: data.map(saleJson), total: meta.totalItems as number };
+    },
 
     async page(skip) {
       const orders = await db.manager.find(Order, { select: SHOWN, order: { id: 'ASC' }, skip, take: PAGE });

@@ -37,6 +37,20 @@ export function open(connectionString: string): Promise<Shop> {
     noteIs: (note) => ({ note }),
     close: () => prisma.$disconnect(),
 
+    Sale: models.Sale,
+
+    async sales({ till, leastCents }) {
+      const where = { till, cents: { gte: leastCents } };
+      const select = { id: true, till: true, cents: true, soldAt: true };
+      const items = await prisma.sale.findMany({
+        select,
+        where,
+        orderBy: [{ soldAt: 'asc' }, { id: 'asc' }],
+        take: PAGE,
+      });
+      return { items, total: await prisma.sale.count({ where }) };
+    },
+
     async page(skip) {
       const orders = await prisma.order.findMany({ select: SHOWN, orderBy: { id: 'asc' }, skip, take: PAGE });
       return { items: orders.map(toJson), total: await prisma.order.count() };
