@@ -68,6 +68,9 @@ function forEachElement({ isArray: holdsArray }: ColumnModel, rule: Rule | undef
 
 function ruleFor(column: ColumnModel, takesDates: boolean): Rule | undefined {
   if (column.notation?.kind === 'interval' && !column.transformed) return storedInterval;
+  const { notation } = column;
+  if (notation?.kind === 'figure' && !column.transformed && !column.holder.orm.hasPlainRows)
+    return (old, value) => (sameValue(old, value) ? old : storedFigure(value, notation.names));
   // MikroORM takes no time without its seconds.
   if (column.type === 'time' && !column.transformed)
     return (_, value) => (typeof value === 'string' ? value.replace(/^\d+:\d\d$/, '$&:00') : value);
@@ -95,4 +98,13 @@ function storedInterval(old: unknown, value: unknown): unknown {
   if (Object.entries(value).some(([name, part]) => !INTERVAL_PARTS.includes(name) || !Number.isFinite(part)))
     throw refusal('The object is no interval', `numbers of ${INTERVAL_PARTS.join(', ')}`);
   return isObject(old) && intervalText(old) === intervalText(value) ? old : new Interval(value);
+}
+
+/** TypeORM 0.3 leaves a point to the driver, which would send it as JSON. */
+function storedFigure(value: unknown, names: readonly string[]): unknown {
+  if (!isPlainObject(value)) return value;
+  const figure = { ...value };
+  return Object.defineProperty(figure, 'toPostgres', {
+    value: () => names.map((name) => figure[name]).join(),
+  });
 }

@@ -1,4 +1,5 @@
-import { keyPartIn } from '../entity-model/keys.js';
+import type { EntityModel } from '../entity-model/entity-model.js';
+import { keyPartIn, primaryKeyIn, tokenOfKey } from '../entity-model/keys.js';
 import { listFailures } from '../errors/list-messages.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { toGedaError, within } from '../errors/transfer-failure.js';
@@ -52,9 +53,24 @@ export async function scrollPage<Dto>(
     let entities: object[] = [];
     for (const some of inChunks(page, COMPOSITE_CHUNK))
       entities = entities.concat(await operation.load(call, { ...meeting(keyset.rowsAt(some)), order }));
+    if (exactValues === undefined) sortAs(page, entities, model, order);
     const next = found.length > page.length ? cursorOf(page[page.length - 1], model, order) : null;
     return { items: await operation.assemble<Dto>(call, entities), next };
   });
+}
+
+/** Prisma cannot say where the nulls of a required column behind an optional link go, so a query may have them elsewhere. */
+function sortAs(
+  page: readonly Position[],
+  entities: object[],
+  model: EntityModel,
+  order: readonly SortTerm[],
+): void {
+  const terms = model.primaryKey.map((part) => order.findIndex(({ path }) => path === part));
+  const places = new Map(page.map((position, place) => [tokenOfKey(terms.map((at) => position[at])), place]));
+  const placeOf = (entity: object): number =>
+    places.get(tokenOfKey(primaryKeyIn(entity, model))) ?? page.length;
+  entities.sort((one, other) => placeOf(one) - placeOf(other));
 }
 
 async function entityValues(

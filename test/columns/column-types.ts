@@ -236,8 +236,8 @@ const MARIADB = [
   type("set('small','large')", v.sizeLists, { typeorm: 'set' }, { members }),
 
   type('date', v.days(), { typeorm: 'date', mikroOrm: 'date', prisma: 'DateTime @db.Date', drizzle: [mode('date', 'string'), mode('date', 'date')] }),
-  type('datetime(6)', v.moments(local, FINE_MOMENT), { typeorm: 'datetime | Date', mikroOrm: 'datetime' }),
-  type('datetime(6)', v.moments(utc, FINE_MOMENT), { prisma: 'DateTime | DateTime @db.DateTime(6)', drizzle: [mode('datetime', 'date'), mode('datetime', 'string')] }),
+  type('datetime(6)', v.moments(local, FINE_MOMENT), { typeorm: 'datetime | Date' }),
+  type('datetime(6)', v.moments(utc, FINE_MOMENT), { mikroOrm: 'datetime', prisma: 'DateTime | DateTime @db.DateTime(6)', drizzle: [mode('datetime', 'date'), mode('datetime', 'string')] }),
   type('timestamp(6)', v.moments(local, FINE_MOMENT), { typeorm: 'timestamp' }),
   type('timestamp(6)', v.moments(utc, FINE_MOMENT), { prisma: 'DateTime @db.Timestamp(6)', drizzle: [mode('timestamp', 'date'), mode('timestamp', 'string')] }),
   type('time(6)', MYSQL_TIMES, { typeorm: 'time', drizzle: 'time' }),

@@ -29,6 +29,8 @@ export interface Orm {
   }>;
   /** Further options, with each of which the ORM can declare the same type. */
   variantsOf?(column: Pick<Column, 'type' | 'options'>): object[];
+  /** Whether this version of the ORM has the type. */
+  declares?(column: Column): boolean;
   /** The names of all the types that the ORM has for this database, and of those that a column uses. */
   allTypes(): string[];
   typesOf(column: Column): string[];

@@ -6,14 +6,19 @@ import { type Column, columnsOf, type Orm } from './column.js';
 import { EXCUSED, type OrmName } from './column-types.js';
 import { describeInvoices } from './invoice-cases.js';
 import { expectToServeAsKey } from './key-cases.js';
+import { expectToList, fillForLists } from './list-cases.js';
 import { specimensWith, STYLES } from './specimens.js';
+
+/** The SQL types that a list can be sorted and filtered by. */
+const ORDERED =
+  /^((tiny|small|medium|big)?int(eger)?|numeric|decimal|real|float|double|boolean|varchar|uuid|"Size"|enum|date(time)?|time(stamp(tz)?)?|year)(?!\w)[^[]*$/;
 
 /** Values that some conversion may take for another. */
 const ODD = ['', ' ', '1e3', '{a}', 'NaN', '1000-01-01', -1, 1e308, [], [[]], {}, { toPostgres: 1 }];
 
 /** Takes every column type of an ORM through the repository, with JSON in between. */
 export async function describeEveryColumn(name: OrmName, orm: Orm) {
-  const declared = columnsOf(name, orm);
+  const declared = columnsOf(name, orm).filter((column) => orm.declares?.(column) ?? true);
   const opened = await orm.open(declared);
   const database = { ...opened, support: new DtoSupport({ orm: opened.plugin }) };
   const { execute } = database;
@@ -81,6 +86,20 @@ export async function describeEveryColumn(name: OrmName, orm: Orm) {
 
   for (const column of columns.filter(({ isKey }) => isKey))
     it(`has ${column.title} as a key`, () => expectToServeAsKey(column, database));
+
+  describe('in a list', () => {
+    // One name for each type will do.
+    const listed = columns.filter(
+      (it, at) =>
+        ORDERED.test(it.sql) &&
+        !it.values.isJson &&
+        !/^(custom|simple-array|array|enumArray)$/.test(it.type) &&
+        (it.values !== columns[at - 1]?.values || it.options.mode),
+    );
+    beforeAll(() => fillForLists(listed, execute));
+    for (const column of listed)
+      it(`sorts and filters by ${column.title}`, () => expectToList(column, database));
+  });
 
   describeInvoices(database, {
     knowsComputed: name !== 'prisma',

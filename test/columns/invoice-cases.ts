@@ -6,17 +6,17 @@ import { createAjv, jsonSchemaOf } from '../support/schemas.js';
 
 const on = (postgres, mariadb, sqlite) => ({ postgres, mariadb, sqlite })[dialect];
 
-/** Each ORM declares these as far as it can. `kind_count` has no key, and `serial` is PostgreSQL's alone. */
+/** Each ORM declares these as far as it can. `kind_peak` has no key, and `serial` is PostgreSQL's alone. */
 const TABLES = [
   `CREATE TABLE invoice (id integer PRIMARY KEY, kind varchar(9) NOT NULL, code varchar(9), cancels integer, net integer NOT NULL,
     terms ${on('jsonb', 'json', 'text')} NOT NULL, gross integer GENERATED ALWAYS AS (net * 2) STORED
     ${on(', serial integer GENERATED ALWAYS AS IDENTITY', '', '')})`,
   `CREATE VIEW invoice_tax AS SELECT id, kind, net AS tax FROM invoice`,
-  `CREATE VIEW kind_count AS SELECT kind, CAST(COUNT(*) AS integer) AS total FROM invoice GROUP BY kind`,
+  `CREATE VIEW kind_peak AS SELECT kind, MAX(net) AS total FROM invoice GROUP BY kind`,
   ...(dialect === 'mariadb' ? [] : [`CREATE UNIQUE INDEX sale_code ON invoice (code) WHERE kind = 'sale'`]),
 ];
 
-/** What depends on more than a column's type. `kindIs` gives the ORM's own condition on `kind_count`. */
+/** What depends on more than a column's type. `kindIs` gives the ORM's own condition on `kind_peak`. */
 export function describeInvoices(
   { support, entities, execute, sqlOf, kindIs },
   { knowsComputed, viewsHaveKeys, relatesToViews },
@@ -121,29 +121,29 @@ export function describeInvoices(
       @DtoField() id;
       @DtoField() tax;
     }
-    @Dto(() => entities.kind_count)
-    class CountDto {
+    @Dto(() => entities.kind_peak)
+    class PeakDto {
       @DtoField() kind;
       @DtoField() total;
     }
-    const [taxes, counts] = [TaxDto, CountDto].map(repositoryOf);
+    const [taxes, peaks] = [TaxDto, PeakDto].map(repositoryOf);
 
     it('are read through a view, in pages, with or without a key', async () => {
       const [refunds, sales] = [
-        { kind: 'refund', total: 2 },
-        { kind: 'sale', total: 1 },
+        { kind: 'refund', total: 30 },
+        { kind: 'sale', total: 10 },
       ];
       expect(json(await taxes.find({ orderBy: '-tax', take: 1 }))).toEqual({
         items: [{ id: 3, tax: 30 }],
         total: 3,
       });
-      expect(json(await counts.find())).toEqual({ items: [refunds, sales], total: 2 });
-      expect(json(await counts.find({ skip: 1, take: 1 }))).toEqual({ items: [sales], total: 2 });
-      expect(json(await counts.find({ where: kindIs('refund'), take: 1 }))).toEqual({
+      expect(json(await peaks.find())).toEqual({ items: [refunds, sales], total: 2 });
+      expect(json(await peaks.find({ skip: 1, take: 1 }))).toEqual({ items: [sales], total: 2 });
+      expect(json(await peaks.find({ where: kindIs('refund'), take: 1 }))).toEqual({
         items: [refunds],
         total: 1,
       });
-      expect((await rejectionOf(counts.get('sale'))).message).toMatch('has no key to find a row by');
+      expect((await rejectionOf(peaks.get('sale'))).message).toMatch('has no key to find a row by');
     });
 
     it('are not written through a view', async () => {
@@ -151,7 +151,7 @@ export function describeInvoices(
         () => taxes.create({ id: 9 }),
         () => taxes.patch(1, { tax: 0 }),
         () => taxes.delete(1),
-        () => counts.createMany([{}]),
+        () => peaks.createMany([{}]),
       ])
         expect(await rejectionOf(call())).toMatchObject({
           code: 'INVALID_MAPPING',

@@ -224,7 +224,7 @@ export const arraysOf = ({ samples, wrong, declared }: Values, type): Values => 
 
 export const commaLists = structures(
   [
-    [['a', `'"\\`, ' '], `a,'"\\, `],
+    [['a', "it's", ' '], "a,it's, "],
     [[], ''],
     [['', ''], ','],
   ],

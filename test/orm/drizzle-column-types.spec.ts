@@ -46,7 +46,7 @@ const view = core.pgView ?? core.mysqlView ?? core.sqliteView;
 const taxes = view('invoice_tax').as((query) =>
   query.select({ id: invoice.id, kind: invoice.kind, tax: sql`net`.as('tax') }).from(invoice),
 );
-const counts = (core.pgMaterializedView ?? view)('kind_count', { kind: text(), total: int() }).existing();
+const peaks = (core.pgMaterializedView ?? view)('kind_peak', { kind: text(), total: int() }).existing();
 
 await describeEveryColumn('drizzle', {
   allTypes: () =>
@@ -57,7 +57,7 @@ await describeEveryColumn('drizzle', {
     const tables = {
       invoice,
       invoice_tax: taxes,
-      kind_count: counts,
+      kind_peak: peaks,
       specimen: table('specimen', { id: column.int().primaryKey(), ...cells }),
     };
     const declared = {};
@@ -78,7 +78,7 @@ await describeEveryColumn('drizzle', {
     return {
       ...database,
       entities,
-      kindIs: (kind) => eq(counts.kind, kind),
+      kindIs: (kind) => eq(peaks.kind, kind),
       plugin: drizzleOrm(database.db),
     };
   },

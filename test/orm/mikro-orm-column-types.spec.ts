@@ -70,9 +70,12 @@ await describeEveryColumn('mikroOrm', {
     );
     const views = [
       entity('invoice_tax', { id: integer, kind, tax: integer }, { expression: 'select * from invoice_tax' }),
-      entity('kind_count', { kind, total: integer }, { expression: 'select * from kind_count' }),
+      entity('kind_peak', { kind, total: integer }, { expression: 'select * from kind_peak' }),
     ];
-    const database = createDatabase([specimen, ...keyed, invoice, ...views], { synchronize: false });
+    const database = createDatabase([specimen, ...keyed, invoice, ...views], {
+      synchronize: false,
+      forceUtcTimezone: true,
+    });
     await database.open();
     return { ...database, entities, kindIs: (kind) => ({ kind }), plugin: mikroOrm(database.orm.em) };
   },

@@ -33,8 +33,8 @@ class InvoiceTax {
   @ViewColumn() tax: number | null;
 }
 
-@ViewEntity('kind_count')
-class KindCount {
+@ViewEntity('kind_peak')
+class KindPeak {
   @ViewColumn() kind: string;
   @ViewColumn() total;
 }
@@ -55,9 +55,11 @@ if (dialect === 'postgres')
 
 await describeEveryColumn('typeorm', {
   allTypes: () => [...driver.supportedDataTypes, 'simple-array', 'simple-json', 'simple-enum'] as string[],
+  // Version 0.3 lacks a few.
+  declares: isKnown,
   typesOf: ({ type }) => [type],
   async open(columns) {
-    const entities = { invoice: Invoice, invoice_tax: InvoiceTax, kind_count: KindCount };
+    const entities = { invoice: Invoice, invoice_tax: InvoiceTax, kind_peak: KindPeak };
     const entity = (name, definition) => {
       entities[name] = { [name]: class {} }[name];
       return new EntitySchema({ name, tableName: name, target: entities[name], ...definition });
@@ -65,13 +67,11 @@ await describeEveryColumn('typeorm', {
     const specimen = entity('specimen', {
       columns: {
         id: { type: 'integer', primary: true },
-        ...Object.fromEntries(
-          columns.filter(isKnown).map((it) => [it.name, { ...optionsOf(it), nullable: true }]),
-        ),
+        ...Object.fromEntries(columns.map((it) => [it.name, { ...optionsOf(it), nullable: true }])),
       },
     });
     const keyed = columns
-      .filter((it) => it.isKey && isKnown(it))
+      .filter((it) => it.isKey)
       .map((column) =>
         entity(column.name, {
           columns: { id: { ...optionsOf(column), primary: true }, note: { type: 'text', nullable: true } },
@@ -81,7 +81,7 @@ await describeEveryColumn('typeorm', {
           },
         }),
       );
-    const database = createDatabase([specimen, ...keyed, Invoice, InvoiceTax, KindCount], {
+    const database = createDatabase([specimen, ...keyed, Invoice, InvoiceTax, KindPeak], {
       synchronize: false,
       ...(dialect === 'mariadb' && { charset: 'utf8mb4' }),
     });

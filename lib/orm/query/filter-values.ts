@@ -1,7 +1,7 @@
 import { enumNamesOf } from '../../adapters/converters.js';
 import { dayOf, momentOn } from '../../adapters/days.js';
 import { decimalTextOf } from '../../adapters/decimals.js';
-import { parseDate } from '../../adapters/parse-date.js';
+import { momentInUtc, parseDate } from '../../adapters/parse-date.js';
 import { parseBoolean } from '../../adapters/type-table.js';
 import type { ColumnModel, ColumnType } from '../../entity-model/entity-model.js';
 import { listFailures } from '../../errors/list-messages.js';
@@ -32,20 +32,26 @@ const READERS: Partial<Record<ColumnType, (value: unknown, column: ColumnModel) 
     typeof value === 'boolean' ? one(Number(value)) : wholeNumber(decimalTextOf(value), column),
   decimal: (value, { valueType }) =>
     one(valueType === Number ? Number(decimalTextOf(value)) : decimalTextOf(value)),
-  float(value, { isSinglePrecision, holder }) {
+  float(value, { isSinglePrecision }) {
     const number = typeof value === 'number' && Number.isFinite(value) ? value : Number(decimalTextOf(value));
-    // MySQL would compare the stored 0.1 with a more exact one.
-    return one(isSinglePrecision && holder.orm.dialect === 'mysql' ? Math.fround(number) : number);
+    // The database would compare the stored 0.1 with a more exact one.
+    return one(isSinglePrecision && Number.isFinite(Math.fround(number)) ? Math.fround(number) : number);
   },
   boolean: (value) => one(parseBoolean(value === 0 || value === 1 ? value === 1 : value)),
   day: (value, { valueType }) => one(valueType === Date ? momentOn(dayOf(value)) : dayOf(value)),
-  timestamp(value) {
-    const time = parseDate(value).getTime();
+  timestamp(value, { valueType }) {
+    // Such a field shows the database's own text, which may have microseconds and no offset.
+    const time = parseDate(valueType === String ? `${momentInUtc(value).slice(0, -3)}Z` : value).getTime();
     if (time < EARLIEST) return { kind: 'between', below: undefined, above: new Date(EARLIEST) };
     if (time > LATEST) return { kind: 'between', below: new Date(LATEST), above: undefined };
     return { kind: 'range', from: new Date(time), until: new Date(time + 1) };
   },
-  time: (value) => one(isDate(value) ? value : checkedText(value, 'a time of day', /^-?\d+:\d\d/)),
+  time: (value, { valueType }) =>
+    one(
+      isDate(value) || valueType === Date
+        ? parseDate(value)
+        : checkedText(value, 'a time of day', /^-?\d+:\d\d/),
+    ),
   uuid: (value, { uuidAsText }) =>
     one(uuidAsText ? checkedText(value, 'a UUID') : checkedText(value, 'a UUID', UUID)),
   text: (value) => one(checkedText(value, 'a text')),

@@ -13,10 +13,12 @@ import { dialectOf, domainOf } from '../../entity-model/sql-types.js';
 import { withValueRules } from '../../entity-model/value-rules.js';
 import { failures } from '../../errors/transfer-messages.js';
 import type { Fields } from '../../reflection/classes.js';
+import { declaredType } from '../../reflection/members.js';
 import { rememberProperties } from '../../reflection/remember.js';
 import { isObject, toArray } from '../../reflection/values.js';
 import { hiddenKey } from './loaded-links.js';
 import {
+  classOfHolder,
   type Column,
   dataSourceOf,
   foreignKeyOf,
@@ -41,6 +43,13 @@ const TYPES = new Map<unknown, ColumnType>([
   ['simple-array', 'text'],
 ]);
 
+/** `@ViewColumn` declares no type, so the property's own has to do. */
+const VIEW_TYPES = new Map<unknown, ColumnType>([
+  [String, 'text'],
+  [Number, 'float'],
+  [Date, 'timestamp'],
+]);
+
 export function describeColumn(column: Column, holder: Holder, base: PropertyBasics): ColumnModel {
   const { driver } = dataSourceOf(column.entityMetadata);
   const { transformer, propertyName: name } = column;
@@ -53,7 +62,11 @@ export function describeColumn(column: Column, holder: Holder, base: PropertyBas
   const length = sql === '' ? '' : driver.getColumnLength(column);
   const declared = {
     sql,
-    as: column.generationStrategy === 'uuid' ? 'uuid' : TYPES.get(column.type),
+    as:
+      column.generationStrategy === 'uuid'
+        ? 'uuid'
+        : (TYPES.get(column.type) ??
+          (isOfView && sql === '' ? VIEW_TYPES.get(declaredType(classOfHolder(holder), name)) : undefined)),
     length: /^\d+$/.test(length) ? Number(length) : undefined,
     precision: column.precision ?? undefined,
     scale: column.scale,
