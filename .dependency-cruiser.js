@@ -32,6 +32,8 @@ const BELOW_PLUGINS = RANKS.slice(0, -2).flat();
 const PACKAGES = {
   mapping: '@standard-schema',
   schema: '@standard-schema',
+  'orm/query': '(node:)?crypto',
+  'orm/ordering': '(node:)?crypto',
   nest: '@nestjs|rxjs|reflect-metadata|(node:)?async_hooks',
   'plugins/typeorm': 'typeorm',
   'plugins/mikro-orm': '@mikro-orm',

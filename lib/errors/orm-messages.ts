@@ -60,7 +60,7 @@ export const ormErrors = mistakes({
   linksNewEntity: (member: string, entity: string): string =>
     `${member} was given a ${entity} that has no key. ${NOT_STORED_BY_LINK}`,
   incompleteKey: (entity: string, keys: readonly (readonly string[])[]): string =>
-    `The key of ${entity} has to include ${keys.map((parts) => parts.join(' and ')).join(', or ')}. To go by other columns, use find({ where }).`,
+    `The key of ${entity} has to include ${keys.map((parts) => parts.join(' and ')).join(', or ')}. For other columns to be a key, declare them unique.`,
   unknownSet: (entity: string, name: string, known: Iterable<string>): string =>
     `set names "${name}", which is neither a column of ${entity} nor a relation whose foreign key it has.${suggest(name, known)}`,
   undefinedSet: (name: string): string =>

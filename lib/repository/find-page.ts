@@ -1,3 +1,4 @@
+import { visibleTerms } from '../orm/query/hidden-order.js';
 import { sortOrderFor } from '../orm/query/sort-order.js';
 import { countIn, readList, rowsWanted } from './list-options.js';
 import type { Operation } from './operation.js';
@@ -13,7 +14,11 @@ export async function findPage<Dto>(operation: Operation, options: FindOptions<u
   } = operation;
   const skip = countIn(options, 'skip') ?? 0;
   const take = countIn(options, 'take') ?? (skip > 0 ? NO_LIMIT : undefined);
-  const order = sortOrderFor(options.orderBy, { ref, model, groups }, options.nulls);
+  const order = visibleTerms(
+    sortOrderFor(options.orderBy, { ref, model, groups }, options.nulls),
+    model,
+    operation.visible,
+  );
   const wanted = rowsWanted(operation, options);
   if (wanted === undefined) return { items: [], total: 0 };
   return readList(operation, wanted, order, async (call) => {

@@ -70,6 +70,15 @@ it('has an extension of create and update hash a password', async () => {
   expect(await stored('User', 'password')).toEqual([hash('changed'), hash('first')]);
 });
 
+it('has extensions run for each row of createMany, and for delete', async () => {
+  const seen = [];
+  const noting = ({ operation, args, query }) => (seen.push(operation), query(args));
+  const users = usersWith({ create: noting, delete: noting });
+  await users.createMany([{ id: 2 }, { id: 3 }]);
+  await users.delete(1);
+  expect([seen, await stored('User', 'id'), await stored('Post', 'id')]).toEqual([['create', 'create', 'delete'], [2, 3], []]);
+});
+
 it('shows an extension the JSON that was sent, and stores what it makes of it', async () => {
   const update = ({ args, query }) => (
     (args.data.profile.length = args.data.profile.bio.length),

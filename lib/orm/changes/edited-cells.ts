@@ -19,6 +19,11 @@ interface CellEdit {
   readonly to: unknown;
 }
 
+interface ListEdit {
+  readonly stored: readonly unknown[];
+  latest: readonly unknown[];
+}
+
 /** Something for each property of each object. */
 class ByProperty<Value> extends Map<object, Map<string, Value>> {
   of(owner: object): Map<string, Value> {
@@ -30,7 +35,7 @@ class ByProperty<Value> extends Map<object, Map<string, Value>> {
 export class EditedCells implements CellEdits {
   count = 0;
   private readonly cells = new ByProperty<CellEdit>();
-  private readonly lists = new ByProperty<{ stored: readonly unknown[]; latest: readonly unknown[] }>();
+  private readonly lists = new ByProperty<ListEdit>();
   private readonly keys = new ByProperty<{ shown: unknown; wanted: unknown }>();
   private readonly relinked = new ByProperty<true>();
   private readonly made = new Set<object>();
@@ -68,7 +73,7 @@ export class EditedCells implements CellEdits {
   }
 
   itemsAsStored<Item>({ owner, property }: Place, items: readonly Item[]): readonly Item[] {
-    const first = (stored = [...items]) => ({ stored, latest: stored });
+    const first = (stored = [...items]): ListEdit => ({ stored, latest: stored });
     return getOrCreate(this.lists.of(owner), property.name, first).stored as Item[];
   }
 

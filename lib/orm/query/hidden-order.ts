@@ -16,3 +16,14 @@ export function leadsToHiddenRow(
     return anyOf([isHidden, hasRelated(relation, further)]);
   }, NEVER);
 }
+
+/** Leaves out the terms that lead through an entity of which no row can be seen, and so are null for all. */
+export function visibleTerms(
+  order: readonly SortTerm[],
+  model: EntityModel,
+  visible: VisibleRows | undefined,
+): SortTerm[] {
+  return order.filter(({ path }) =>
+    stepsOf(model, path).relations.every(({ property }) => isShown(property.related(), visible) !== NEVER),
+  );
+}

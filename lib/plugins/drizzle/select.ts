@@ -57,7 +57,7 @@ export function exactValuesIn(db: Queries): ExactValues {
     const fields = terms.map(({ path }) => asSql(writer.exactValue(model, path)));
     const builder = db.select({ ...fields } as never).from(own.table as PgTable) as unknown as PgSelect;
     if (query.take !== undefined) builder.limit(query.take);
-    return (await narrowed(builder, own, query)).map((row) => terms.map((_, at) => row[at]));
+    return (await narrowed(builder, own, query)).map((row) => terms.map((_, at): unknown => row[at]));
   };
 }
 
