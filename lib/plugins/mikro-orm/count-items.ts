@@ -49,7 +49,7 @@ export function itemCounter(fork: () => EntityManager, locksReads: boolean): Ite
     const em = fork();
     const items = relation.related();
     const ofOwners = { $in: owners.map((key) => (key.length === 1 ? key[0] : key)) };
-    const total = raw('count(*) as total');
+    const total: unknown = raw('count(*) as total');
     let builder: Builder;
     let link: EntityProperty;
     if (relation.exclusive) {
