@@ -1,5 +1,5 @@
 import { getOrCreate } from '../reflection/caches.js';
-import type { RelationModel } from './entity-model.js';
+import type { PropertyModel, RelationModel } from './entity-model.js';
 
 /** Relations, known by their table and name, so that those of a subclass count too. */
 export class RelationSet {
@@ -12,4 +12,9 @@ export class RelationSet {
   has({ holder, name }: RelationModel): boolean {
     return this.namesByTable.get(holder.table)?.has(name) === true;
   }
+}
+
+/** A subclass has a description of its own for a relation that it inherits, and so may an entity that holds itself. */
+export function isSameRelation(one: PropertyModel | undefined, other: RelationModel): boolean {
+  return one?.name === other.name && one.holder.table === other.holder.table;
 }

@@ -1,5 +1,6 @@
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import { keyPartIn, primaryKeyIn } from '../../entity-model/keys.js';
+import { isSameRelation } from '../../entity-model/relation-set.js';
 import { inChunks } from '../../reflection/lists.js';
 import { COMPOSITE_CHUNK } from '../query/query-limits.js';
 import { pointingAt } from '../query/row-query.js';
@@ -25,7 +26,7 @@ export async function loadRemovedChildren(
   const model = list.related();
   const back = linkBackOf(list, model);
   const [below, filter] = [
-    selection.flatten().find(({ property }) => property === list),
+    selection.flatten().find(({ property }) => isSameRelation(property, list)),
     visible ? visible.matches(model) : [],
   ];
   if (below === undefined || filter === undefined) return [];

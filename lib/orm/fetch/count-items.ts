@@ -2,6 +2,7 @@ import type { Transfer } from '../../adapters/adapter.interfaces.js';
 import { noteCount } from '../../entity-model/counted-items.js';
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { distinctKeys, type KeyValues, tokenOfKey } from '../../entity-model/keys.js';
+import { isSameRelation } from '../../entity-model/relation-set.js';
 import { isInGroups } from '../../mapping/mapping.js';
 import { getOrCreate } from '../../reflection/caches.js';
 import { inChunks } from '../../reflection/lists.js';
@@ -44,7 +45,9 @@ export async function countItems(
   const asked: (CountedList & { readonly owners: Set<object> })[] = [];
   for (const [list, owners] of countedIn(selection, entities)) {
     if (!isInGroups(list.field.readGroups, groups)) continue;
-    const same = asked.find((it) => it.relation === list.relation && it.field.match === list.field.match);
+    const same = asked.find(
+      (it) => isSameRelation(it.relation, list.relation) && it.field.match === list.field.match,
+    );
     if (same === undefined) asked.push({ ...list, owners: new Set(owners) });
     else for (const owner of owners) same.owners.add(owner);
   }

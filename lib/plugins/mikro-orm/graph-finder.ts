@@ -1,7 +1,7 @@
 import { type Collection, type EntityManager, LoadStrategy, PopulateHint, Utils } from '@mikro-orm/core';
 import type { RelationModel } from '../../entity-model/entity-model.js';
 import { noteFilteredLink } from '../../entity-model/filtered-links.js';
-import { primaryKeyIn } from '../../entity-model/keys.js';
+import { keyPartIn, primaryKeyIn } from '../../entity-model/keys.js';
 import { COMPOSITE_CHUNK, FEW_PARAMETERS } from '../../orm/query/query-limits.js';
 import { type Match, notDeleted, type RowQuery, type VisibleRows } from '../../orm/query/row-query.js';
 import type { ColumnSelection } from '../../orm/select/column-selection.js';
@@ -9,7 +9,7 @@ import { objectsFor } from '../../orm/select/loaded-entities.js';
 import { classOf, type Fields } from '../../reflection/classes.js';
 import { groupBy, inChunks } from '../../reflection/lists.js';
 import { flatConditionOf } from './conditions.js';
-import { classOfModel } from './describe-entity.js';
+import { classOfModel, metadataOf } from './describe-entity.js';
 import { hintsFor } from './find-options.js';
 import { hideLink } from './hidden-links.js';
 import { orderLists } from './list-order.js';
@@ -43,6 +43,7 @@ export class GraphFinder {
     await this.loadStages(selection, entities);
     for (const conceal of this.concealments) conceal();
     orderLists(selection, entities);
+    fillMirrors(selection, entities);
     return entities;
   }
 
@@ -142,5 +143,20 @@ export class GraphFinder {
     return [...new Set(owners.flatMap((owner) => objectsFor(below, owner)))].filter(
       (it) => !this.hidden.has(it),
     );
+  }
+}
+
+/** Version 7 leaves a column that only mirrors a foreign key empty, where it has joined the relation. */
+function fillMirrors({ model, columns, nested }: ColumnSelection, entities: readonly object[]): void {
+  for (const [name, below] of nested) {
+    for (const mirror of columns) {
+      const column = model.properties.get(mirror);
+      if (column?.kind !== 'column' || column.foreignKeyOf !== name) continue;
+      if (metadataOf(model).properties[mirror].persist !== false) continue;
+      for (const entity of entities as Fields[])
+        if (entity[mirror] === undefined) entity[mirror] = keyPartIn(entity, model, name);
+    }
+    if (below.nested.size > 0)
+      fillMirrors(below, [...new Set(entities.flatMap((it) => objectsFor(below, it)))]);
   }
 }
