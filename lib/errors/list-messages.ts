@@ -20,6 +20,10 @@ export const listFailures = {
     new TransferFailure('LIMIT_EXCEEDED', `There are more ${what} than the ${limit} that a query takes.`),
   wildcard: (): TransferFailure =>
     invalid('This database cannot look for a text that has "%", "_" or "\\" in it.'),
+  unplacedNulls: (): TransferFailure =>
+    invalid(
+      'Cannot put the rows that lack this related row at that end. Ask for the other with "nulls", or filter them out.',
+    ),
   badCursor: (): TransferFailure => invalid('Expected the "next" of a page that had the same order.'),
   maskedOrder: (name: string): TransferFailure =>
     invalid(

@@ -52,7 +52,9 @@ export async function scrollPage<Dto>(
     const page = found.slice(0, take);
     let entities: object[] = [];
     for (const some of inChunks(page, COMPOSITE_CHUNK))
-      entities = entities.concat(await operation.load(call, { ...meeting(keyset.rowsAt(some)), order }));
+      entities = entities.concat(
+        await operation.load(call, { ...meeting(keyset.rowsAt(some)), order: exactValues && order }),
+      );
     if (exactValues === undefined) sortAs(page, entities, model, order);
     const next = found.length > page.length ? cursorOf(page[page.length - 1], model, order) : null;
     return { items: await operation.assemble<Dto>(call, entities), next };

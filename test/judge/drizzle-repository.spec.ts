@@ -1,6 +1,7 @@
 import { DRIZZLE } from './drizzle-tables.js';
 import { itKeepsTenantsIsolated } from './isolation.js';
 import { itIsJudgedByTheRows } from './judge.js';
+import { itListsAsInMemory } from './list-property.js';
 
 itIsJudgedByTheRows("the repository's write on Drizzle is stored right or refused", DRIZZLE);
 
@@ -8,3 +9,5 @@ itKeepsTenantsIsolated(
   'one tenant on Drizzle learns nothing of another, and changes none of its rows',
   DRIZZLE,
 );
+
+itListsAsInMemory('a list on Drizzle is what filtering and sorting in memory gives', DRIZZLE);

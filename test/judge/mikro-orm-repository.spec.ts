@@ -1,5 +1,6 @@
 import { itKeepsTenantsIsolated } from './isolation.js';
 import { itIsJudgedByTheRows } from './judge.js';
+import { itListsAsInMemory } from './list-property.js';
 import { MIKRO_ORM } from './mikro-orm-entities.js';
 
 const PATCH = { call: 'patch' };
@@ -23,3 +24,5 @@ itKeepsTenantsIsolated('one tenant on MikroORM learns nothing of another, and ch
   ...MIKRO_ORM,
   rareCases: { 'keeps a link below a filtered list': [1, 1502], 'keeps an eager one too': [1, 9375] },
 });
+
+itListsAsInMemory('a list on MikroORM is what filtering and sorting in memory gives', MIKRO_ORM);

@@ -42,7 +42,7 @@ const INVOICES = `
     tax Int
     refunds invoice[]
   }
-  view kind_count {
+  view kind_peak {
     kind String
     total Int
   }`;

@@ -38,6 +38,7 @@ interface Leaf {
   readonly steps: readonly FieldStep[];
   readonly condition: Condition;
   readonly passesNull: boolean;
+  readonly isProjected: boolean;
 }
 
 const [MOST_VALUES, MOST_TIMES, MOST_WORDS] = [10_000, 200, 50];
@@ -89,14 +90,25 @@ function nested(leaves: readonly Leaf[], visible: VisibleRows | undefined, depth
           it.passesNull &&
           !it.steps.slice(depth).some((step) => step.relation.property.toMany || step.onlyKey),
       );
-      return throughLink(relation, shown, nested(alike, visible, depth + 1), passesNull);
+      const where = nested(alike, visible, depth + 1);
+      const { steps, isProjected } = alike[0];
+      const isInList = steps.slice(0, depth).some((step) => step.relation.property.toMany);
+      // A projection has no null for an item whose linked row `rowFilter` hides, but leaves the item out.
+      if (passesNull && isProjected && isInList && visible?.isFiltered(relation.property.related()))
+        return anyOf([throughLink(relation, shown, where, false), hasRelated(relation, ALWAYS, true)]);
+      return throughLink(relation, shown, where, passesNull);
     }),
   );
 }
 
 function leafOf(target: FilterTarget, given: unknown, name: string, scope: FilterScope): Leaf {
   const { operator, steps, model, path, field } = target;
-  const leaf = (condition: Condition, passesNull = false): Leaf => ({ steps, condition, passesNull });
+  const leaf = (condition: Condition, passesNull = false): Leaf => ({
+    steps,
+    condition,
+    passesNull,
+    isProjected: field.kind === 'projection',
+  });
   if (operator === 'contains' || operator === 'startsWith')
     return leaf({
       kind: 'text',

@@ -61,7 +61,7 @@ export class RawSql {
     );
     const text = (alias: string): string => all.map((it) => it.text(alias)).join('');
     const values = all.flatMap((it: Fragment) => it.values ?? []);
-    return (top === undefined ? raw(text, values) : raw(text(top), values)) as string;
+    return top === undefined ? raw(text, values) : raw(text(top), values);
   }
 
   async order(terms: readonly SortTerm[], model: EntityModel): Promise<Fields[]> {

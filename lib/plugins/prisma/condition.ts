@@ -1,7 +1,7 @@
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { listFailures } from '../../errors/list-messages.js';
 import { toGedaError, within } from '../../errors/transfer-failure.js';
-import { ALWAYS, type Condition, stepsOf } from '../../orm/query/condition.js';
+import { ALWAYS, anyOf, type Condition, hasRelated, NEVER, stepsOf } from '../../orm/query/condition.js';
 import type { SortTerm } from '../../orm/query/row-query.js';
 import { cellAt } from '../../orm/tables/cells.js';
 import type { TableQuery } from '../../orm/tables/tables.js';
@@ -77,5 +77,22 @@ export function orderByOf({ path, descending, nulls }: SortTerm, model: EntityMo
   return nestedRecord(
     [[...end.relations.map((it) => it.path), cell].join('.')],
     [saysNulls ? { sort, nulls } : sort],
+  );
+}
+
+/** The rows that would be out of place, since Prisma takes no word on the nulls of a required column behind a link. */
+export function misplacedNulls({ path, descending, nulls }: SortTerm, model: EntityModel): Condition {
+  const end = stepsOf(model, path);
+  const usual = (model.orm.dialect === 'postgres') === descending ? 'first' : 'last';
+  const isPlaced =
+    (nulls ?? usual) === usual || columnOf(end.model, cellAt(end.model, end.path, joinOf)).nullable;
+  if (isPlaced) return NEVER;
+  return end.relations.reduceRight(
+    (further, relation) =>
+      anyOf([
+        relation.property.nullable ? hasRelated(relation, ALWAYS, true) : NEVER,
+        hasRelated(relation, further),
+      ]),
+    NEVER,
   );
 }

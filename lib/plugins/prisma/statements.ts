@@ -1,7 +1,10 @@
 import type { EntityModel, RelationModel } from '../../entity-model/entity-model.js';
 import { type KeyValues, rowNameOf } from '../../entity-model/keys.js';
 import { rowPropertiesOf } from '../../entity-model/row-properties.js';
+import { listFailures } from '../../errors/list-messages.js';
+import { toGedaError, within } from '../../errors/transfer-failure.js';
 import type { ItemCounts } from '../../orm/fetch/count-items.js';
+import { allOf, ALWAYS, anyOf, NEVER } from '../../orm/query/condition.js';
 import { cellsOf, valuesIn } from '../../orm/tables/cells.js';
 import {
   type Cells,
@@ -16,7 +19,7 @@ import { tableClassOf } from '../plain-rows/plain-schema.js';
 import { deletionCells } from '../plain-rows/soft-deletion.js';
 import { dataOf, selectOf, uniqueWhereOf, whereOf } from './arguments.js';
 import { type Delegate, delegateOf, type PrismaHandle } from './client.js';
-import { orderByOf, whereOfQuery } from './condition.js';
+import { misplacedNulls, orderByOf, whereOfQuery } from './condition.js';
 import { countItems } from './count-items.js';
 import type { Datamodel, Model } from './datamodel.js';
 import { implicitJoinTables } from './join-tables.js';
@@ -49,6 +52,7 @@ export class PrismaStatements implements Statements {
       const own = matches.filter(({ through }) => through === undefined);
       await lockRows(this.handle, model, this.declared(model), this.datamodel, own);
     }
+    await this.refuseMisplacedNulls(model, query);
     const orderBy = order.map((term) => orderByOf(term, model));
     // With `strictUndefinedChecks`, an argument that is undefined is an error.
     const page = { ...(skip !== undefined && { skip }), ...(take !== undefined && { take }) };
@@ -115,6 +119,13 @@ export class PrismaStatements implements Statements {
     const where = whereOf(model, [{ paths: model.primaryKey, keys }]);
     if (softly) await this.delegate(model).updateMany({ where, data: deletionCells(model) });
     else await this.delegate(model).deleteMany({ where });
+  }
+
+  private async refuseMisplacedNulls(model: EntityModel, query: TableQuery): Promise<void> {
+    const misplaced = anyOf((query.order ?? []).map((term) => misplacedNulls(term, model)));
+    if (misplaced === NEVER) return;
+    if ((await this.count(model, { ...query, condition: allOf([query.condition ?? ALWAYS, misplaced]) })) > 0)
+      throw toGedaError(within(listFailures.unplacedNulls(), 'orderBy'), true);
   }
 
   /** Most extensions watch only the calls for one row. */
