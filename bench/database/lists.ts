@@ -77,7 +77,7 @@ export async function lists(
 
   const rows = [];
   for (const race of [filtered, scrolled])
-    for (const { name: contestant, nanoseconds, ratio } of await timeCallByCall(race, 300))
+    for (const { name: contestant, nanoseconds, ratio } of await timeCallByCall(race, 2000))
       rows.push([race.title, contestant, `${(nanoseconds / 1e6).toFixed(1)} ms`, formatRatio(ratio)]);
   const count = `A count of ${(size / 10).toLocaleString('en')} rows, on ${name}`;
   const [{ nanoseconds }] = await timeCallByCall(

@@ -226,6 +226,7 @@ export function propertiesAlong(model: EntityModel, names: readonly string[]): P
 }
 
 export function propertyAt(model: EntityModel, path: string): PropertyModel | undefined {
+  if (!path.includes('.')) return model.properties.get(path);
   const names = path.split('.');
   return propertiesAlong(model, names).at(names.length - 1);
 }

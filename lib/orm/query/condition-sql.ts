@@ -35,7 +35,12 @@ export interface SqlOrder<Part> {
 }
 
 function joined<Part>(all: readonly Sql<Part>[], word: string): Sql<Part> {
-  return all.flatMap((sql, at) => (at === 0 ? sql : [word, ...sql]));
+  const whole: (string | Part)[] = [];
+  for (const sql of all) {
+    if (whole.length > 0) whole.push(word);
+    for (const part of sql) whole.push(part);
+  }
+  return whole;
 }
 
 export class SqlWriter<Part> {

@@ -92,6 +92,7 @@ export function stepsOf(
   model: EntityModel,
   path: string,
 ): { relations: RowProperty<RelationModel>[]; model: EntityModel; path: string } {
+  if (!path.includes('.')) return { relations: [], model, path };
   const names = path.split('.');
   const at = propertiesAlong(model, names.slice(0, -1)).findIndex(({ kind }) => kind === 'relation');
   if (at < 0) return { relations: [], model, path };

@@ -11,6 +11,7 @@ import {
 import type { RowProperty } from '../../entity-model/row-properties.js';
 import { isInGroups } from '../../mapping/mapping.js';
 import { type FieldPlan, hasCustomConverter, type MappingRef } from '../../plan/plan.js';
+import { RecentValues } from '../../reflection/caches.js';
 import { sameItems } from '../../reflection/equality.js';
 import { isNested } from '../select/mapped-fields.js';
 import { stepsOf } from './condition.js';
@@ -45,6 +46,16 @@ export interface FieldTarget {
   readonly column: ColumnModel | undefined;
   /** Set where a converter of the application's own, or a list's `where`, may hide what is stored. */
   readonly isMasked: boolean;
+}
+
+/** Gives a function that works out what a name stands for just once, for each DTO and set of groups. */
+export function rememberingNames<T>(resolve: (name: string, scope: NameScope) => T): typeof resolve {
+  const known = new RecentValues<MappingRef, { readonly model: EntityModel; readonly value: T }>();
+  return (name, scope) => {
+    const { ref, model, groups } = scope;
+    const create = (): { model: EntityModel; value: T } => ({ model, value: resolve(name, scope) });
+    return known.get(ref, JSON.stringify([name, groups]), create, (it) => it.model === model).value;
+  };
 }
 
 export function readableFields(ref: MappingRef, groups: NameScope['groups']): FieldPlan[] {

@@ -3,7 +3,14 @@ import type { ColumnType } from '../../entity-model/entity-model.js';
 import { listFailures } from '../../errors/list-messages.js';
 import type { ConversionPart } from '../../plan/plan.js';
 import { isNested } from '../select/mapped-fields.js';
-import { fieldsAlong, type FieldTarget, type NameScope, readableFields, targetOf } from './field-paths.js';
+import {
+  fieldsAlong,
+  type FieldTarget,
+  type NameScope,
+  readableFields,
+  rememberingNames,
+  targetOf,
+} from './field-paths.js';
 
 const ENDINGS = ['ne', 'gt', 'gte', 'lt', 'lte', 'null', 'contains', 'startsWith'] as const;
 
@@ -17,7 +24,9 @@ export interface FilterTarget extends FieldTarget {
 }
 
 /** Throws a `TransferFailure` for a name that the caller cannot read, or by which no rows can be found. */
-export function resolveFilter(name: string, scope: NameScope): FilterTarget {
+export const resolveFilter = rememberingNames(filterTarget);
+
+function filterTarget(name: string, scope: NameScope): FilterTarget {
   const names = name.split('.');
   const fields = fieldsAlong(names, scope);
   const [last, rest] = [fields.at(-1), names.slice(fields.length)];

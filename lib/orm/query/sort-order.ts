@@ -5,7 +5,14 @@ import { toGedaError, within } from '../../errors/transfer-failure.js';
 import { describe, toArray } from '../../reflection/values.js';
 import { canBeNull } from './condition.js';
 import { valuesInCursor } from './cursor.js';
-import { fieldsAlong, type FieldTarget, type NameScope, readableFields, targetOf } from './field-paths.js';
+import {
+  fieldsAlong,
+  type FieldTarget,
+  type NameScope,
+  readableFields,
+  rememberingNames,
+  targetOf,
+} from './field-paths.js';
 import type { SortTerm } from './row-query.js';
 
 const UNSORTABLE: readonly ColumnType[] = ['json', 'other'];
@@ -59,14 +66,14 @@ function sortKeysIn(orderBy: unknown, scope: NameScope): SortKey[] {
 }
 
 /** Sorting by a field tells of its values, so only those that the caller can read will do. */
-function sortTarget(name: string, scope: NameScope): FieldTarget | undefined {
+const sortTarget = rememberingNames((name, scope): FieldTarget | undefined => {
   const names = name.split('.');
   const fields = fieldsAlong(names, scope);
   const target = fields.length === names.length ? targetOf(fields, scope.model) : undefined;
   if (target?.column === undefined || target.steps.some(({ relation }) => relation.property.toMany))
     return undefined;
   return UNSORTABLE.includes(target.column.type) && target.column.inserts ? undefined : target;
-}
+});
 
 function orderOf(keys: readonly SortKey[], model: EntityModel, nulls: unknown): SortTerm[] {
   if (nulls != null && nulls !== 'first' && nulls !== 'last')

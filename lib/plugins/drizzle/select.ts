@@ -54,7 +54,8 @@ export function narrowed(builder: PgSelect, source: Source, query: TableQuery): 
 export function exactValuesIn(db: Queries): ExactValues {
   return async (model, terms, given) => {
     const [own, query, writer] = [sourceOf(model), { ...given, matches: [] }, writerFor(given)];
-    const fields = terms.map(({ path }) => asSql(writer.exactValue(model, path)));
+    // In the select list of a query on one table, Drizzle takes the table off each column that is not nested.
+    const fields = terms.map(({ path }) => sql`${asSql(writer.exactValue(model, path))}`);
     const builder = db.select({ ...fields } as never).from(own.table as PgTable) as unknown as PgSelect;
     if (query.take !== undefined) builder.limit(query.take);
     return (await narrowed(builder, own, query)).map((row) => terms.map((_, at): unknown => row[at]));

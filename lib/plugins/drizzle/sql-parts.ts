@@ -1,4 +1,4 @@
-import { type SQL, sql, type SQLWrapper } from 'drizzle-orm';
+import { type SQL, sql, type SQLWrapper, StringChunk } from 'drizzle-orm';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import { type Sql, type SqlParts, SqlWriter } from '../../orm/query/condition-sql.js';
 import type { RowQuery } from '../../orm/query/row-query.js';
@@ -10,12 +10,9 @@ import { aliasedSourceOf, type Source, sourceOf } from './source.js';
 const sourceFor = (model: EntityModel, alias: string | undefined): Source =>
   alias === undefined ? sourceOf(model) : aliasedSourceOf(model, alias);
 
-/** In the select list of a query on one table, Drizzle takes the table off each column that stands bare in `sql`. */
-const qualified = (column: SQLWrapper): SQL => sql`${column}`;
-
 const PARTS: SqlParts<SQLWrapper> = {
   table: (model, alias) => sql`${sourceOf(model).table} ${sql.identifier(alias)}`,
-  column: (model, path, alias) => qualified(sourceFor(model, alias).columns[cellAt(model, path, joinOf)]),
+  column: (model, path, alias) => sourceFor(model, alias).columns[cellAt(model, path, joinOf)],
   parameter: (value) => sql.param(value),
 
   join(relation, from, to) {
@@ -25,7 +22,7 @@ const PARTS: SqlParts<SQLWrapper> = {
       sourceFor(relation.related(), to),
     ];
     return {
-      pairs: own.map((cell, at) => [qualified(near.columns[cell]), qualified(far.columns[other[at]])]),
+      pairs: own.map((cell, at) => [near.columns[cell], far.columns[other[at]]]),
     };
   },
 
@@ -47,5 +44,5 @@ export function writerFor({ visible }: Pick<RowQuery, 'visible'>): SqlWriter<SQL
 }
 
 export function asSql(parts: Sql<SQLWrapper>): SQL {
-  return sql.join(parts.map((it) => (typeof it === 'string' ? sql.raw(it) : it)));
+  return sql.fromList(parts.map((it) => (typeof it === 'string' ? new StringChunk(it) : it)));
 }
