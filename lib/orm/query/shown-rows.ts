@@ -28,7 +28,9 @@ export function isShown(
   withDeleted = false,
 ): Condition {
   const filter = visible ? visible.matches(model) : [];
-  return conditionOfMatches(model, filter && [...filter, ...(withDeleted ? [] : notDeleted(model))]);
+  // A read asks for a row that `rowFilter` may hide, and then finds no soft-deleted one.
+  const keepsDeleted = withDeleted && filter?.length === 0;
+  return conditionOfMatches(model, filter && [...filter, ...(keepsDeleted ? [] : notDeleted(model))]);
 }
 
 /** A condition on the row behind a to-one relation. With `passesNull`, it also holds where a read shows no such row. */
