@@ -113,7 +113,7 @@ export function itCounts(shop) {
       @DtoCount('children') size;
       @DtoExists('customer.orders') hasOrders;
     }
-    expect(json(await shop.repositoryOf(FolderDto).get(2))).toEqual({ size: 1, hasOrders: null });
+    expect(json(await shop.repositoryOf(FolderDto).get(2))).toEqual({ size: 1, hasOrders: shop.readNull });
     expect(jsonSchemaOf(schemaOf(shop.repositories().support, FolderDto, 'response'))).toMatchObject({
       properties: { size: { type: 'integer', minimum: 0 }, hasOrders: { type: ['boolean', 'null'] } },
       required: ['size', 'hasOrders'],

@@ -68,7 +68,7 @@ const companies = table(
   { id: serial(), tenant: int().default(1), slug: text(20), name: text(), mainId: column.int() },
   (own) => [core.unique().on(own.tenant, own.slug)],
 );
-const partners = table('_partners', { A: int(), B: int() }, (own) => [
+const partners = table('_partners', { A: column.int('A').notNull(), B: column.int('B').notNull() }, (own) => [
   core.primaryKey({ columns: [own.A, own.B] }),
 ]);
 const sites = table('sites', {

@@ -10,24 +10,12 @@ import { conditionOf } from './conditions.js';
 import { classOfModel, metadataOf } from './describe-entity.js';
 import { pivotOf } from './pivot-rows.js';
 import { stateOf } from './private-parts.js';
-
-/** What is used of the SQL drivers' query builder, which `@mikro-orm/core` has no type for. */
-interface Builder {
-  select(fields: readonly unknown[]): Builder;
-  where(condition: unknown): Builder;
-  groupBy(fields: readonly unknown[]): Builder;
-  setLockMode(mode: LockMode | undefined): Builder;
-  applyFilters(): Promise<void>;
-  execute(method: 'all', mapResults: false): Promise<Fields[]>;
-  getKnexQuery?(): unknown;
-}
+import { type QueryBuilder, queryBuilder } from './query-builder.js';
 
 /** `fork` gives the entity manager for a query. */
 export function itemCounter(fork: () => EntityManager, locksReads: boolean): ItemCounter {
-  const builderFor = (em: EntityManager, type: unknown, alias: string): Builder =>
-    (em as unknown as { createQueryBuilder(type: unknown, alias: string): Builder })
-      .createQueryBuilder(type, alias)
-      .setLockMode(locksReads ? LockMode.PESSIMISTIC_READ : undefined);
+  const builderFor = (em: EntityManager, type: unknown, alias: string): QueryBuilder =>
+    queryBuilder(em, type, alias).setLockMode(locksReads ? LockMode.PESSIMISTIC_READ : undefined);
 
   /** Filters cover only the root of a builder, so the conditions on the items start at the items. */
   async function shownItems(
@@ -35,7 +23,7 @@ export function itemCounter(fork: () => EntityManager, locksReads: boolean): Ite
     items: EntityModel,
     where: unknown,
     fields: readonly unknown[],
-  ): Promise<{ builder: Builder }> {
+  ): Promise<{ builder: QueryBuilder }> {
     const builder = builderFor(em, classOfModel(items), 'geda_item').select(fields).where(where);
     await builder.applyFilters();
     return { builder };
@@ -50,7 +38,7 @@ export function itemCounter(fork: () => EntityManager, locksReads: boolean): Ite
     const items = relation.related();
     const ofOwners = { $in: owners.map((key) => (key.length === 1 ? key[0] : key)) };
     const total: unknown = raw('count(*) as total');
-    let builder: Builder;
+    let builder: QueryBuilder;
     let link: EntityProperty;
     if (relation.exclusive) {
       link = metadataOf(items).properties[relation.inverse as string] as EntityProperty;

@@ -5,7 +5,8 @@ import type { Fields } from '../../reflection/classes.js';
 import { nestedRecord } from '../../reflection/values.js';
 import { conditionOf } from './conditions.js';
 import { classOfModel } from './describe-entity.js';
-import { queryBuilder, RawSql } from './sql-parts.js';
+import { queryBuilder } from './query-builder.js';
+import { RawSql } from './sql-parts.js';
 
 /** MikroORM's condition for a query, its tree of conditions included. */
 export async function whereOfList(em: EntityManager, model: EntityModel, query: RowQuery): Promise<never> {
@@ -39,9 +40,7 @@ export async function exactValues(
   const fields = terms.map(({ path }, at) =>
     sql.fragment([...sql.writer.exactValue(model, path), ` AS value${at}`], 'top'),
   );
-  const builder = queryBuilder(em, classOfModel(model), 'top')
-    .select(await Promise.all(fields))
-    .cache(false);
+  const builder = queryBuilder(em, classOfModel(model), 'top').select(await Promise.all(fields));
   builder
     .where(await whereOfList(em, model, { ...query, matches: [] }))
     .orderBy(await sql.order(query.order ?? [], model));

@@ -22,7 +22,7 @@ import { entitiesBelow } from './list-order.js';
 import { exactValues, whereOfList } from './list-query.js';
 import { entityNameOf } from './metadata.js';
 import { linkedAmong } from './pivot-rows.js';
-import { keepingRawFragments } from './private-parts.js';
+import { keepingRawFragments, snapshotOf } from './private-parts.js';
 import { isNarrowed } from './soft-deletion.js';
 import { sparingFinder } from './sparing-finder.js';
 
@@ -169,12 +169,17 @@ export class MikroOrmSession implements Session {
 
 /** A write takes undefined for a column that was not loaded. */
 function restoreNulls(selection: ColumnSelection, entities: object[]): void {
-  for (const [{ columns, nested }, rows] of [
+  for (const [{ model, columns, nested }, rows] of [
     [selection, entities] as const,
     ...entitiesBelow(selection, entities),
   ])
     for (const row of rows as Fields[])
-      for (const name of [...columns, ...nested.keys()]) if (row[name] === undefined) row[name] = null;
+      for (const name of [...columns, ...nested.keys()].filter((it) => row[it] === undefined)) {
+        row[name] = null;
+        // A flush would take that for a change.
+        const snapshot = model.primaryKey.length > 0 ? snapshotOf(row) : undefined;
+        if (snapshot && model.properties.get(name)?.kind !== 'embedded') snapshot[name] ??= null;
+      }
 }
 
 /** MikroORM passes a lock on to the queries for the collections, so theirs count too. */

@@ -7,25 +7,7 @@ import type { SortTerm, VisibleRows } from '../../orm/query/row-query.js';
 import type { Fields } from '../../reflection/classes.js';
 import { metadataOf } from './describe-entity.js';
 import type { Metadata, Prop } from './metadata.js';
-
-/** What the SQL drivers add to an entity manager, as far as it is used here. */
-export interface QueryBuilder {
-  select(fields: unknown): this;
-  where(condition: unknown): this;
-  orderBy(order: unknown): this;
-  limit(count: number): this;
-  cache(isOn: boolean): this;
-  applyFilters(): Promise<void>;
-  getQuery(): string;
-  getParams(): readonly unknown[];
-  execute(method: 'all', mapsResults: false): Promise<Fields[]>;
-}
-
-export function queryBuilder(em: EntityManager, type: unknown, alias: string): QueryBuilder {
-  return (
-    em as unknown as { createQueryBuilder(type: unknown, alias: string): QueryBuilder }
-  ).createQueryBuilder(type, alias);
-}
+import { queryBuilder } from './query-builder.js';
 
 /** `text` gets the alias that MikroORM has given to the row at the top. */
 interface Fragment {
