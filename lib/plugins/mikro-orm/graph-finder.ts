@@ -135,8 +135,11 @@ export class GraphFinder {
       (path) => `${name}.${path}`,
     );
     const where = filter.length > 0 ? { [name]: flatConditionOf(filter) } : {};
+    // Through a join table, it leaves out a lazy column that only `fields` names.
+    const lazy = [...below.columns].filter((column) => metadataOf(below.model).properties[column]?.lazy);
+    const paths = [name, ...lazy.map((column) => `${name}.${column}`)];
     // It plans its joins by the configured strategy. Under another it would join a table twice, and lose the link.
-    await this.em.populate(owners, [name] as never, this.optionsWith({ fields, where, strategy: undefined }));
+    await this.em.populate(owners, paths as never, this.optionsWith({ fields, where, strategy: undefined }));
   }
 
   private heldBy(owners: readonly object[], below: ColumnSelection): object[] {
@@ -146,17 +149,18 @@ export class GraphFinder {
   }
 }
 
-/** Version 7 leaves a column that only mirrors a foreign key empty, where it has joined the relation. */
+/**
+ * MikroORM leaves a column that only mirrors a foreign key empty where it has met the row before without it, and
+ * version 7 also where it has joined the relation.
+ */
 function fillMirrors({ model, columns, nested }: ColumnSelection, entities: readonly object[]): void {
-  for (const [name, below] of nested) {
-    for (const mirror of columns) {
-      const column = model.properties.get(mirror);
-      if (column?.kind !== 'column' || column.foreignKeyOf !== name) continue;
-      if (metadataOf(model).properties[mirror].persist !== false) continue;
-      for (const entity of entities as Fields[])
-        if (entity[mirror] === undefined) entity[mirror] = keyPartIn(entity, model, name);
-    }
-    if (below.nested.size > 0)
-      fillMirrors(below, [...new Set(entities.flatMap((it) => objectsFor(below, it)))]);
+  for (const mirror of columns) {
+    const column = model.properties.get(mirror);
+    if (column?.kind !== 'column' || column.foreignKeyOf === undefined) continue;
+    if (metadataOf(model).properties[mirror].persist !== false) continue;
+    for (const entity of entities as Fields[])
+      if (entity[mirror] === undefined) entity[mirror] = keyPartIn(entity, model, column.foreignKeyOf);
   }
+  for (const below of nested.values())
+    if (!below.isKeyOnly) fillMirrors(below, [...new Set(entities.flatMap((it) => objectsFor(below, it)))]);
 }
