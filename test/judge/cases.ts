@@ -11,7 +11,7 @@ const CASES_PER_SCHEMA = 20;
 const SCHEMAS_PER_BATCH = 25;
 
 const rolls = fc.noBias(fc.uint8Array({ minLength: 2000, maxLength: 2000 }));
-const diceOf = (start, numbers) =>
+export const diceOf = (start, numbers) =>
   new Dice(
     fc.sample(rolls, { seed: numbers.reduce((seed, it) => (seed * 10_007 + it) | 0, start), numRuns: 1 })[0],
   );
@@ -75,7 +75,7 @@ async function tryCases(subject, property, seed, numbers, pinned?) {
     const tables = physicalTables(schema);
     await createTables(tables, database.execute);
     const support = database.plugin && property.supportOf(database.plugin, schema, database.entities);
-    const setting = { database, support, schema, tables, can: { ...subject.can, ...schema.can } };
+    const setting = { seed, database, support, schema, tables, can: { ...subject.can, ...schema.can } };
     for (const number of numbers.filter((it) => roundOf(it) === round)) {
       try {
         const dice = (part) => diceOf(seed, [round, number, part]);

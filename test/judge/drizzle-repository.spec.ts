@@ -10,4 +10,7 @@ itKeepsTenantsIsolated(
   DRIZZLE,
 );
 
-itListsAsInMemory('a list on Drizzle is what filtering and sorting in memory gives', DRIZZLE);
+itListsAsInMemory('a list on Drizzle is what filtering and sorting in memory gives', DRIZZLE, {
+  'filters a projection without the items whose link is hidden': [2],
+  'filters ids without a soft-deleted row that the read leaves out': [2026, 2725],
+});

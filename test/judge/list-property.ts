@@ -4,7 +4,7 @@ import { DtoRepository, DtoSupport } from 'nestjs-geda/core';
 import type { Dice } from '../properties/dice.js';
 import { dialect } from '../support/database-server.js';
 import { json } from '../support/helpers.js';
-import { diceFor, itHoldsForDrawnCases, sumOf } from './cases.js';
+import { diceOf, itHoldsForDrawnCases, sumOf } from './cases.js';
 import { mappingToList } from './list-mapping.js';
 import { comparing, isWanted } from './list-oracle.js';
 import { randomQuery } from './list-queries.js';
@@ -16,11 +16,16 @@ import { randomTenantSchema } from './tenants.js';
 const prepared = new WeakMap<object, Promise<any>>();
 
 /** The cases of one schema share their rows and their DTO, which makes each cheap. */
-async function prepare({ schema, tables, database, support, can }) {
-  const rows = rowsToList(schema, diceFor(schema.seed, 0), can);
+async function prepare({ seed, schema, tables, database, support, can }) {
+  const rows = rowsToList(schema, diceOf(seed, [schema.seed, 0]), can);
   // SQLite has days as text, which an ORM without entities spells in another way than the rows' SQL.
   const hasDays = dialect !== 'sqlite' || !can.onlyPlainRows;
-  const { type, leaves, lists } = mappingToList(schema, database.entities, diceFor(schema.seed, 1), hasDays);
+  const { type, leaves, lists } = mappingToList(
+    schema,
+    database.entities,
+    diceOf(seed, [schema.seed, 1]),
+    hasDays,
+  );
   const books = new DtoRepository<any>(support, type);
   await replaceRows(tables, rows, database.execute);
   return {
@@ -140,11 +145,18 @@ for ${expected[at]}`;
   );
 }
 
-/** Draws schemas, rows, mappings and queries, and compares `find` and `scroll` with filtering and sorting in memory. */
-export function itListsAsInMemory(title, subject) {
+/** Draws schemas, rows, mappings and queries, and compares `find` and `scroll` with filtering and sorting in memory. `found` has the cases that few draws meet. */
+export function itListsAsInMemory(
+  title,
+  subject,
+  found: Record<string, [seed: number, number: number]> = {},
+) {
+  const rareCases = Object.fromEntries(
+    Object.entries(found).map(([behaviour, drawn]) => [behaviour, [...drawn, { constraints: true }]]),
+  );
   itHoldsForDrawnCases(
     title,
-    { ...subject, cases: 60, rareCases: undefined },
+    { ...subject, cases: 60, rareCases },
     {
       unique: false,
       drawSchema: (dice, can) => ({

@@ -25,4 +25,7 @@ itKeepsTenantsIsolated('one tenant on MikroORM learns nothing of another, and ch
   rareCases: { 'keeps a link below a filtered list': [1, 1502], 'keeps an eager one too': [1, 9375] },
 });
 
-itListsAsInMemory('a list on MikroORM is what filtering and sorting in memory gives', MIKRO_ORM);
+itListsAsInMemory('a list on MikroORM is what filtering and sorting in memory gives', MIKRO_ORM, {
+  'reads the lazy columns of a filtered many-to-many list': [2026, 104],
+  'reads the mirror of a foreign key on a row that it meets twice': [2026, 121],
+});

@@ -10,4 +10,6 @@ itKeepsTenantsIsolated(
   PRISMA,
 );
 
-itListsAsInMemory('a list on Prisma is what filtering and sorting in memory gives', PRISMA);
+itListsAsInMemory('a list on Prisma is what filtering and sorting in memory gives', PRISMA, {
+  'refuses to put the nulls of a missing link where it cannot': [2026, 27],
+});
