@@ -344,7 +344,7 @@ export function expectedRows(mapping, before, { call, body, hook, ...more }, gen
     return outcome;
   } catch (error) {
     if (error instanceof Impossible)
-      return { impossible: error.message, isOpen: hook?.mayMendBody && !outcome.root };
+      return { impossible: error.message, isOpen: outcome.isOpen ?? (hook?.mayMendBody && !outcome.root) };
     throw error;
   }
 }
