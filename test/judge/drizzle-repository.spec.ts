@@ -11,6 +11,6 @@ itKeepsTenantsIsolated(
 );
 
 itListsAsInMemory('a list on Drizzle is what filtering and sorting in memory gives', DRIZZLE, {
-  'filters a projection without the items whose link is hidden': [2],
+  'filters a projection without the items whose link is hidden': [2026, 1050],
   'filters ids without a soft-deleted row that the read leaves out': [2026, 2725],
 });
