@@ -76,7 +76,11 @@ it('has extensions run for each row of createMany, and for delete', async () => 
   const users = usersWith({ create: noting, delete: noting });
   await users.createMany([{ id: 2 }, { id: 3 }]);
   await users.delete(1);
-  expect([seen, await stored('User', 'id'), await stored('Post', 'id')]).toEqual([['create', 'create', 'delete'], [2, 3], []]);
+  expect([seen, await stored('User', 'id'), await stored('Post', 'id')]).toEqual([
+    ['create', 'create', 'delete'],
+    [2, 3],
+    [],
+  ]);
 });
 
 it('shows an extension the JSON that was sent, and stores what it makes of it', async () => {
