@@ -53,6 +53,8 @@ export const rowFailures = {
     new TransferFailure('LIMIT_EXCEEDED', 'The result would be too large. Ask for fewer levels.'),
   noCondition: (): TransferFailure =>
     invalid('deleteMany needs a condition, with no part of it undefined. It would delete every row.'),
+  droppedNull: (): TransferFailure =>
+    invalid('deleteMany needs a condition with no null in it, which TypeORM may drop. Use IsNull().'),
   noKeyForNewRow: (): TransferFailure => invalid('No row can have this key.'),
   noOwnerOfList: (path: string): TransferFailure => invalid(`There is no ${path} to link to.`),
   tooManyBodies: (limit: number): TransferFailure =>

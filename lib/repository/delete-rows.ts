@@ -1,7 +1,6 @@
 import type { Transfer } from '../adapters/adapter.interfaces.js';
 import type { Change } from '../engine/runtime/changes.js';
 import { type KeyValues, primaryKeyIn, tokenOfKey } from '../entity-model/keys.js';
-import { rowFailures } from '../errors/row-messages.js';
 import { indexText, toGedaError } from '../errors/transfer-failure.js';
 import { failures } from '../errors/transfer-messages.js';
 import type { TopRow } from '../orm/changes/compare-graph.js';
@@ -10,7 +9,7 @@ import type { RunningCall } from '../orm/connection/running-call.js';
 import { COMPOSITE_CHUNK } from '../orm/query/query-limits.js';
 import type { ColumnSelection } from '../orm/select/column-selection.js';
 import { inChunks } from '../reflection/lists.js';
-import { isArray, isPlainObject } from '../reflection/values.js';
+import { requireCondition } from './deletion-guard.js';
 import { rowsWanted } from './list-options.js';
 import type { Operation } from './operation.js';
 import type { DeleteManyOptions, DeleteOptions, WriteOptions } from './repository.options.js';
@@ -37,10 +36,8 @@ export async function deleteRows(
   options: DeleteManyOptions<never, unknown>,
 ): Promise<number> {
   const { model, transactions, emptySelection, cache } = operation.resource;
-  const [wanted, { where, filter }] = [rowsWanted(operation, options), options];
-  const isFiltered =
-    Object.keys(filter ?? {}).length > 0 && (wanted === undefined || wanted.condition !== undefined);
-  if (where == null ? !isFiltered : !isCondition(where)) throw toGedaError(rowFailures.noCondition(), true);
+  const wanted = rowsWanted(operation, options);
+  requireCondition(options, wanted);
   if (wanted === undefined) return 0;
   const onlyKeys = including(emptySelection(model, false), model.primaryKey);
   const order = model.primaryKey.map((path) => ({ path, descending: false }));
@@ -50,7 +47,12 @@ export async function deleteRows(
     const steps = new WriteSteps(operation, call, withHook(options));
     const keysOfAll = async (): Promise<KeyValues[]> =>
       (
-        await call.session.read(onlyKeys, { ...wanted, needsWhere: where != null, order, take: maxItems + 1 })
+        await call.session.read(onlyKeys, {
+          ...wanted,
+          needsWhere: options.where != null,
+          order,
+          take: maxItems + 1,
+        })
       ).map((it) => primaryKeyIn(it, model));
     const [keys, selection] = [await keysOfAll(), selectionFor(steps)];
     if (keys.length > maxItems) throw toGedaError(failures.tooManyItems(maxItems), true);
@@ -91,17 +93,4 @@ function withHook({ beforeDelete, ...options }: Omit<Options, 'version'>): Write
     await (options.beforeSave as Hook | undefined)?.(entity, changes, transfer);
   };
   return { ...options, beforeSave };
-}
-
-/** The ORMs drop a part that is undefined or empty, and so may be left with no condition at all. */
-function isCondition(where: unknown, name = 'or'): boolean {
-  if (isArray(where))
-    return where.length > 0
-      ? where.every((it) => isCondition(it, name))
-      : !/^\$?(and|or|not|notIn|nin)$/i.test(name);
-  if (!isPlainObject(where)) return where !== undefined && (where !== null || name !== 'or');
-  const names = Reflect.ownKeys(where) as string[];
-  return names.length > 0
-    ? names.every((it) => isCondition(where[it], String(it)))
-    : /^\$?(some|none)$/.test(name);
 }

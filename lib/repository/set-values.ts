@@ -1,3 +1,4 @@
+import { shallowCopy } from '../engine/runtime/containers.js';
 import { type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
 import { type ForeignKey, foreignKeysOf, withTwins } from '../entity-model/foreign-keys.js';
 import { keyPartIn, primaryKeyIn } from '../entity-model/keys.js';
@@ -12,7 +13,8 @@ import { isSameIn } from '../orm/fetch/row-filter.js';
 import { matchesFor } from '../orm/query/value-matches.js';
 import { plansFor } from '../orm/select/mapped-fields.js';
 import type { FieldPlan } from '../plan/plan.js';
-import { describe, isPlainObject, isRecordLike, nestedRecord } from '../reflection/values.js';
+import type { Fields } from '../reflection/classes.js';
+import { describe, isArray, isPlainObject, isRecordLike, nestedRecord } from '../reflection/values.js';
 import type { Operation } from './operation.js';
 import type { BodyOptions } from './repository.options.js';
 import { parseKey } from './row-key.js';
@@ -53,6 +55,19 @@ export class SetValues {
     return plans.flatMap(({ fields }) =>
       fields.filter((it) => it.writes && isSet(it)).map(({ name }) => name),
     );
+  }
+
+  /** A body, or an array of them, without those fields. */
+  takenFrom(sent: unknown): unknown {
+    const { fields } = this;
+    const without = (body: unknown): unknown => {
+      if (!isRecordLike(body)) return body;
+      const copy = shallowCopy(body) as Fields;
+      for (const name of fields) delete copy[name];
+      return copy;
+    };
+    if (fields.length === 0) return sent;
+    return isArray(sent) ? sent.map(without) : without(sent);
   }
 
   async putInto(entities: readonly object[], steps: WriteSteps, record: WriteRecord): Promise<void> {

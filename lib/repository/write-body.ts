@@ -1,5 +1,4 @@
 import type { Change } from '../engine/runtime/changes.js';
-import { shallowCopy } from '../engine/runtime/containers.js';
 import { type EntityModel, keyColumnAt, propertyAt } from '../entity-model/entity-model.js';
 import { ormErrors } from '../errors/orm-messages.js';
 import { rowFailures } from '../errors/row-messages.js';
@@ -10,7 +9,6 @@ import type { RunningCall } from '../orm/connection/running-call.js';
 import type { ColumnSelection } from '../orm/select/column-selection.js';
 import { fieldsBeyondDepth } from '../orm/select/fields-beyond-depth.js';
 import { getOrCreate } from '../reflection/caches.js';
-import type { Fields } from '../reflection/classes.js';
 import { isArray } from '../reflection/values.js';
 import type { Operation } from './operation.js';
 import type { BodyOptions } from './repository.options.js';
@@ -20,6 +18,8 @@ import { WriteSteps } from './write-steps.js';
 
 /** How many bodies `createMany` takes. */
 const MOST_BODIES = 10_000;
+
+const NOT_TEXT = ['integer', 'boolean', 'enum', 'timestamp'];
 
 /** A checked body, or an array of them, and the row that it is for. Without `row`, it makes a new one. */
 interface BodyWrite {
@@ -86,10 +86,10 @@ export async function upsertRow<Dto>(
   return (await transactions.race(options.transaction, attempt, hasLost))[0];
 }
 
-/** Text from a URL will do for a number in a key, but not in a row. */
+/** Text from a URL will do for a number or a time in a key, but not in a row. */
 function storedValuesOf({ values, matches }: ParsedKey, model: EntityModel): ParsedKey['values'] {
   return values.map(([path, value], at) => {
-    const isText = !['integer', 'boolean', 'enum'].includes(keyColumnAt(model, path)?.type as string);
+    const isText = !NOT_TEXT.includes(keyColumnAt(model, path)?.type as string);
     const relation = propertyAt(model, path);
     const stored = isText ? value : matches[at].keys[0][0];
     return [
@@ -108,7 +108,7 @@ async function creation(
   isList = false,
 ): Promise<BodyWrite> {
   const set = new SetValues(operation, values);
-  const body = await operation.check(sent, 'create', set.paths, isList);
+  const body = await operation.check(set.takenFrom(sent), 'create', set.paths, isList);
   if (operation.filtered([]) === undefined) throw ormErrors.unfitFilter(operation.resource.model.name);
   return { body, set };
 }
@@ -121,7 +121,7 @@ async function update(
   options: Options,
 ): Promise<BodyWrite> {
   const [key, set] = [operation.parseKey(given), new SetValues(operation, valuesInSet(options))];
-  const body = await operation.check(sent, mode, set.paths);
+  const body = await operation.check(set.takenFrom(sent), mode, set.paths);
   if (key === undefined) throw operation.noRow(given);
   return { body, set, replaces: mode === 'replace', row: { given, key } };
 }
@@ -140,15 +140,15 @@ async function writeBody<Dto>(
 ): Promise<Dto[]> {
   const { operation, call, inquiry, needs } = steps;
   const { resource, recursion } = operation;
-  const { fields } = set;
-  const body = isArray(sent) ? sent.map((it) => without(it as object, fields)) : without(sent, fields);
+  // A rule's default may have filled such a field again.
+  const body = set.takenFrom(sent) as object;
   const selection = row && resource.selectionToWrite(body, replaces, needs, set.paths);
   const [loaded] = selection ? await steps.load(selection, row.key.matches) : [];
   if (row && loaded === undefined) throw operation.noRow(row.given);
 
   const leftAlone =
     replaces && recursion ? fieldsBeyondDepth(body, resource.ref, recursion) : new Map<object, string[]>();
-  getOrCreate(leftAlone, body, () => []).push(...fields);
+  getOrCreate(leftAlone, body, () => []).push(...set.fields);
   const record = steps.recordOf(body, {
     leftAlone,
     setPaths: set.paths,
@@ -166,11 +166,4 @@ async function writeBody<Dto>(
     };
   });
   return steps.answer(write);
-}
-
-function without(body: object, names: readonly string[]): object {
-  if (names.length === 0) return body;
-  const copy = shallowCopy(body) as Fields;
-  for (const name of names) delete copy[name];
-  return copy;
 }

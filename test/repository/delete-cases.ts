@@ -119,9 +119,14 @@ export function itDeletes({ repositories, repositoryOf, rows, execute, refusalOf
 
   it('refuses to do that with no condition', async () => {
     const { tags } = repositories();
+    class Query {}
+    const parsed = (fields) => Object.assign(new Query(), fields);
     for (const options of [
       undefined,
       {},
+      { filter: { 'code.contains': '' } },
+      { filter: { 'code.startsWith': '' } },
+      ...[parsed({}), parsed({ code: undefined }), { code: parsed({}) }].map((where) => ({ where })),
       ...[null, {}, [], { code: undefined }, ...where.noCondition].map((where) => ({ where })),
     ])
       expect((await refusalOf(() => tags.deleteMany(options))).message).toContain('needs a condition');

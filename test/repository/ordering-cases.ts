@@ -161,6 +161,31 @@ export function itFindsAnOrder(shop) {
     );
   });
 
+  it('refuses an item that leaves its key to a default which a softly removed row has', async () => {
+    const put = (...pages) => shop.repositoryOf(PagesDto).patch(1, { pages });
+    await put({ title: 'A' });
+    await put();
+    expect((await refusalOf(() => put({ title: 'B' }))).code).toBe('CONFLICT');
+    await put({ lang: 'en', title: 'C' });
+    expect(await rows('pages', 'lang title', '"deletedAt" IS NULL')).toEqual([['en', 'C']]);
+  });
+
+  it('gives a link of a removed row to another, with no row left to link to meanwhile', async () => {
+    await execute(`INSERT INTO "sites" ("id", "companyId", "position", "code", "managerId") VALUES
+      (5, 1, 3, 'DDD', 4), (6, 1, 4, 'EEE', 5)`);
+    const sites = [
+      { id: 1, position: 3, managerId: 3 },
+      { id: 6, position: 0, managerId: 1 },
+      { position: 2, code: 'BGO', managerId: 2, flagship: true },
+    ];
+    await shop.repositoryOf(SitesDto).patch(1, { sites });
+    expect(await stored('position code managerId')).toEqual([
+      [0, 'EEE', 1],
+      [2, 'BGO', 2],
+      [3, 'OSL', 3],
+    ]);
+  });
+
   @Dto(() => entities.Company)
   class PageMapDto {
     @DtoMap({ dto: () => PageDto, entityCollectionMapKey: 'lang' }) pages;

@@ -72,6 +72,20 @@ export function itTakesServerValues(shop) {
       expect(codes.map(({ code }) => code)).toEqual(['CONFLICT', 'CONFLICT', 'INVALID_VALUE']);
     });
 
+    it('upserts by a time that is given as text', async () => {
+      @Dto(() => entities.Draft)
+      class DraftDto {
+        @DtoReference('company') companyId;
+      }
+      const key = {
+        token: 'b0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11',
+        lang: 'en',
+        savedAt: '2026-01-01T10:00:00.000Z',
+      };
+      for (const companyId of [1, 2]) await repositoryOf(DraftDto).upsert(key, { companyId });
+      expect(await rows('drafts', 'companyId')).toEqual([[2]]);
+    });
+
     it("upserts in a caller's transaction", async () => {
       const companies = companiesOf(1);
       await transaction((transaction) =>
@@ -113,6 +127,16 @@ export function itTakesServerValues(shop) {
         [2, 3],
       ]);
       expect((await orders.patch(1, {}, { set })).version).toBe(2);
+    });
+
+    it('wins over a value that would be refused, as a blank form has', async () => {
+      const [{ orders }, set] = [repositories(), { customer: 2 }];
+      const made = [
+        await orders.create({ customerId: null }, { set }),
+        ...(await orders.createMany([{ customerId: {} }], { set })),
+        await orders.patch(1, { customerId: null }, { set }),
+      ];
+      for (const { id } of made) expect((await customerOf(id))[0]).toBe(2);
     });
 
     it('clears with null, and is seen by the hook', async () => {

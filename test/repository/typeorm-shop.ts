@@ -196,7 +196,7 @@ export const TYPEORM_SHOP = {
   sortsHiddenAsNull: true,
   where: {
     noteIs: (...notes) => notes.map((note) => ({ note })),
-    noCondition: [[{}]],
+    noCondition: [[{}], { label: null }],
     hasQuantity: (...quantities) => ({ items: { quantity: In(quantities) } }),
   },
   async open({ prepare, ...options }: any = {}) {

@@ -69,6 +69,14 @@ export class RowsAside {
     });
   }
 
+  /** For rows that get no second try: where a wanted link has no target to spare, the row leaves by its other cells. */
+  async moveForGood(rows: readonly RowInTheWay[]): Promise<void> {
+    await this.moveWanted(rows);
+    const isStuck = (row: RowInTheWay): boolean =>
+      row.wanted.some((it) => it.property.kind === 'relation' && !this.moved.get(row)?.has(it));
+    await this.moveOthers(rows.filter((row) => !row.write && isStuck(row)));
+  }
+
   /** What has to be stored along with a row's own changes. */
   toPutBack(row: RowInTheWay | undefined): RowValues {
     return new Map([...((row && this.moved.get(row)) ?? [])].filter(([, value]) => value !== undefined));

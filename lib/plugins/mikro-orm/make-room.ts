@@ -51,7 +51,7 @@ export class RoomMaker {
     if (waiting.length === 0 && (await attempt(this.leeway, asTheyCome)) === undefined) return;
     // If that fails too, it is undone, and the flush meets the refusal itself unless a hook mends the values.
     await attempt(this.leeway, async () => {
-      await aside.moveWanted(waiting);
+      await aside.moveForGood(waiting);
       await runInAnyOrder(steps, this.leeway, aside);
     });
   }

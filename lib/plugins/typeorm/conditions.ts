@@ -2,12 +2,15 @@ import {
   Brackets,
   type EntityManager,
   type EntityMetadata,
+  FindOperator,
   type ObjectLiteral,
   type SelectQueryBuilder,
 } from 'typeorm';
 import type { EntityModel } from '../../entity-model/entity-model.js';
 import type { KeyValues } from '../../entity-model/keys.js';
 import { dialectOf } from '../../entity-model/sql-types.js';
+import { rowFailures } from '../../errors/row-messages.js';
+import { toGedaError } from '../../errors/transfer-failure.js';
 import { SqlWriter } from '../../orm/query/condition-sql.js';
 import {
   type CellMatch,
@@ -16,6 +19,7 @@ import {
   subqueryLock,
   type TableQuery,
 } from '../../orm/tables/tables.js';
+import { isObject } from '../../reflection/values.js';
 import { columnAt, metadataIn, typeColumnOf } from './cells.js';
 import { type Column, dataSourceOf } from './metadata.js';
 import { sqlPartsOf } from './sql-parts.js';
@@ -109,6 +113,8 @@ export function queryFor(manager: EntityManager, model: EntityModel, query: Tabl
     const writer = new SqlWriter(sqlPartsOf(manager, conditions.parameters), query.visible);
     builder.andWhere(writer.condition(condition, model).join(''));
   }
+  if (query.needsWhere && mayDropNull(manager) && holdsNull(where))
+    throw toGedaError(rowFailures.droppedNull(), true);
   // A user's `where` stands in a query of its own, so that neither its OR nor its joins reach the other conditions.
   if (where !== undefined && metadata.primaryColumns.length === 0)
     builder.andWhere(new Brackets((inner) => inner.where(where as ObjectLiteral)));
@@ -145,4 +151,14 @@ export function sort(manager: EntityManager, builder: Builder, model: EntityMode
     builder.addSelect(value.join(''), `sorted_${at}`).addOrderBy(`sorted_${at}`, direction, nulls);
   });
   builder.setParameters(parameters);
+}
+
+/** By default, TypeORM 0.3 takes a null in a `where` for no condition. */
+function mayDropNull(manager: EntityManager): boolean {
+  return dataSourceOf(manager).options.invalidWhereValuesBehavior?.null !== 'sql-null';
+}
+
+function holdsNull(where: unknown): boolean {
+  if (where instanceof FindOperator) return false;
+  return where === null || (isObject(where) && Object.values(where).some(holdsNull));
 }
