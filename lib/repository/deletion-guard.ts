@@ -1,7 +1,6 @@
 import { rowFailures } from '../errors/row-messages.js';
 import { toGedaError } from '../errors/transfer-failure.js';
 import type { RowQuery } from '../orm/query/row-query.js';
-import type { Fields } from '../reflection/classes.js';
 import { isArray, isObject, isPlainObject } from '../reflection/values.js';
 import type { DeleteManyOptions } from './repository.options.js';
 
@@ -28,7 +27,7 @@ function isCondition(where: unknown, name = 'or', above: readonly unknown[] = []
     return where.length > 0
       ? where.every((it) => holds(it, name))
       : !/^\$?(and|or|not|notIn|nin)$/i.test(name);
-  if (!hasParts(where)) return where !== undefined && (where !== null || name !== 'or');
+  if (!isObject(where) || hasOwnText(where)) return where !== undefined && (where !== null || name !== 'or');
   const names = Reflect.ownKeys(where) as string[];
   const partHolds = (it: string): boolean => holds(where[it], String(it));
   if (names.length === 0) return /^\$?(some|none)$/.test(name);
@@ -36,10 +35,8 @@ function isCondition(where: unknown, name = 'or', above: readonly unknown[] = []
   return isPlainObject(where) ? names.every(partHolds) : names.some(partHolds);
 }
 
-/** An instance with a text of its own, such as a date or a decimal, is one value. */
-function hasParts(value: unknown): value is Fields {
-  return (
-    isPlainObject(value) ||
-    (isObject(value) && typeof value.toString === 'function' && String(value) === '[object Object]')
-  );
+/** An instance with a text of its own, such as a date, a decimal or a piece of raw SQL, is one value. */
+function hasOwnText(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype !== null && (Object.hasOwn(value, 'toString') || hasOwnText(prototype));
 }
