@@ -10,11 +10,15 @@ const FAULTS = {
 export function itSurvivesFaults({ repositories, allRows, execute, takeWholePool, pg, where }) {
   async function withFault(position, fault, work) {
     const { query } = pg.Client.prototype;
-    let count = 0;
+    let [count, lasts] = [0, false];
     pg.Client.prototype.query = function (statement, ...rest) {
+      const sql = statement.text ?? statement;
       // A COMMIT that the server never got leaves the transaction open, which no real failure does.
-      const isSpared = fault === FAULTS.fails && /^commit/i.test(statement.text ?? statement);
-      if (isSpared || count++ !== position) return query.call(this, statement, ...rest);
+      const isSpared = fault === FAULTS.fails && /^commit/i.test(sql);
+      // A row that cannot step aside is tried with another value, so the fault has to outlast its savepoint.
+      lasts ||= count > position && /^rollback to/i.test(sql);
+      const isHit = !isSpared && (count++ === position || (lasts && !/^(rollback|release)/i.test(sql)));
+      if (!isHit) return query.call(this, statement, ...rest);
       return query.call(this, fault, ...rest.filter((it) => typeof it === 'function'));
     };
     try {
