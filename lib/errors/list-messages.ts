@@ -25,6 +25,8 @@ export const listFailures = {
       'Cannot put the rows that lack this related row at that end. Ask for the other with "nulls", or filter them out.',
     ),
   badCursor: (): TransferFailure => invalid('Expected the "next" of a page that had the same order.'),
+  orderOfBytes: (): TransferFailure =>
+    invalid('This ORM cannot scroll by bytes, in the order or in the key.'),
   maskedOrder: (name: string): TransferFailure =>
     invalid(
       `Cannot scroll by "${name}", since the cursor would show the stored value that its converter hides.`,

@@ -1,4 +1,4 @@
-import type { EntityModel } from '../entity-model/entity-model.js';
+import { type EntityModel, keyColumnAt } from '../entity-model/entity-model.js';
 import { keyPartIn, primaryKeyIn, tokenOfKey } from '../entity-model/keys.js';
 import { listFailures } from '../errors/list-messages.js';
 import { ormErrors } from '../errors/orm-messages.js';
@@ -82,6 +82,8 @@ async function entityValues(
   query: RowQuery,
 ): Promise<Position[]> {
   const { model } = resource;
+  if (order.some(({ path }) => keyColumnAt(model, path)?.type === 'binary'))
+    throw toGedaError(within(listFailures.orderOfBytes(), 'orderBy'), true);
   const selection = including(
     resource.emptySelection(model, false),
     order.map(({ path }) => path),

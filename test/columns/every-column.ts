@@ -11,7 +11,7 @@ import { specimensWith, STYLES } from './specimens.js';
 
 /** The SQL types that a list can be sorted and filtered by. */
 const ORDERED =
-  /^((tiny|small|medium|big)?int(eger)?|numeric|decimal|real|float|double|boolean|varchar|uuid|"Size"|enum|date(time)?|time(stamp(tz)?)?|year)(?!\w)[^[]*$/;
+  /^((tiny|small|medium|big)?int(eger)?|numeric|decimal|real|float|double|boolean|varchar|uuid|"Size"|enum|date(time)?|time(stamp(tz)?)?|year|bytea)(?!\w)[^[]*$/;
 
 /** Values that some conversion may take for another. */
 const ODD = ['', ' ', '1e3', '{a}', 'NaN', '1000-01-01', -1, 1e308, [], [[]], {}, { toPostgres: 1 }];
@@ -98,7 +98,7 @@ export async function describeEveryColumn(name: OrmName, orm: Orm) {
     );
     beforeAll(() => fillForLists(listed, execute));
     for (const column of listed)
-      it(`sorts and filters by ${column.title}`, () => expectToList(column, database));
+      it(`sorts and filters by ${column.title}`, () => expectToList(column, database, name !== 'prisma'));
   });
 
   describeInvoices(database, {

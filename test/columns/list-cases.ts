@@ -28,14 +28,16 @@ export async function fillForLists(columns: Column[], execute) {
 }
 
 /** Scrolls by a column in the order that SQL gives, and finds the rows that show each of its values. */
-export async function expectToList(column: Column, { support, entities, execute }) {
+export async function expectToList(column: Column, { support, entities, execute }, scrollsByBytes) {
   const { name } = column;
   const specimens = new DtoRepository<any>(support, STYLES['@DtoField()'](entities.specimen, [column]));
   const idsOf = (rows) => rows.map(({ id }) => Number(id));
   const all = json((await specimens.find()).items);
   const shown = (id) => all.find((it) => it.id === id)[name];
 
-  for (const sign of ['', '-']) {
+  const canScroll = scrollsByBytes || column.sql !== 'bytea';
+  if (!canScroll) await expect(specimens.scroll({ orderBy: name })).rejects.toThrow('cannot scroll by bytes');
+  for (const sign of canScroll ? ['', '-'] : []) {
     const seen = [];
     for (let after; after !== null && seen.length < 20;) {
       const page = await specimens.scroll({ orderBy: sign + name, take: 2, after });
@@ -48,7 +50,7 @@ export async function expectToList(column: Column, { support, entities, execute 
     expect([sign, seen.toSorted(), seen.map(shown)]).toEqual([sign, idsOf(all), sorted.map(shown)]);
   }
 
-  for (const value of new Set(all.map((it) => it[name]).filter((it) => it !== null))) {
+  for (const value of new Set(all.map((it) => it[name]).filter((it) => typeof it !== 'object'))) {
     const equal = idsOf(all.filter((it) => wholeOf(it[name]) === wholeOf(value)));
     const found = async (ending) =>
       idsOf((await specimens.find({ filter: { [name + ending]: value } })).items);

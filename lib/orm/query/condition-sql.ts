@@ -106,7 +106,11 @@ export class SqlWriter<Part> {
     const [value, { dialect }] = [this.valueAt(model, path), model.orm];
     const { type } = keyColumnAt(model, path) as ColumnModel;
     if (dialect === 'mysql' && type === 'float') return [...value, ' + 0e0'];
-    const isKept = dialect === 'sqlite' ? type !== 'integer' : dialect === 'mysql' && type === 'binary';
+    // PGlite takes no text for bytes or a boolean.
+    const isKept =
+      dialect === 'sqlite'
+        ? type !== 'integer'
+        : type === 'binary' || (dialect === 'postgres' && type === 'boolean');
     return isKept ? value : ['CAST(', ...value, dialect === 'mysql' ? ' AS char)' : ' AS text)'];
   }
 
