@@ -82,7 +82,6 @@ export const issues = {
     issue('invalid_text', 'The text has a NUL character or half of a surrogate pair.'),
   comma: (): Issue =>
     issue('invalid_text', 'The text cannot have a comma, which separates the items of this list.'),
-  unfitText: (why: string): Issue => issue('invalid_text', why),
   notOneOf: (values: readonly unknown[]): Issue =>
     issue('not_one_of', `Expected one of: ${values.join(', ')}.`, { values: [...values] }),
   tooLong: (max: number, unit: 'characters' | 'bytes'): Issue =>

@@ -84,15 +84,13 @@ export class MissingRows {
     const graph = new StoredGraph((_entity, declared) => declared);
     const record = new WriteRecord(graph, {}, { groups, visible, createMissing: this.create });
     const write: PendingWrite = {
-      ...{
-        tops: [{ entity: root, stored: undefined }],
-        model,
-        graph,
-        record,
-        session,
-        visible,
-        writes: writesOf([]),
-      },
+      tops: [{ entity: root, stored: undefined }],
+      model,
+      graph,
+      record,
+      session,
+      visible,
+      writes: writesOf([]),
       select: resource.emptySelection,
       furtherMatches: [],
       checkedKeys: new Set(),

@@ -12,7 +12,7 @@ import type { WriteRecord } from '../orm/changes/write-record.js';
 import { isSameIn } from '../orm/fetch/row-filter.js';
 import { matchesFor } from '../orm/query/value-matches.js';
 import { plansFor } from '../orm/select/mapped-fields.js';
-import type { FieldPlan } from '../plan/plan.js';
+import type { FieldPlan, MappingRef } from '../plan/plan.js';
 import type { Fields } from '../reflection/classes.js';
 import { describe, isArray, isPlainObject, isRecordLike, nestedRecord } from '../reflection/values.js';
 import type { Operation } from './operation.js';
@@ -24,6 +24,8 @@ import type { WriteSteps } from './write-steps.js';
 export class SetValues {
   /** The paths that it decides, a foreign key both as a column and as a relation. */
   readonly paths: readonly string[];
+  /** The fields of the DTO that would write the same, and are left out of the body. */
+  readonly fields: readonly string[];
   private readonly values = new Map<RowProperty, unknown>();
 
   /** Of several values for one column, the last counts. */
@@ -45,19 +47,10 @@ export class SetValues {
       model,
       [...this.values.keys()].map(({ path }) => path),
     );
+    this.fields = this.paths.length > 0 ? fieldsWriting(this.paths, operation.resource.ref) : [];
   }
 
-  /** The fields of the DTO that would write the same, and are left out of the body. */
-  get fields(): string[] {
-    const isSet = ({ path }: FieldPlan): boolean =>
-      this.paths.some((it) => `${path.text}.`.startsWith(`${it}.`));
-    const plans = this.paths.length > 0 ? plansFor(this.operation.resource.ref) : [];
-    return plans.flatMap(({ fields }) =>
-      fields.filter((it) => it.writes && isSet(it)).map(({ name }) => name),
-    );
-  }
-
-  /** A body, or an array of them, without those fields. */
+  /** A body, or an array of them, without `fields`. */
   takenFrom(sent: unknown): unknown {
     const { fields } = this;
     const without = (body: unknown): unknown => {
@@ -138,6 +131,13 @@ export function valuesInSet({ set }: BodyOptions<never>): [string, unknown][] {
   if (set != null && !isPlainObject(set))
     throw usageErrors.badOption('set', 'an object of values', describe(set));
   return Object.entries(set ?? {});
+}
+
+function fieldsWriting(paths: readonly string[], ref: MappingRef): string[] {
+  const isSet = ({ path }: FieldPlan): boolean => paths.some((it) => `${path.text}.`.startsWith(`${it}.`));
+  return plansFor(ref).flatMap(({ fields }) =>
+    fields.filter((it) => it.writes && isSet(it)).map(({ name }) => name),
+  );
 }
 
 function isEntityOf({ classes }: EntityModel, value: unknown): value is object {
